@@ -1,0 +1,148 @@
+"""Running one input or many: here, in other processes, or on a Dask cluster.
+
+A worker gets bytes and gives bytes back; only the caller touches the output folder.
+"""
+
+import multiprocessing
+import os
+import signal
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass, replace
+from typing import Any
+
+from stippler.api import open_source
+from stippler.engine.request import Progress
+from stippler.errors import StipplerError
+from stippler.exporter import Output
+from stippler.inputs.source import Source
+from stippler.job import Job, prepare
+from stippler.order import Order
+
+PATIENCE = 60  # seconds that a cluster may have no worker
+
+
+@dataclass(frozen=True)
+class Result:
+    outputs: dict[str, Output]  # by format
+    summary: dict[str, Any]
+
+
+Outcome = tuple[int, Result | StipplerError]  # with the input's place in the list
+
+
+def finish(job: Job, progress: Progress = lambda _: None) -> Result:
+    toolpath = job.solve(progress)
+    outputs = {each.exporter.name: each.render(toolpath) for each in job.formats}
+    warnings = [*toolpath.warnings, *(text for each in outputs.values() for text in each.warnings)]
+    summary = {
+        "manifold": toolpath.manifold,
+        "size_mm": [round(side, 3) for side in toolpath.size],
+        "length_mm": round(toolpath.length, 3),
+        "line_width_mm": toolpath.line_width,
+        "strokes": len(toolpath.strokes),
+        "discrepancy": sum(layer.discrepancy for layer in toolpath.layers),
+        "warnings": list(dict.fromkeys(warnings)),
+    }
+    return Result(outputs, summary)
+
+
+def explained(error: Exception) -> StipplerError:
+    if isinstance(error, StipplerError):
+        return error
+    if isinstance(error, MemoryError | BrokenProcessPool):
+        return StipplerError(
+            "The job ran out of memory or was killed. Use a shorter --length or fewer --jobs."
+        )
+    return StipplerError(
+        f"stippler or a plugin failed ({type(error).__name__}: {error}). Please report it."
+    )
+
+
+def attempt(source: str | Source, order: Order) -> Result | StipplerError:
+    try:
+        return finish(prepare(open_source(source) if isinstance(source, str) else source, order))
+    except Exception as error:  # one input's failure must not end the batch
+        return explained(error)
+
+
+def locally(inputs: Sequence[str], order: Order, jobs: int | None) -> Iterator[Outcome]:
+    workers = min(jobs or min(os.cpu_count() or 1, 8), len(inputs))
+    if workers == 1:
+        yield from ((place, attempt(name, order)) for place, name in enumerate(inputs))
+        return
+    lost = []
+    for place, outcome in _in_processes(dict(enumerate(inputs)), order, workers):
+        if outcome is None:
+            lost.append(place)
+        else:
+            yield place, outcome
+    # One killed worker takes the whole pool with it. Alone, only the culprit fails again.
+    for place in lost:
+        for _, outcome in _in_processes({place: inputs[place]}, order, 1):
+            yield place, outcome or explained(BrokenProcessPool())
+
+
+def _in_processes(
+    inputs: dict[int, str], order: Order, workers: int
+) -> Iterator[tuple[int, Result | StipplerError | None]]:
+    context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    try:
+        places = {pool.submit(attempt, name, order): place for place, name in inputs.items()}
+        for future in as_completed(places):
+            yield places.pop(future), None if future.exception() else future.result()
+    finally:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()
+        pool.shutdown(cancel_futures=True)
+
+
+def _portable(name: str, order: Order) -> Source:
+    source = open_source(name)
+    if source.kind == "mesh":
+        from stippler.inputs.mesh import companions
+
+        source = replace(source, companions=companions(source, order.settings.density == "colour"))
+    return replace(source, folder=None)
+
+
+def on_cluster(inputs: Sequence[str], order: Order, address: str) -> Iterator[Outcome]:
+    """Dask runs a lost worker's jobs again on another."""
+    try:
+        import distributed
+    except ImportError:
+        raise StipplerError(
+            "--cluster needs Dask. Install the extra: pip install '.[cluster]'"
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise StipplerError(
+            f"No Dask scheduler answers at {address} ({error}). Check it."
+        ) from None
+    waiting, running, staffed = list(enumerate(inputs)), {}, time.monotonic()
+    with client:
+        while waiting or running:
+            threads = sum(client.nthreads().values())
+            staffed = time.monotonic() if threads else staffed
+            if time.monotonic() - staffed > PATIENCE:
+                raise StipplerError(f"The cluster at {address} has no workers. Start some.")
+            # Only a few inputs are read ahead, so that a long batch fits in memory.
+            while waiting and len(running) <= 2 * threads:
+                place, name = waiting.pop(0)
+                try:
+                    running[place] = client.submit(
+                        attempt, _portable(name, order), order, pure=False
+                    )
+                except StipplerError as error:
+                    yield place, error
+            for place in [place for place, future in running.items() if future.done()]:
+                try:
+                    outcome = running.pop(place).result()
+                except Exception as error:
+                    outcome = explained(error)
+                yield place, outcome
+            time.sleep(0.1)

@@ -1,0 +1,90 @@
+"""What the main command does with its flags."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from stippler import batch
+from stippler.api import make_order, open_source
+from stippler.cli import report
+from stippler.cli.paths import Destinations, names_folder
+from stippler.errors import StipplerError, unknown
+from stippler.files import write_all
+from stippler.formats import format_of
+from stippler.host import installed
+from stippler.job import prepare
+from stippler.machines import load_machine
+from stippler.options import checked, flag, option
+from stippler.order import Order
+from stippler.settings import Settings
+
+Options = dict[str, dict[str, Any]]  # by format
+
+
+@dataclass(frozen=True)
+class Running:
+    jobs: int | None = option(None, "", low=1, high=1024)
+
+
+def _formats(given: dict[str, Any], options: Options) -> Options:
+    names = [name.strip().lower() for name in given["to"].split(",")] if "to" in given else []
+    output = given.get("output")
+    if not names and not names_folder(output, given["inputs"]):
+        names = [name] if (name := format_of(Path(str(output)))) else []
+        if not names and Path(str(output)).suffix and "machine" not in given:
+            raise unknown("format", Path(str(output)).suffix, installed().exporters.claims)
+    if not names and "machine" in given:
+        names = [load_machine(given["machine"]).exporter]
+    for name in options.keys() - names:
+        raise StipplerError(f"{flag(name, *list(options[name])[:1])} needs --to {name}. Add that.")
+    return {name: options.get(name, {}) for name in names}
+
+
+def _one(name: str, order: Order, places: Destinations, quiet: bool) -> Iterator[batch.Outcome]:
+    job = prepare(open_source(name), order)
+    places.make_folder()
+    places.paths(0, [each.exporter.name for each in job.formats])
+    with report.progress_bar(Path(name).name, quiet) as progress:
+        result = batch.finish(job, progress)
+    yield 0, result
+
+
+def draw_all(given: dict[str, Any], options: Options) -> int:
+    inputs, quiet = given.get("inputs"), given.get("quiet", False)
+    if not inputs:
+        raise StipplerError("Name a picture or a mesh, as in: stippler photo.jpg --to svg")
+    settings = {name: value for name, value in given.items() if hasattr(Settings, name)}
+    order = make_order(settings, _formats(given, options), given.get("machine"))
+    jobs = checked(Running, {"jobs": given.get("jobs")}, flag).get("jobs")
+    spared = [given[key] for key in ("mask", "machine") if key in given]
+    places = Destinations(inputs, given.get("output"), spared)
+    if len(inputs) == 1 and "cluster" not in given:
+        outcomes = _one(inputs[0], order, places, quiet)
+    else:
+        places.make_folder()
+        outcomes = (
+            batch.on_cluster(inputs, order, given["cluster"])
+            if "cluster" in given
+            else batch.locally(inputs, order, jobs)
+        )
+
+    summaries: list[dict[str, Any]] = [{"input": name} for name in inputs]
+    for place, outcome in outcomes:
+        try:
+            if isinstance(outcome, StipplerError):
+                raise outcome
+            paths = places.paths(place, list(outcome.outputs))
+            write_all({paths[name]: output.data for name, output in outcome.outputs.items()})
+        except StipplerError as error:
+            if len(inputs) == 1:
+                raise
+            summaries[place]["error"] = str(error)
+            continue
+        files = [
+            {"path": str(paths[name]), "format": name, **output.figures}
+            for name, output in outcome.outputs.items()
+        ]
+        summaries[place] |= {"files": files, **outcome.summary}
+        report.show(summaries[place], silent=quiet or given.get("json", False))
+    return report.close(summaries, given.get("json", False))

@@ -1,0 +1,63 @@
+"""Where each input's files go."""
+
+import itertools
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from stippler.errors import StipplerError
+from stippler.files import check_writable
+from stippler.formats import format_of
+from stippler.host import installed
+
+
+def names_folder(output: str | None, inputs: Sequence[str]) -> bool:
+    if output is None or output.endswith(("/", os.sep)) or Path(output).is_dir():
+        return True
+    if len(inputs) > 1 and format_of(Path(output)):
+        raise StipplerError(f"Several inputs cannot go to the one file {output}. Give -o a folder.")
+    return len(inputs) > 1
+
+
+class Destinations:
+    def __init__(self, inputs: Sequence[str], output: str | None, spared: Sequence[str]) -> None:
+        self.spared = [Path(name) for name in (*inputs, *spared) if Path(name).is_file()]
+        self.file = None if names_folder(output, inputs) else Path(str(output))
+        self.folder = self.file.parent if self.file else Path(output or ".")
+        self.stems: list[str] = []
+        taken: set[str] = set()
+        for name in inputs:
+            stem = Path(name).stem
+            candidates = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
+            # Case is ignored, as some file systems ignore it.
+            self.stems.append(next(each for each in candidates if each.casefold() not in taken))
+            taken.add(self.stems[-1].casefold())
+
+    def make_folder(self) -> None:
+        if self.file is None:
+            try:
+                self.folder.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise StipplerError(
+                    f"Cannot make the folder {self.folder}: {error.strerror}. Change -o."
+                ) from None
+        check_writable(self.file or self.folder / ".stippler")
+
+    def paths(self, place: int, formats: Sequence[str]) -> dict[str, Path]:
+        """The checked path of each format for the input at this place in the list."""
+        suffixes = {name: installed().exporters[name].suffix for name in formats}
+        if self.file is None:
+            stem = f"{self.stems[place]}-line"
+        else:
+            named = format_of(self.file)
+            stem = self.file.name[: -len(installed().exporters[named].suffix) if named else None]
+        paths = {name: self.folder / (stem + suffix) for name, suffix in suffixes.items()}
+        if self.file and self.file.suffix and len(formats) == 1 and named in (None, *formats):
+            paths = {formats[0]: self.file}
+        if len(set(paths.values())) < len(paths):
+            raise StipplerError("Two of these formats share a suffix. Ask for one at a time.")
+        for path in paths.values():
+            check_writable(path)
+            if path.exists() and any(path.samefile(each) for each in self.spared):
+                raise StipplerError(f"{path} is an input. Choose another name with -o.")
+        return paths

@@ -1,0 +1,80 @@
+"""What the command says: progress, summary, warnings and failures."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from stippler.text import printable
+from stippler.units import length_text, size_text
+
+
+def complain(text: str, kind: str = "error") -> None:
+    print(f"stippler: {kind}: {printable(text)}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(title: str, quiet: bool) -> Iterator[Callable[[float], None]]:
+    if quiet or not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(escape(printable(title)), total=1)
+        yield lambda share: bar.update(task, completed=share)
+
+
+def figure_text(name: str, value: float | str) -> str:
+    words, _, unit = name.rpartition("_")
+    if isinstance(value, str) or unit not in ("s", "mm"):
+        return f"{name.replace('_', ' ')} {value}"
+    if unit == "mm":
+        return f"{words.replace('_', ' ')} {length_text(value)}"
+    hours, minutes = divmod(round(value / 60), 60)
+    time = (
+        f"{hours}h {minutes:02}min"
+        if hours
+        else f"{minutes}min"
+        if value >= 90
+        else f"{value:.0f}s"
+    )
+    return f"{words.replace('_', ' ')} about {time}"
+
+
+def show(summary: dict[str, Any], silent: bool) -> None:
+    """Warnings are shown even when the summary is not: they may save material."""
+    if not silent:
+        strokes = summary["strokes"]
+        line = f"{strokes} strokes" if strokes > 1 else "one line"
+        line = (
+            f"{line}, {length_text(summary['length_mm'])}"
+            if summary["length_mm"]
+            else f"{strokes} dots"
+        )
+        print(
+            f"{printable(summary['input'])}: {size_text(summary['size_mm'])}, {line}, "
+            f"{summary['line_width_mm']:.3g}mm wide"
+        )
+        for file in summary["files"]:
+            figures = [
+                figure_text(*each) for each in file.items() if each[0] not in ("path", "format")
+            ]
+            print(f"  {printable(file['path'])}" + (f": {', '.join(figures)}" if figures else ""))
+        sys.stdout.flush()
+    for text in summary["warnings"]:
+        complain(f"{summary['input']}: {text}", "warning")
+
+
+def close(summaries: list[dict[str, Any]], as_json: bool) -> int:
+    if as_json:
+        print(json.dumps(summaries if len(summaries) > 1 else summaries[0], indent=2))
+    failures = [each for each in summaries if "error" in each]
+    if failures:
+        complain(f"{len(failures)} of {len(summaries)} inputs failed:")
+    for each in failures:
+        print("  " + printable(f"{each['input']}: {each['error']}"), file=sys.stderr)
+    return 2 if failures else 0

@@ -1,0 +1,82 @@
+"""Lengths and resampling of a curve, from the manifold's exp and log alone."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stippler.arrays import Array, norms, rows
+from stippler.manifold import Manifold
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Points in order. A closed curve does not repeat its first point."""
+
+    manifold: Manifold
+    points: Array
+    closed: bool = True
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def through(self, points: Array) -> "Curve":
+        return replace(self, points=points)
+
+    def towards(self, offset: int) -> Array:
+        """The vector from each point to the one `offset` further on; zero beyond an open end."""
+        vectors = self.manifold.log(self.points, np.roll(self.points, -offset, axis=0))
+        if not self.closed:
+            vectors[slice(-offset, None) if offset > 0 else slice(-offset)] = 0
+        return vectors
+
+    def steps(self) -> Array:
+        return norms(self.towards(1))
+
+    def length(self) -> float:
+        return float(self.steps().sum(dtype=float))
+
+    def resampled(self, count: int, order: int = 3) -> "Curve":
+        """`count` points at equal steps along the local interpolant of this odd `order`."""
+        along = np.concatenate([[0], np.cumsum(self.steps(), dtype=float)])
+        segments = len(self) - (not self.closed)
+        wanted = np.linspace(0, along[-1], count, endpoint=not self.closed)
+        place = np.interp(wanted, along[: segments + 1], np.arange(segments + 1))
+        index = np.minimum(place.astype(np.intp), segments - 1)
+        fraction = (place - index).astype(self.points.dtype)
+        offsets = range(-(order // 2), order // 2 + 2)
+        # Near an open end there are too few neighbours for the polynomial: follow the chord.
+        chordal = (index + offsets[0] < 0) | (index + offsets[-1] > segments)
+        vectors = np.zeros((count, self.points.shape[1]), self.points.dtype, order="F")
+        for offset in filter(None, offsets):
+            weight = np.ones_like(fraction)
+            for other in offsets:
+                if other != offset:
+                    weight *= (fraction - other) / (offset - other)
+            if not self.closed:
+                weight[chordal] = fraction[chordal] * (offset == 1)
+            vectors += weight[:, None] * rows(self.towards(offset), index)
+        return self.through(self.manifold.exp(rows(self.points, index), vectors))
+
+    def subdivided(self, parts: int) -> "Curve":
+        """With each step cut into equal parts along its geodesic."""
+        ahead = self.towards(1)
+        between = [self.manifold.exp(self.points, ahead * part / parts) for part in range(parts)]
+        points = np.stack(between, axis=1).reshape(parts * len(self), -1)
+        return self.through(points if self.closed else points[: 1 - parts])
+
+    def with_length(self, length: float) -> "Curve":
+        """Bends deepened or flattened a little, which comes as near to `length` as that can."""
+        curve = self
+        for _ in range(8):
+            excess = curve.length() - length
+            if abs(excess) < 2e-4 * length:
+                break
+            steps = curve.steps()
+            ahead, behind = curve.towards(1), curve.towards(-1)
+            before = np.roll(steps, 1)
+            inwards = ahead / (steps + 1e-30)[:, None] + behind / (before + 1e-30)[:, None]
+            room = np.minimum(steps, before)
+            rate = float(np.sum(room * norms(inwards) ** 2)) + 1e-30
+            move = np.clip(excess / rate, -0.1, 0.25) * room[:, None] * inwards
+            curve = curve.through(self.manifold.confine(self.manifold.exp(curve.points, move)))
+        return curve

@@ -1,0 +1,120 @@
+"""The `ink` objective: the discrepancy of the measure that a machine lays down."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from stippler.arrays import Array, dots, norms
+from stippler.engine.curve import Curve
+
+EVENNESS = 1.2  # weight that keeps neighbouring steps equal
+HOLD = 0.3  # how firmly its neighbours hold a stretch of line in place, for the preconditioner
+
+# From points and masses to a value and its derivatives by the masses and by the points.
+Attraction = Callable[[Array, Array], tuple[float, Array, Array]]
+
+
+def arc_lengths(steps: Array, spans: Array) -> Array:
+    """The length of smooth curve that each point stands for.
+
+    Chords fall short in bends. Richardson's rule mends that from the span across two steps.
+    """
+    pairs = steps + np.roll(steps, 1)
+    return np.where(spans > 0, pairs * (2 / 3) - spans / 6, pairs / 2)
+
+
+def ink_masses(curve: Curve, length: float) -> Array:
+    return arc_lengths(curve.steps(), np.roll(norms(curve.towards(2)), 1)) / length
+
+
+@dataclass(eq=False)
+class Ink:
+    """Discrepancy of a line with mass in proportion to arc length, plus stiffness.
+
+    Nothing normalises the mass: the line grows where ink is lacking, and the constant function
+    holds its length. Every term depends on geodesic distances only, so the gradient is exact on
+    any manifold. `attraction` must be scaled to make forces of order 1 / `spacing`.
+    """
+
+    curve: Curve
+    attraction: Attraction
+    length: float
+    spacing: float
+    bending: float
+    across: Array | None = None  # at each point, a vector that strokes should not follow
+    bend_radius: float = 0.0
+    firmness: float = 0.0  # weight of the penalty on bends tighter than `bend_radius`
+
+    def __post_init__(self) -> None:
+        self.step = self.length / len(self.curve)
+        self.stiffness = self.bending * self.spacing / self.step**3
+
+    def __call__(self, points: Array) -> tuple[float, Array]:
+        curve = self.curve.through(points)
+        ahead, far_ahead = curve.towards(1), curve.towards(2)
+        steps, spans = norms(ahead), np.roll(norms(far_ahead), 1)
+        before = np.roll(steps, 1)
+        inside = (spans > 0).astype(points.dtype)  # 0 at the ends of an open curve
+
+        masses = arc_lengths(steps, spans) / self.length
+        value, by_mass, gradient = self.attraction(points, masses)
+        by_mass /= self.length
+        by_pair = by_mass * (0.5 + inside / 6)
+        by_step = by_pair + np.roll(by_pair, -1)
+        by_span = by_mass * inside / -6
+
+        # The squared second difference, by the parallelogram law.
+        bends = (2 * (steps**2 + before**2) - spans**2) * inside
+        value += self.stiffness * float(bends.sum())
+        by_bend = self.stiffness * inside
+        if self.bend_radius:
+            # The limit follows the steps, or crowding the points would hide a tight bend.
+            allowed = (steps * before / self.bend_radius) ** 2
+            excess = np.maximum(bends - allowed, 0) * (self.bend_radius / self.step**2) ** 2
+            value += self.firmness * float(np.sum(excess**2))
+            by_excess = 2 * self.firmness * excess * (self.bend_radius / self.step**2) ** 2
+            by_bend += by_excess
+            by_allowed = 2 * by_excess * allowed
+            by_step -= (by_allowed + np.roll(by_allowed, -1)) / (steps + 1e-20)
+        by_step += 4 * steps * (by_bend + np.roll(by_bend, -1))
+        by_span -= 2 * spans * by_bend
+
+        uneven = (steps - before) * inside
+        evenness = EVENNESS * self.spacing / self.step**3
+        value += evenness * float(uneven @ uneven)
+        by_step += 2 * evenness * (uneven - np.roll(uneven, -1))
+
+        # The gradient of dist(x, y) in x is −log(x, y) / dist; a vanished step pulls on nothing.
+        pull = by_step / (steps + 1e-20)
+        far_pull = by_span / (spans + 1e-20)
+        gradient -= pull[:, None] * ahead
+        gradient -= np.roll(pull, 1)[:, None] * curve.towards(-1)
+        gradient -= np.roll(far_pull, -1)[:, None] * far_ahead
+        gradient -= np.roll(far_pull, 1)[:, None] * curve.towards(-2)
+        if self.across is not None:
+            astray = dots(ahead, self.across) / (self.spacing * self.step)
+            value += float(astray @ astray) * self.spacing * self.step
+            turn = 2 * astray[:, None] * self.across
+            gradient += np.roll(turn, 1, axis=0) - turn
+        return value, gradient
+
+    def preconditioner(self) -> Callable[[Array], Array]:
+        """The inverse of the Hessian that a straight stretch among its neighbours would have."""
+        count = len(self.curve)
+        ripple = (2 * np.sin(np.pi * np.arange(count // 2 + 1) / count)) ** 2
+        hessian = (
+            HOLD * self.step / self.spacing**3
+            + ripple / (self.step * self.spacing)
+            + 2 * self.stiffness * ripple**2
+        )
+        inverse = (1 / hessian).astype(self.curve.points.dtype)
+
+        def smooth(vectors: Array) -> Array:
+            spectrum = scipy.fft.rfft(vectors.T)
+            spectrum *= inverse
+            smoothed: Array = scipy.fft.irfft(spectrum, count, overwrite_x=True).T
+            return smoothed
+
+        return smooth

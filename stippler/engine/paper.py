@@ -1,0 +1,140 @@
+"""The method of Ehler, Gräf, Neumayer and Steidl (arXiv 1910.06124), as they give it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from stippler.arrays import Array, norms
+from stippler.engine.curve import Curve
+from stippler.engine.descent import Objective, inner
+from stippler.engine.discrepancy import Discrepancy, kernel_slope
+from stippler.engine.growth import LOWEST_DEGREE
+from stippler.engine.request import Level, Paper, Progress, Request, Solution
+from stippler.manifold import Manifold
+
+ARMIJO_SLOPE, ARMIJO_SHRINK, ARMIJO_TRIES = 0.05, 0.5, 30
+PROBE = 1e-7  # the largest move of the finite difference for Hessian products
+# The paper's rules N ~ L^(d/(d−1)), r ~ L^(1/(d−1)) and λ ~ L^((1−3d)/(d−1)), written with the
+# line spacing so that one set of constants fits every manifold. They match its T² experiment.
+POINTS, WAVES, PENALTY, SLACK = 2.0, 1.6, 2.5, 0.97
+FEWEST_POINTS = 48
+
+
+@dataclass(eq=False)
+class Penalised:
+    """Discrepancy of N equal masses + λ/N · Σ (N·dist(xᵢ₋₁, xᵢ) − L)₊²."""
+
+    curve: Curve
+    discrepancy: Discrepancy
+    lipschitz: float
+    penalty: float
+
+    def __call__(self, points: Array) -> tuple[float, Array]:
+        count, curve = len(points), self.curve.through(points)
+        value, _, gradient = self.discrepancy(points, np.full(count, 1 / count))
+        ahead = curve.towards(1)
+        steps = norms(ahead)
+        excess = np.maximum(count * steps - self.lipschitz, 0)
+        # The gradient of dist(x, y) in x is −log(x, y) / dist; the paper prints it without the sign.
+        pull = 2 * self.penalty * excess / (steps + 1e-300)
+        gradient -= pull[:, None] * ahead + np.roll(pull, 1)[:, None] * curve.towards(-1)
+        return value + self.penalty * float(excess @ excess) / count, gradient
+
+
+def hessian_product(
+    objective: Objective, manifold: Manifold, points: Array, gradient: Array, direction: Array
+) -> Array:
+    size = PROBE / float(norms(direction).max())
+    probe = manifold.exp(points, size * direction)
+    back = -manifold.transport(points, size * direction, size * direction)
+    product: Array = (manifold.transport(probe, back, objective(probe)[1]) - gradient) / size
+    return product
+
+
+def conjugate_gradient(
+    objective: Objective, manifold: Manifold, points: Array, iterations: int
+) -> tuple[Array, bool]:
+    """Algorithms 1 and 2: the points after so many iterations, and whether they came to rest."""
+    value, gradient = objective(points)
+    direction, restarted = -gradient, 0
+    for iteration in range(iterations):
+        slope = inner(direction, gradient)
+        if slope > -1e-300:
+            return points, True
+        bent = hessian_product(objective, manifold, points, gradient, direction)
+        curvature = inner(direction, bent)
+        size = abs(slope / curvature) if curvature else 1.0
+        for _ in range(ARMIJO_TRIES):
+            moved = manifold.confine(manifold.exp(points, size * direction))
+            new_value, new_gradient = objective(moved)
+            if new_value - value < ARMIJO_SLOPE * size * slope:
+                break
+            size *= ARMIJO_SHRINK
+        else:
+            if restarted == iteration:
+                return points, True
+            direction, restarted = -gradient, iteration + 1
+            continue
+        carried = manifold.transport(points, size * direction, direction)
+        points, value, gradient = moved, new_value, new_gradient
+        # The Hessian is symmetric, so one product serves above and below the fraction.
+        bent = hessian_product(objective, manifold, points, gradient, carried)
+        curvature = inner(carried, bent)
+        direction = -gradient + (inner(gradient, bent) / curvature if curvature else 0) * carried
+        cycle_over = (iteration + 1 - restarted) % (len(points) * manifold.dimension) == 0
+        if inner(direction, gradient) > 0 or cycle_over:
+            direction, restarted = -gradient, iteration + 1
+    return points, False
+
+
+def paper_degree(manifold: Manifold, length: float, paper: Paper) -> float:
+    return paper.degree or max(WAVES * manifold.girth / manifold.spacing(length), LOWEST_DEGREE)
+
+
+def follow_paper(
+    manifold: Manifold, request: Request, paper: Paper, progress: Progress
+) -> Solution:
+    """Grow by doubling the points, then stiffen."""
+    dimension, length = manifold.support_dimension, request.length
+    spacing, degree = manifold.spacing(length), paper_degree(manifold, length, paper)
+    per_spacing = POINTS if dimension == manifold.dimension == 2 else 2 * POINTS
+    count = paper.points or max(int(per_spacing * length / spacing), FEWEST_POINTS)
+    halvings = max(int(math.log2(count / FEWEST_POINTS)), 0) if paper.start is None else 0
+    curve = Curve(manifold, manifold.loop() if paper.start is None else paper.start, request.closed)
+    # A symmetric start is a saddle that exact arithmetic would never leave.
+    noise = np.random.default_rng(request.seed).normal(0, 1e-4 * spacing, curve.points.shape)
+    curve = curve.through(manifold.exp(curve.points, manifold.project(curve.points, noise)))
+    slope = kernel_slope(manifold.basis(degree, precise=True), degree, manifold.girth)
+    penalty = paper.penalty or PENALTY * slope * spacing**2 / length**3
+    lipschitz = paper.lipschitz or SLACK * length
+
+    stages = [
+        (
+            math.ceil(count * share),
+            max(degree * share ** (1 / dimension), min(degree, LOWEST_DEGREE)),
+            lipschitz * share ** (1 - 1 / dimension),
+            penalty * share ** (1 / dimension - 3),
+        )
+        for share in (2.0**-number for number in range(halvings, -1, -1))
+    ]
+    if paper.stiffen:
+        restarts = {"draft": 1, "normal": 2, "fine": 6}[request.quality]
+        stages += [(2 * count, degree, length, 100 * penalty)] * restarts
+
+    levels, converged, done = [], False, 0
+    for size, level_degree, level_lipschitz, level_penalty in stages:
+        if size > 1.5 * len(curve):
+            curve = curve.subdivided(2)
+        if size != len(curve):
+            curve = curve.resampled(size, order=1)
+        basis = manifold.basis(level_degree, precise=True)
+        discrepancy = Discrepancy(basis, manifold.coefficients(basis))
+        objective = Penalised(curve, discrepancy, level_lipschitz, level_penalty)
+        points, converged = conjugate_gradient(objective, manifold, curve.points, paper.iterations)
+        curve = curve.through(points)
+        value = discrepancy.value(points, np.full(size, 1 / size))
+        levels.append(Level(curve.length(), size, level_degree, value))
+        done += size
+        progress(done / sum(stage[0] for stage in stages))
+    return Solution(curve, tuple(levels), converged, smooth=False)

@@ -1,0 +1,74 @@
+"""The contract between the host and an exporter plugin."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar, Generic, Literal, TypeVar
+
+from stippler.toolpath import Toolpath
+
+OptionsT = TypeVar("OptionsT")
+
+
+@dataclass(frozen=True)
+class NoOptions:
+    """For an exporter that has none."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Needs:
+    """What an exporter asks of the line, with the options that it was given.
+
+    Attributes:
+        dimensions: Those that it takes, the preferred first.
+        stock: What the line is made of. "none": it is only shown or stored. "ink": stretches may
+            touch. "bead": they are kept a line width apart where they fit. "wire": clearance and
+            bend radius are enforced, or the job is refused.
+        bend_radius: The tightest bend that the machine makes, in mm.
+        spacing: The least room between stretches, in mm, to leave when no length is given.
+    """
+
+    dimensions: tuple[int, ...] = (2,)
+    stock: Literal["none", "ink", "bead", "wire"] = "ink"
+    bend_radius: float = 0.0
+    spacing: float = 0.0
+
+
+@dataclass(frozen=True)
+class Output:
+    """A file's bytes, with figures for the summary and warnings for the user.
+
+    A figure's name ends in its unit, as in `time_s` or `filament_mm`.
+    """
+
+    data: bytes
+    figures: Mapping[str, float | str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+class Exporter(ABC, Generic[OptionsT]):
+    """Turns a toolpath into bytes. The host checks the options and writes the file."""
+
+    name: ClassVar[str]
+    suffix: ClassVar[str]
+    dimensions: ClassVar[tuple[int, ...]] = (2,)
+    # A frozen dataclass whose fields are made with `option`.
+    options: ClassVar[type[Any]] = NoOptions
+    # TOML files; each one's stem is a machine's name.
+    machines: ClassVar[tuple[Path, ...]] = ()
+    # The machine to use for a line of each dimension when none is named.
+    default_machines: ClassVar[Mapping[int, str]] = {}
+
+    def needs(self, options: OptionsT) -> Needs:
+        return Needs(dimensions=self.dimensions)
+
+    def check(self, toolpath: Toolpath, options: OptionsT) -> None:  # noqa: B027
+        """Raise `StipplerError` if a job of this size and kind cannot be written.
+
+        It is called before `export`, and also before solving, with a stand-in whose strokes
+        only outline the picture.
+        """
+
+    @abstractmethod
+    def export(self, toolpath: Toolpath, options: OptionsT) -> bytes | Output: ...

@@ -1,0 +1,52 @@
+"""Writing that leaves nothing half done."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+
+from stippler.errors import StipplerError
+
+
+def _scratch_beside(path: Path) -> Path:
+    return path.with_name(f".stippler-{secrets.token_hex(6)}.part")
+
+
+def _cannot_write(path: Path, error: OSError) -> StipplerError:
+    return StipplerError(f"Cannot write {path}: {error.strerror}. Choose another place with -o.")
+
+
+def check_writable(path: Path) -> None:
+    """Refuse a path now that could not be written after solving."""
+    try:
+        if path.exists() and not path.is_file():
+            raise StipplerError(f"{path} is not a plain file. Choose another name with -o.")
+        if not path.parent.is_dir():
+            raise StipplerError(f"The folder {path.parent} does not exist. Make it, or change -o.")
+        scratch = _scratch_beside(path.resolve())
+        scratch.touch(exist_ok=False)
+        scratch.unlink()
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+
+
+def write_all(files: Mapping[Path, bytes]) -> None:
+    """Write every file beside its place first, and move them in only when all are whole."""
+    scratches = {path: _scratch_beside(path.resolve()) for path in files}
+    try:
+        for path, scratch in scratches.items():
+            with scratch.open("xb") as stream:
+                stream.write(files[path])
+                stream.flush()
+                os.fsync(stream.fileno())
+            if path.exists():
+                shutil.copymode(path, scratch)
+        for path, scratch in scratches.items():
+            scratch.replace(path.resolve())
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+    finally:
+        for scratch in scratches.values():
+            if scratch.parent.is_dir():
+                scratch.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Readers: from a user's file to a target."""

@@ -1,0 +1,163 @@
+"""Pictures of every kind, as a viewer shows them."""
+
+import io
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from PIL import Image, ImageOps
+
+from stippler import limits
+from stippler.arrays import Array
+from stippler.errors import StipplerError
+from stippler.inputs.source import ARRAY_MARK, Source, read_array
+
+LONGEST = 2048  # pixels; finer detail than any line within the limits can show
+FORMATS = ("PNG", "JPEG", "WEBP", "AVIF", "BMP", "TIFF", "GIF", "PPM", "ICO", "JPEG2000", "TGA")
+DEEP_MODES = ("I", "F", "I;16", "I;16L", "I;16B", "I;16N")
+
+
+@dataclass(frozen=True, eq=False)
+class Pixels:
+    """Values from 0 to 1, top row first."""
+
+    colour: Array  # one channel or three
+    alpha: Array | None = None
+
+    def on(self, stock: float) -> Array:
+        """The colour, laid on white (1) or black (0)."""
+        if self.alpha is None:
+            return self.colour
+        laid: Array = stock + (self.colour - stock) * self.alpha[:, :, None]
+        return laid
+
+
+def luma(colour: Array) -> Array:
+    if colour.shape[2] == 1:
+        return colour[:, :, 0]
+    red, green, blue = colour.transpose(2, 0, 1)
+    # Written round green, so that a grey keeps its value exactly.
+    grey: Array = green + 0.299 * (red - green) + 0.114 * (blue - green)
+    return grey
+
+
+def resized(values: Array, shape: tuple[int, ...]) -> Array:
+    """A grid of numbers at another number of rows and columns."""
+    if values.shape[:2] == shape[:2]:
+        return values
+    if values.ndim == 3:
+        return np.dstack([resized(channel, shape) for channel in values.transpose(2, 0, 1)])
+    image = Image.fromarray(np.ascontiguousarray(values, np.float32))
+    return np.array(image.resize(shape[1::-1], Image.Resampling.BILINEAR))
+
+
+def fitted(shape: tuple[int, ...], longest: float) -> tuple[int, ...]:
+    return tuple(max(round(side * longest / max(shape[:2])), 1) for side in shape[:2])
+
+
+def from_array(array: Array, name: str) -> Pixels:
+    """Rows of grey, RGB or RGBA. Floats run from 0 to 1, and integers over their type's range."""
+    values = np.atleast_3d(array).astype(np.float32)
+    if not np.isfinite(values).all():
+        raise StipplerError(f"{name} has values that are not finite. Replace them with numbers.")
+    top = float(values.max())
+    if array.dtype in (np.uint8, np.uint16) or array.dtype.str == ">u2":
+        values /= np.iinfo(array.dtype).max
+    elif top > 1.5:  # the type does not tell the range, so take the usual one that holds it
+        values /= next((full for full in (255, 65535) if top <= full), top)
+    values = resized(
+        np.clip(values, 0, 1), fitted(values.shape, min(max(array.shape[:2]), LONGEST))
+    )
+    if values.shape[2] in (2, 4):
+        return Pixels(values[:, :, :-1], values[:, :, -1])
+    return Pixels(values)
+
+
+def read_picture(source: Source) -> Pixels:
+    if source.data.startswith(ARRAY_MARK):
+        return from_array(read_array(source), source.name)
+    head = source.data[:4096].replace(b"\0", b"")
+    if head.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<"):
+        from stippler.inputs.vector import rasterised
+
+        source = Source(source.name, rasterised(source, LONGEST))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return _decode(_open(source), source)
+    except (OSError, ValueError, SyntaxError, EOFError, RuntimeError, IndexError) as error:
+        reason = "" if isinstance(error, Image.UnidentifiedImageError) else f" ({error})"
+        raise StipplerError(
+            f"{source.name} is damaged, or is no picture or mesh that stippler knows{reason}. "
+            "Save it again as PNG or JPEG, or as STL."
+        ) from None
+
+
+def _open(source: Source) -> Image.Image:
+    formats: tuple[str, ...] = FORMATS
+    if source.data[4:8] == b"ftyp" and b"avif" not in source.data[8:32]:
+        import pi_heif
+
+        pi_heif.register_heif_opener()
+        formats = ("HEIF",)
+    # Our own limit replaces Pillow's, which is lower and gives no advice.
+    theirs, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
+    try:
+        image = Image.open(io.BytesIO(source.data), formats=formats)
+    finally:
+        Image.MAX_IMAGE_PIXELS = theirs
+    if image.width * image.height > limits.PIXELS:
+        raise StipplerError(
+            f"{source.name} has {image.width} x {image.height} pixels, and the limit is "
+            f"{limits.PIXELS // 10**6} million. Scale it down; 2000 pixels across are plenty."
+        )
+    return image
+
+
+def _decode(image: Image.Image, source: Source) -> Pixels:
+    rows, columns = fitted(image.size[::-1], min(max(image.size), LONGEST))
+    image.draft(None, (columns, rows))  # JPEG can skip the detail while it decodes
+    key = image.info.get("transparency")
+    if image.format == "PNG" and key is not None and image.mode in ("L", "RGB"):
+        image.info["transparency"] = _key_in_8_bits(key, depth=source.data[24])
+    profile, before = image.info.get("icc_profile"), image.size
+    ImageOps.exif_transpose(image, in_place=True)
+    size = (columns, rows) if image.size == before else (rows, columns)
+    if image.mode in DEEP_MODES:
+        # Pillow's own conversion would clip these to white.
+        values = np.asarray(image)
+        grey = from_array(values, source.name).colour
+        return Pixels(
+            grey, None if key is None else resized(np.float32(1) * (values != key), grey.shape)
+        )
+    if image.has_transparency_data:
+        image = image.convert("RGBA")
+    elif image.mode not in ("L", "RGB", "CMYK"):
+        image = image.convert("L" if image.mode == "1" else "RGB")
+    if image.size != size:
+        image = image.resize(size, Image.Resampling.BILINEAR, reducing_gap=2)
+    if profile and image.mode != "L":
+        image = _in_srgb(image, profile)
+    return from_array(
+        np.asarray(image.convert("RGB") if image.mode == "CMYK" else image), source.name
+    )
+
+
+def _key_in_8_bits(key: int | tuple[int, ...], depth: int) -> int | tuple[int, ...]:
+    """Pillow scales a PNG's pixels to 8 bits, but not the colour that marks them transparent."""
+    if isinstance(key, tuple):
+        return tuple(part >> 8 for part in key) if depth == 16 else key
+    return key * 255 // (2**depth - 1) if key < 2**depth else key
+
+
+def _in_srgb(image: Image.Image, profile: bytes) -> Image.Image:
+    from PIL import ImageCms
+
+    try:
+        own = ImageCms.ImageCmsProfile(io.BytesIO(profile))
+        if "srgb" in ImageCms.getProfileDescription(own).lower():
+            return image
+        mode = "RGBA" if image.mode == "RGBA" else "RGB"
+        srgb = ImageCms.createProfile("sRGB")
+        return ImageCms.profileToProfile(image, own, srgb, outputMode=mode) or image
+    except (OSError, ImageCms.PyCMSError):
+        return image  # as viewers do with a profile that is damaged or does not fit

@@ -1,0 +1,79 @@
+"""Weighted samples: a CSV with a manifold's columns and an optional `weight`."""
+
+import csv
+import math
+
+import numpy as np
+
+from stippler.errors import StipplerError
+from stippler.inputs.source import Source, decoded
+from stippler.targets import Samples
+
+
+def _rows(source: Source) -> list[tuple[int, list[str]]]:
+    """The rows that hold anything, with their line numbers."""
+    lines = decoded(source.data, source.name).split("\n")
+    if lines[0].lower().startswith("sep="):  # as Excel marks its delimiter
+        lines[0] = ""
+    filled = [line for line in lines[:50] if line.strip() and not line.startswith("#")]
+    # Semicolons and tabs go first: beside them, a comma is part of a number.
+    delimiter = next(
+        (d for d in ";\t|" if 2 * sum(d in line for line in filled) > len(filled)), ","
+    )
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    except csv.Error as error:
+        raise StipplerError(f"{source.name} is not a table ({error}). Save it as CSV.") from None
+    return [(number, row) for number, row in rows if any(row) and not row[0].startswith("#")]
+
+
+def column_names(source: Source) -> set[str]:
+    return {cell.lower() for _, row in _rows(source)[:10] for cell in row}
+
+
+def read_samples(source: Source, columns: tuple[str, ...]) -> Samples:
+    rows = iter(_rows(source))
+    names = ([cell.lower() for cell in row] for _, row in rows)
+    header = next((each for each in names if set(columns) <= set(each)), None)
+    if header is None:
+        raise StipplerError(
+            f"{source.name} has no header with the columns {', '.join(columns)}. "
+            "Add one, or choose the --manifold that its columns belong to."
+        )
+    wanted = [*columns, *(["weight"] if "weight" in header else [])]
+    strays = [name for name in header if name and (name not in wanted or header.count(name) > 1)]
+    if strays:
+        raise StipplerError(
+            f"{source.name} has the extra column {strays[0]!r}. Keep only one each of "
+            f"{', '.join(columns)} and weight, or choose another --manifold."
+        )
+    table = []
+    for number, row in rows:
+        if any(row[len(header) :]):
+            raise StipplerError(
+                f"{source.name}, line {number}, has more values than the header has columns. "
+                "Write numbers with a decimal point, and no separators."
+            )
+        cells = dict(zip(header, row, strict=False))
+        table.append([_number(cells.get(name, ""), name, source, number) for name in wanted])
+    values = np.array(table).reshape(-1, len(wanted))
+    weights = values[:, -1] if "weight" in wanted else np.ones(len(values))
+    if np.any(weights < 0) or len(np.unique(values[weights > 0, : len(columns)], axis=0)) < 2:
+        raise StipplerError(
+            f"{source.name} needs two or more different samples, and no weight below 0. Mend it."
+        )
+    return Samples(values[weights > 0, : len(columns)], weights[weights > 0])
+
+
+def _number(cell: str, column: str, source: Source, line: int) -> float:
+    try:
+        value = float(cell.replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e100:
+        raise StipplerError(
+            f"{source.name}, line {line}: {column} is {cell!r}. "
+            "Write a finite number with a decimal point, not a comma."
+        )
+    return value

@@ -1,0 +1,48 @@
+"""Machine profiles: TOML files that preset one exporter's options and the line's width."""
+
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from stippler.errors import StipplerError
+from stippler.host import installed
+from stippler.inputs.source import decoded, read_bytes
+from stippler.options import checked
+from stippler.settings import Settings
+
+
+@dataclass(frozen=True)
+class Machine:
+    name: str
+    exporter: str
+    description: str = ""
+    line_width: float | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+def load_machine(name: str | Path) -> Machine:
+    """A machine by its name, or from the user's own file."""
+    path = Path(name)
+    if str(name) in installed().machines.claims or not (path.suffix or path.is_file()):
+        path = installed().machines[str(name)]
+    try:
+        profile = tomllib.loads(decoded(read_bytes(path), path.name))
+    except tomllib.TOMLDecodeError as error:
+        raise StipplerError(f"{path.name} is not valid TOML: {error}. Mend that line.") from None
+    texts = {key: profile.pop(key, "") for key in ("extends", "exporter", "description")}
+    for key, text in texts.items():
+        if not isinstance(text, str):
+            raise StipplerError(f"{key} in {path.name} should be text, in quotes.")
+    base = Machine("", "gcode")
+    if texts["extends"]:
+        installed().machines[texts["extends"]]  # only a listed machine, so there can be no cycle
+        base = load_machine(texts["extends"])
+    exporter = installed().exporters[texts["exporter"] or base.exporter]
+
+    def label(key: str) -> str:
+        return f"The key {key!r} in {path.name}"
+
+    width = checked(Settings, {"line_width": profile.pop("line_width", base.line_width)}, label)
+    options = checked(exporter.options, base.options | profile, label)
+    return Machine(path.stem, exporter.name, texts["description"], width.get("line_width"), options)

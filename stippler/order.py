@@ -1,0 +1,77 @@
+"""A user's wishes, checked, and the manifold and formats that follow from them and the input."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from stippler.engine.request import Paper
+from stippler.errors import StipplerError
+from stippler.formats import Format, choose_format
+from stippler.host import installed
+from stippler.inputs.samples import column_names
+from stippler.inputs.source import Source
+from stippler.machines import Machine
+from stippler.manifold import Manifold
+from stippler.options import flag
+from stippler.settings import Settings
+
+INPUT_NAMES = {"picture": "a picture", "shape": "a mesh or a volume", "samples": "a CSV of samples"}
+PICTURE_SETTINGS = ("gamma", "white", "invert", "mask", "inks")
+SHAPE_SETTINGS = ("density", "up")
+
+
+@dataclass(frozen=True)
+class Order:
+    """It holds no path, so that it can be sent to another computer."""
+
+    settings: Settings
+    formats: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # options, by name
+    machine: Machine | None = None
+    mask: Source | None = None
+    paper: Paper | None = None
+
+    def formats_for(self, dimension: int, default: str | None) -> list[Format]:
+        """`default` serves if neither a format nor a machine was named."""
+        name = self.machine.exporter if self.machine else default
+        wanted = self.formats or ({name: {}} if name else {})
+        return [choose_format(name, wanted[name], self.machine, dimension) for name in wanted]
+
+    def refuse_if_set(self, names: tuple[str, ...], reason: str) -> None:
+        for name in names:
+            if getattr(self.settings, name) != getattr(Settings(), name):
+                raise StipplerError(f"{flag(name)} {reason}. Leave it out.")
+
+
+def input_kind(source: Source) -> str:
+    """In the words of `Manifold.inputs`."""
+    return {"word": source.name, "mesh": "shape", "array": "shape"}.get(source.kind, source.kind)
+
+
+def choose_manifold(source: Source, order: Order) -> type[Manifold]:
+    manifolds, kind = installed().manifolds, input_kind(source)
+    able = [name for name, each in manifolds.usable().items() if kind in each.inputs]
+    able.sort(key=lambda name: name not in ("plane", "space"))
+    name = order.settings.manifold
+    if name is None and source.kind == "mesh" and _is_printed(order):
+        name = "plane"
+    if name is None and kind == "samples":
+        columns = column_names(source)
+        fitting = [each for each in able if set(manifolds[each].columns) <= columns]
+        name = max(fitting, key=lambda each: len(manifolds[each].columns), default=None)
+    manifold = manifolds[name or next(iter(able), "plane")]
+    seen_from_above = source.kind == "mesh" and manifold.name == "plane"
+    if kind not in manifold.inputs and not seen_from_above:
+        takes = " or ".join(INPUT_NAMES.get(each, each) for each in manifold.inputs)
+        raise StipplerError(
+            f"--manifold {manifold.name} takes {takes}, not {INPUT_NAMES.get(kind, kind)}. "
+            f"For {source.name}, use --manifold {' or '.join(able)}."
+        )
+    if kind != "picture" and not seen_from_above:
+        order.refuse_if_set(PICTURE_SETTINGS, "works on a picture only")
+    if source.kind != "mesh":
+        order.refuse_if_set(SHAPE_SETTINGS, "works on a mesh only")
+    return manifold
+
+
+def _is_printed(order: Order) -> bool:
+    return any(each.needs.stock == "bead" for each in order.formats_for(3, None))

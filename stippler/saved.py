@@ -1,0 +1,121 @@
+"""The saved result: a NumPy .npz of plain arrays and one JSON header, without pickles."""
+
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from stippler import limits
+from stippler.arrays import Array
+from stippler.errors import StipplerError
+from stippler.inputs.source import Source, check_unpacked_size
+from stippler.toolpath import Layer, Toolpath, extent_of
+
+VERSION = 1
+# The header's keys, spelled out so that a change to the dataclasses cannot change the format.
+TOOLPATH_KEYS = {
+    "size": tuple,
+    "line_width": float,
+    "bend_radius": float,
+    "margin": tuple,
+    "smooth": bool,
+    "title": str,
+    "background": str,
+    "manifold": str,
+    "columns": tuple,
+    "physical": bool,
+    "makeable": bool,
+    "warnings": tuple,
+}
+LAYER_KEYS = {"closed": bool, "name": str, "colour": str, "discrepancy": float}
+
+
+def to_bytes(toolpath: Toolpath) -> bytes:
+    arrays: dict[str, Any] = {}
+    header = {"version": VERSION, **_pack(toolpath, "", arrays)}
+    stream = io.BytesIO()
+    np.savez(stream, header=np.array(json.dumps(header)), **arrays)
+    return stream.getvalue()
+
+
+def _pack(toolpath: Toolpath, prefix: str, arrays: dict[str, Any]) -> dict[str, Any]:
+    header = {key: getattr(toolpath, key) for key in TOOLPATH_KEYS}
+    header["layers"] = [{key: getattr(each, key) for key in LAYER_KEYS} for each in toolpath.layers]
+    for number, layer in enumerate(toolpath.layers):
+        arrays[f"{prefix}points{number}"] = np.concatenate(layer.strokes)
+        arrays[f"{prefix}counts{number}"] = np.array([len(stroke) for stroke in layer.strokes])
+        arrays[f"{prefix}curve{number}"] = layer.curve
+        if layer.tints:
+            arrays[f"{prefix}tints{number}"] = np.concatenate(layer.tints)
+    if toolpath.relief is not None:
+        arrays[f"{prefix}relief"] = toolpath.relief
+    header["flat"] = toolpath.flat and _pack(toolpath.flat, "flat_", arrays)
+    return header
+
+
+def read_saved(source: Source) -> Toolpath:
+    try:
+        check_unpacked_size(source)
+        with np.load(io.BytesIO(source.data), allow_pickle=False) as arrays:
+            header = json.loads(str(arrays["header"]))
+            if header["version"] > VERSION:
+                raise StipplerError(f"{source.name} is from a newer stippler. Upgrade to open it.")
+            return _unpack(header, "", arrays)
+    except (KeyError, ValueError, TypeError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error):
+        raise StipplerError(
+            f"{source.name} is damaged or was not saved by stippler. Save it again with --to npz."
+        ) from None
+
+
+def _table(array: Array, width: int) -> Array:
+    if array.ndim != 2 or array.shape[1] != width or not len(array) or not np.isfinite(array).all():
+        raise ValueError("not a table of finite numbers")
+    return array.astype(float)
+
+
+def _colour(text: str) -> None:
+    if text[:1] != "#" or len(text) != 7 or len(bytes.fromhex(text[1:])) != 3:
+        raise ValueError("not a colour")
+
+
+def _unpack(header: dict[str, Any], prefix: str, arrays: Mapping[str, Array]) -> Toolpath:
+    layers = []
+    for number, about in enumerate(header["layers"]):
+        points = _table(arrays[f"{prefix}points{number}"], len(header["size"]))
+        counts, tints = arrays[f"{prefix}counts{number}"], arrays.get(f"{prefix}tints{number}")
+        if counts.min() < 1 or counts.sum() != len(points):
+            raise ValueError("the strokes do not add up")
+        cuts = np.cumsum(counts)[:-1]
+        _colour(about["colour"])
+        layers.append(
+            Layer(
+                strokes=tuple(np.split(points, cuts)),
+                curve=_table(arrays[f"{prefix}curve{number}"], len(header["columns"])),
+                tints=None if tints is None else tuple(np.split(_table(tints, 3), cuts)),
+                **{key: kind(about[key]) for key, kind in LAYER_KEYS.items()},
+            )
+        )
+    relief = arrays.get(f"{prefix}relief")
+    toolpath = Toolpath(
+        layers=tuple(layers),
+        relief=None if relief is None else _table(relief, relief.shape[-1]),
+        flat=header["flat"] and _unpack(header["flat"], "flat_", arrays),
+        **{key: kind(header[key]) for key, kind in TOOLPATH_KEYS.items()},
+    )
+    _colour(toolpath.background)
+    points, slack = np.concatenate(toolpath.strokes), 1e-3 * max(toolpath.size)
+    sound = (
+        toolpath.dimension in (2, 3)
+        and 0 < toolpath.line_width < limits.SIZE_MM
+        and 0 < extent_of(toolpath).max() <= max(toolpath.size) <= 4 * limits.SIZE_MM
+        and points.min() > -slack
+        and (points < np.add(toolpath.size, slack)).all()
+        and all(str(name).isidentifier() for name in toolpath.columns)
+    )
+    if not sound:
+        raise ValueError("the header does not fit the line")
+    return toolpath

@@ -1,0 +1,214 @@
+"""From the user's millimetres to the engine's request: scale, page, line width and length."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stippler import limits, units
+from stippler.arrays import Array
+from stippler.engine.request import Paper, Request
+from stippler.engine.solve import degree_needed
+from stippler.errors import StipplerError
+from stippler.formats import Format
+from stippler.manifold import Manifold
+from stippler.order import Order
+from stippler.settings import Settings
+from stippler.toolpath import Toolpath, extent_of
+
+SIZE, PAGE_MARGIN = 150.0, 10.0
+WIDTH, WIRE_WIDTH = 0.3, 2.0
+COVERAGE, WIRE_COVERAGE = 0.8, 0.35
+WIRE_ROOM = 1.5  # diameters between centre lines, below which no wire can wind
+BEAD_CLEARANCE = 0.9  # of its width: round-sided beads touch at about this distance
+FINEST_GLOBE = 1 / 170  # of the diameter: the default line, below which a globe takes minutes
+VIEW_SPACINGS = 800  # the default length of a line that is only looked at
+
+
+def fit_layouts(
+    toolpath: Toolpath, settings: Settings, size: float = SIZE
+) -> tuple[float, tuple[float, ...] | None]:
+    """The factor that brings a toolpath to the size asked, and the page if there is one."""
+    if not toolpath.flat:
+        return _fit(extent_of(toolpath), settings, size)
+    # A globe's size is its diameter, and its page is that of its map.
+    scale = _scale_into(extent_of(toolpath), settings.size or (size,))
+    sides = extent_of(toolpath.flat)
+    size = scale * float(sides.max())
+    return _fit(sides, replace(settings, size=settings.size and (size,)), size)
+
+
+def _fit(sides: Array, settings: Settings, size: float) -> tuple[float, tuple[float, ...] | None]:
+    if len(sides) == 3 and (settings.page or settings.margin):
+        raise StipplerError("A 3D line has no page. Use --size in place of --page and --margin.")
+    scale = _scale_into(sides, settings.size or (size,))
+    if settings.page is None:
+        return scale, tuple(
+            (sides * scale + 2 * settings.margin).tolist()
+        ) if settings.margin else None
+    if len(settings.page) != 2:
+        raise StipplerError("--page needs two sides or a name, such as 300x200mm or a4.")
+    page = _turned(settings.page, sides)
+    room = np.subtract(page, 2 * (PAGE_MARGIN if settings.margin is None else settings.margin))
+    if room.min() < 1:
+        raise StipplerError("The margin leaves nothing of the page. Use a smaller --margin.")
+    most = _scale_into(sides, tuple(room.tolist()))
+    if settings.size and scale > most * (1 + 1e-9):
+        raise StipplerError(
+            f"That size does not fit within the page's margin. Use --size "
+            f"{math.floor(most * sides.max())}mm or less, or a smaller --margin."
+        )
+    return scale if settings.size else most, page
+
+
+def _turned(box: tuple[float, ...], sides: Array) -> tuple[float, ...]:
+    return box[::-1] if isinstance(box, units.Sheet) and sides[0] > sides[1] else tuple(box)
+
+
+def _scale_into(sides: Array, box: tuple[float, ...]) -> float:
+    if len(box) > len(sides):
+        raise StipplerError("--size has three sides, and a drawing has two. Leave one out.")
+    if len(box) == 1:
+        return float(box[0] / sides.max())
+    if len(box) < len(sides):
+        raise StipplerError("--size of a 3D line takes one side or three, as in 100x100x150mm.")
+    return float(np.min(np.divide(_turned(box, sides), np.maximum(sides, 1e-12))))
+
+
+@dataclass(frozen=True)
+class Stock:
+    """What the line is made of, in mm."""
+
+    kind: str  # as `Needs.stock`
+    width: float
+    spacing: float  # between stretches in black, when no length is given
+    bend_radius: float
+    width_is_free: bool  # nobody asked for this width, and no machine depends on it
+
+    def thinned_for(self, spacing: float) -> "Stock":
+        """A wire that is only looked at gives way to the length that was asked."""
+        width = float(f"{WIRE_COVERAGE * spacing:.2g}")
+        if self.kind != "wire" or not self.width_is_free or width >= self.width:
+            return self
+        return replace(self, width=width, bend_radius=width, spacing=spacing)
+
+
+def choose_stock(
+    order: Order, formats: list[Format], manifold: type[Manifold], size: float
+) -> Stock:
+    settings, needs = order.settings, [each.needs for each in formats]
+    kinds = {each.stock for each in needs}
+    kind = next((each for each in ("wire", "bead", "ink") if each in kinds), "none")
+    machines = [order.machine, *(each.machine for each in formats)]
+    widths = [settings.line_width, *(each.line_width for each in machines if each)]
+    width = next(filter(None, widths), None)
+    free = width is None and kind == "none"
+    if settings.bend_radius or (manifold.layouts == (3,) and manifold.makeable):
+        kind = "wire"
+    if width is None and kind == "wire":
+        width = WIRE_WIDTH
+    elif width is None:
+        width = max(WIDTH, FINEST_GLOBE * size) if manifold.layouts[0] == 3 else WIDTH
+    radius = max(settings.bend_radius or width, *(each.bend_radius for each in needs), 0)
+    spacing = width / (settings.coverage or (WIRE_COVERAGE if kind == "wire" else COVERAGE))
+    if kind != "wire":
+        return Stock(kind, width, spacing, 0.0, free)
+    if radius < 0.55 * width:
+        raise StipplerError(
+            f"A wire of {width:g}mm cannot bend that tightly without folding into itself. "
+            f"Use --bend-radius {0.55 * width:.3g}mm or more."
+        )
+    spacing = max(spacing, 2.5 * radius, *(each.spacing for each in needs))
+    return Stock(kind, width, spacing, radius, free and not settings.bend_radius)
+
+
+@dataclass(frozen=True)
+class Ruler:
+    """Converts between a manifold's own unit and the lengths that users type."""
+
+    manifold: Manifold
+    scale: float  # mm to a unit
+
+    @property
+    def typed(self) -> float:
+        return self.scale if self.manifold.physical else 1.0
+
+    def text(self, length: float) -> str:
+        """Rounded down, so that a length that is said to fit does."""
+        typed = length * self.typed
+        digit = 10.0 ** (math.floor(math.log10(typed)) - 2)
+        typed = math.floor(typed / digit) * digit
+        return units.length_text(typed) if self.manifold.physical else f"{typed:g}"
+
+    def natural_length(self, stock: Stock, darkest: float) -> float:
+        manifold = self.manifold
+        if not manifold.makeable:
+            share = manifold.support_volume / VIEW_SPACINGS
+            return manifold.length_at(share ** (1 / manifold.support_dimension))
+        # Wire that fills a solid hides itself unless it lies far more loosely than on a surface.
+        spacing = stock.spacing * (manifold.support_dimension - 1) ** 1.3
+        # A line must be long enough to close without a kink.
+        least = 8 * max(stock.width, stock.bend_radius)
+        return max(manifold.length_at(spacing / self.scale / darkest), least / self.scale)
+
+
+def make_request(
+    ruler: Ruler, length: float, dots: int | None, stock: Stock, order: Order
+) -> Request:
+    """The engine's request, or the reason why it is too much."""
+    manifold, settings = ruler.manifold, order.settings
+    request = Request(
+        length,
+        closed=not settings.open,
+        quality=settings.quality,
+        style=settings.style,
+        paper=order.paper or (Paper() if settings.method == "paper" else None),
+        dots=dots,
+        seed=settings.seed,
+    )
+    excess = degree_needed(manifold, request) / manifold.max_degree
+    if dots and excess > 1:
+        most = int(dots / excess**manifold.support_dimension)
+        raise StipplerError(f"{dots} dots are too dense to solve here. Use --dots {most} or fewer.")
+    if dots:
+        return request
+    spacing, dimension = manifold.spacing(length), manifold.support_dimension
+    excess = max(excess, (length / spacing / limits.SPACINGS) ** (1 / dimension))
+    room = max(WIRE_ROOM * stock.width, stock.bend_radius) / ruler.scale
+    if stock.kind == "wire" and (spacing < room or length * ruler.scale < 7 * stock.bend_radius):
+        raise wire_misfit(ruler, length, stock)
+    if excess > 1:
+        cure = "" if settings.length else ", a wider --line-width or a smaller --size"
+        raise StipplerError(
+            f"A line of {ruler.text(length)} is too fine to solve for this input. "
+            f"Use --length {ruler.text(length / excess ** (dimension - 1))} or less{cure}."
+        )
+    if stock.kind == "wire":
+        width, radius = stock.width / ruler.scale, stock.bend_radius / ruler.scale
+        return replace(request, clearance=width, bend_radius=radius)
+    if stock.kind == "bead" and spacing * ruler.scale > 1.15 * stock.width:
+        return replace(request, clearance=BEAD_CLEARANCE * stock.width / ruler.scale)
+    return request
+
+
+def wire_misfit(ruler: Ruler, length: float, stock: Stock) -> StipplerError:
+    easy = ruler.natural_length(stock, 1.0)
+    if length * ruler.scale >= 7 * stock.bend_radius:
+        easy = min(easy, 0.7 * length)
+    return StipplerError(
+        f"{ruler.text(length)} of {stock.width:g}mm wire with bends of {stock.bend_radius:g}mm "
+        f"does not fit this shape. Use --length {ruler.text(easy)}, a thinner --line-width or a "
+        "larger --size."
+    )
+
+
+def over_inking(ruler: Ruler, length: float, stock: Stock) -> tuple[str, ...]:
+    manifold = ruler.manifold
+    covered = stock.width / (manifold.spacing(length) * ruler.scale)
+    if covered <= 1.001 or not manifold.makeable:
+        return ()
+    return (
+        f"This length covers the darkest parts {covered:.1f} times, so strokes pile up. "
+        f"--length {ruler.text(length * COVERAGE / covered)} or --line-width "
+        f"{stock.width * COVERAGE / covered:.2g}mm would fit.",
+    )

@@ -1,0 +1,122 @@
+"""A solved line in millimetres: what exporters receive."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stippler.arrays import Array, distances_along
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Layer:
+    """All that one ink draws.
+
+    Attributes:
+        strokes: Polylines in mm, one point a row, y up. A closed stroke repeats its first point
+            at the end, and a dot is a stroke of one point.
+        curve: The uncut curve in the manifold's own columns, the first point not repeated.
+        closed: Whether `curve` returns to its start.
+        name: The ink's name.
+        colour: The ink's colour, as #rrggbb.
+        tints: For each stroke, red, green and blue from 0 to 1 at each point, if they vary.
+        discrepancy: The squared discrepancy that the solver reached, in the manifold's units.
+    """
+
+    strokes: tuple[Array, ...]
+    curve: Array
+    closed: bool = True
+    name: str = "line"
+    colour: str = "#000000"
+    tints: tuple[Array, ...] | None = None
+    discrepancy: float = 0.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Toolpath:
+    """A drawing or a wire, inside a page or a box that starts at the origin.
+
+    Attributes:
+        layers: One for each ink.
+        size: Of the page or box, in mm; two numbers or three.
+        line_width: In mm.
+        bend_radius: The tightest bend that a wire was solved for, in mm.
+        margin: The blank between the page's edge and the picture along each axis, in mm.
+        smooth: Whether strokes are finely sampled smooth curves; if not, points are corners.
+        title: The source's name. It is the user's text: see `plain_text`.
+        background: The stock's colour, as #rrggbb.
+        manifold: The name of the manifold that the line was solved on.
+        columns: The names of the columns of each layer's `curve`.
+        physical: Whether those columns are in mm.
+        makeable: Whether a machine can make this; otherwise it is only to be looked at.
+        relief: Heights from 0 to 1 over the picture, top row first, if it is a view of a mesh.
+        flat: For a line on a sphere, the same line on a map.
+        warnings: What the user should know about this result.
+    """
+
+    layers: tuple[Layer, ...]
+    size: tuple[float, ...]
+    line_width: float
+    bend_radius: float = 0.0
+    margin: tuple[float, ...] = ()
+    smooth: bool = True
+    title: str = ""
+    background: str = "#ffffff"
+    manifold: str = "plane"
+    columns: tuple[str, ...] = ("x", "y")
+    physical: bool = True
+    makeable: bool = True
+    relief: Array | None = None
+    flat: "Toolpath | None" = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def dimension(self) -> int:
+        return len(self.size)
+
+    @property
+    def strokes(self) -> tuple[Array, ...]:
+        """The strokes of all layers, in drawing order."""
+        return tuple(stroke for layer in self.layers for stroke in layer.strokes)
+
+    @property
+    def length(self) -> float:
+        """Of all strokes, in mm."""
+        return sum(float(distances_along(line)[-1]) for line in self.strokes if len(line) > 1)
+
+
+def is_closed(stroke: Array) -> bool:
+    return len(stroke) > 2 and bool(np.array_equal(stroke[0], stroke[-1]))
+
+
+def margin_of(toolpath: Toolpath) -> Array:
+    return np.array(toolpath.margin or (0.0,) * toolpath.dimension)
+
+
+def extent_of(toolpath: Toolpath) -> Array:
+    """The size of the picture or mesh, without its margin."""
+    extent: Array = np.subtract(toolpath.size, 2 * margin_of(toolpath))
+    return extent
+
+
+def placed(toolpath: Toolpath, scale: float, page: tuple[float, ...] | None = None) -> Toolpath:
+    """The same line at another scale, centred on a page if one is given."""
+    extent, old = extent_of(toolpath) * scale, margin_of(toolpath)
+    size = extent if page is None else np.array(page)
+    new = (size - extent) / 2
+    rows_move = toolpath.physical and len(toolpath.columns) == toolpath.dimension
+    layers = tuple(
+        replace(
+            layer,
+            strokes=tuple((stroke - old) * scale + new for stroke in layer.strokes),
+            curve=(layer.curve - old) * scale + new if rows_move else layer.curve,
+        )
+        for layer in toolpath.layers
+    )
+    return replace(
+        toolpath,
+        layers=layers,
+        size=tuple(size.tolist()),
+        bend_radius=toolpath.bend_radius * scale,
+        margin=tuple(new.tolist()),
+        flat=toolpath.flat and placed(toolpath.flat, scale),
+    )
