@@ -1,0 +1,156 @@
+"""A curve as straights and bends that a wire bender can make."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stippler.arrays import Array, at_distances, distances_along, dots, norms, unit
+from stippler.engine.tour import neighbour_tree
+from stippler.plugin import Needs, StipplerError, Toolpath, option
+from stippler.toolpath import is_closed
+from stippler_plugins.exporters import wire
+
+REACH = 28  # candidate corners that one straight may span
+SLIGHTEST = np.radians(0.05)
+
+
+@dataclass(frozen=True)
+class BendOptions:
+    radius: float | None = option(
+        None,
+        "Bender: radius of the wire's centre line. Default: --bend-radius.",
+        unit="mm",
+        low=0.01,
+        high=1e4,
+    )
+    min_straight: float = option(3.0, "Bender: the least straight.", unit="mm", low=0, high=1e4)
+    max_angle: float = option(135.0, "Bender: the widest bend, in degrees.", low=30, high=170)
+    springback: float = option(0.0, "Bender: overbend by this share.", unit="%", low=0, high=100)
+    springback_offset: float = option(0.0, "Bender: and by so many degrees.", low=0, high=45)
+    grip: float = option(0.0, "Bender: wire to add for the clamp.", unit="mm", low=0, high=1e4)
+    flip: bool = option(False, "Bender: rotations are left-handed.")
+
+
+def bender_needs(options: BendOptions) -> Needs:
+    # A U-turn takes two bends and the straight between them.
+    turn = 2 * (options.radius or 2) + options.min_straight
+    return Needs(
+        dimensions=(3, 2), stock="wire", bend_radius=options.radius or 0, spacing=1.6 * turn
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Bends:
+    """Rows of feed, rotate, bend. The last row is a straight only. Angles are in degrees."""
+
+    straights: Array
+    rotations: Array
+    angles: Array
+    commanded: Array
+    radius: float
+    figures: dict[str, float | str]
+    warnings: tuple[str, ...]
+
+
+def _best_corners(points: Array, radius: float, options: BendOptions, tolerance: float) -> Array:
+    """The polygon on these points that strays least and leaves room for every bend.
+
+    Dynamic programming over (corner, length of the straight that reaches it). Each bend may use
+    half of what a side has beyond the least straight, so neighbours never clash.
+    """
+    count, spans = len(points), np.arange(1, REACH + 1)
+    best, came_by = np.full((count, REACH), np.inf), np.zeros((count, REACH), np.int8)
+    padded = np.vstack([points, np.full((REACH, 3), np.nan)])
+    inside = spans[:, None] > spans
+    widest = np.tan(np.radians(options.max_angle) / 2)
+    for here in range(count - 1):
+        out = padded[here + spans] - points[here]
+        lengths = norms(out)
+        heading = out / (lengths[:, None] + 1e-12)
+        strays = np.where(inside, lengths**2 - (heading @ out.T) ** 2, 0).sum(axis=1)
+        cost = np.where(lengths >= options.min_straight, strays + 4 * tolerance**2, np.inf)
+        if here:
+            back = points[here] - points[np.maximum(here - spans, 0)]
+            cosine = np.clip(unit(back) @ heading.T, -0.9999, 1)
+            half_tangent = np.sqrt((1 - cosine) / (1 + cosine))
+            room = (np.minimum(norms(back)[:, None], lengths) - options.min_straight) / 2
+            fits = (radius * half_tangent <= room) & (half_tangent <= widest)
+            rounding = radius * (np.sqrt(1 + half_tangent**2) - 1)
+            totals = np.where(fits, best[here][:, None] + 3 * rounding**2, np.inf)
+            choice, cost = totals.argmin(axis=0), cost + totals.min(axis=0)
+        else:
+            choice = np.zeros(REACH, int)
+        reached = np.arange(min(REACH, count - 1 - here))
+        best[here + 1 + reached, reached] = cost[reached]
+        came_by[here + 1 + reached, reached] = choice[reached]
+    if not np.isfinite(best[-1].min()):
+        raise StipplerError(
+            "This line winds too tightly for such bends. Use a shorter --length, a larger --size, "
+            "or a smaller radius or least straight."
+        )
+    corners, span = [count - 1], int(best[-1].argmin())
+    while corners[-1]:
+        corners.append(corners[-1] - span - 1)
+        span = int(came_by[corners[-2], span])
+    polygon: Array = points[corners[::-1]]
+    return polygon
+
+
+def _angles(corners: Array) -> tuple[Array, Array, Array]:
+    """Headings, and at each inner corner the bend's angle and the normal of its plane."""
+    headings = unit(np.diff(corners, axis=0))
+    normals = np.cross(headings[:-1], headings[1:])
+    return headings, np.arctan2(norms(normals), dots(headings[:-1], headings[1:])), unit(normals)
+
+
+def _as_bent(corners: Array, radius: float) -> Array:
+    headings, angles, normals = _angles(corners)
+    starts = corners[1:-1] - (radius * np.tan(angles / 2))[:, None] * headings[:-1]
+    swept = (angles[:, None] * np.linspace(0, 1, 9))[:, :, None]
+    inwards = np.cross(normals, headings[:-1])[:, None]
+    arcs = starts[:, None] + radius * (
+        np.sin(swept) * headings[:-1, None] + (1 - np.cos(swept)) * inwards
+    )
+    return np.vstack([corners[0], arcs.reshape(-1, 3), corners[-1]])
+
+
+def _evenly(line: Array, step: float) -> Array:
+    length = distances_along(line)[-1]
+    return at_distances(line, np.linspace(0, length, int(min(length / step, 1e6)) + 2))
+
+
+def plan_bends(toolpath: Toolpath, options: BendOptions) -> Bends:
+    line, width = wire.centre_line(toolpath), toolpath.line_width
+    radius = options.radius or toolpath.bend_radius or width
+    candidates = _evenly(line, (options.min_straight + 2 * radius) / 7)
+    corners = _best_corners(candidates, radius, options, tolerance=width / 5)
+    corners = corners[np.r_[True, _angles(corners)[1] > SLIGHTEST, True]]
+    headings, angles, normals = _angles(corners)
+    taken = np.r_[0, radius * np.tan(angles / 2), 0]
+    straights = norms(np.diff(corners, axis=0)) - taken[:-1] - taken[1:]
+    twists = dots(np.cross(normals[:-1], normals[1:]), headings[1:-1])
+    rotations = np.degrees(np.arctan2(twists, dots(normals[:-1], normals[1:])))
+    commanded = np.degrees(angles) * (1 + options.springback / 100) + options.springback_offset
+
+    bent = _as_bent(corners, radius)
+    made, meant = _evenly(bent, width / 10), _evenly(line, width / 10)
+    deviation = max(neighbour_tree(a).query(b)[0].max() for a, b in ((made, meant), (meant, made)))
+    room = wire.clearance(bent, width, is_closed(line))
+    touching = (
+        f"Bent like this, the wire passes {room:.2g}mm from itself, centre to centre. "
+        "A shorter --length or a smaller least straight gives it room."
+    )
+    figures: dict[str, float | str] = {
+        "bends": len(angles),
+        "cut_length_mm": round(float(straights.sum() + radius * angles.sum()) + options.grip, 2),
+        "deviation_mm": round(float(deviation), 2),
+    }
+    return Bends(
+        straights,
+        np.r_[0, -rotations if options.flip else rotations, 0][: len(straights)],
+        np.r_[np.degrees(angles), 0],
+        np.r_[commanded, 0],
+        radius,
+        figures,
+        (touching,) * (room < 0.98 * width),
+    )

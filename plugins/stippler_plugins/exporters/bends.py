@@ -1,0 +1,40 @@
+"""The bend table: length, rotation, angle."""
+
+import numpy as np
+
+from stippler.plugin import Exporter, Needs, Output, Toolpath, plain_text
+from stippler_plugins.exporters.bending import BendOptions, bender_needs, plan_bends
+from stippler_plugins.exporters.numbers import each_row, number, rounded
+from stippler_plugins.exporters.wire import check_one_wire
+
+
+class BendTable(Exporter[BendOptions]):
+    name = "bends"
+    suffix = ".bends.csv"
+    options = BendOptions
+
+    def needs(self, options: BendOptions) -> Needs:
+        return bender_needs(options)
+
+    def check(self, toolpath: Toolpath, options: BendOptions) -> None:
+        check_one_wire(toolpath)
+
+    def export(self, toolpath: Toolpath, options: BendOptions) -> Output:
+        bends = plan_bends(toolpath, options)
+        # No commas: a spreadsheet would start a new cell there, which could hold a formula.
+        notes = [
+            f"stippler bend table for {plain_text(toolpath.title).replace(',', '_')}",
+            f"wire_diameter_mm: {number(toolpath.line_width)}",
+            f"bend_radius_mm: {number(bends.radius, 6)} (to the centre line)",
+            f"cut_length_mm: {bends.figures['cut_length_mm']} (with {number(options.grip)} of grip)",
+            f"deviation_mm: {bends.figures['deviation_mm']}",
+            "Each row: feed the straight; rotate; bend. Straights run between tangent points.",
+            f"A positive rotation turns the next bend's plane {'left' if options.flip else 'right'}"
+            "-handed about the direction of increasing length.",
+            "commanded_deg is angle_deg with the overbend for springback.",
+        ]
+        rows = np.column_stack([bends.straights, bends.rotations, bends.angles, bends.commanded])
+        text = "".join(f"# {note}\n" for note in notes)
+        text += "length_mm,rotation_deg,angle_deg,commanded_deg\n"
+        text += each_row("%.4f,%.4f,%.4f,%.4f\n", rounded(rows, 4))
+        return Output(text.encode("ascii"), bends.figures, bends.warnings)

@@ -1,0 +1,49 @@
+"""Where a job lies on the bed, and whether it fits."""
+
+import math
+
+import numpy as np
+
+from stippler.arrays import Array
+from stippler.plugin import StipplerError, Toolpath
+from stippler.toolpath import extent_of, margin_of
+from stippler.units import size_text
+from stippler_plugins.exporters.gcode.options import GcodeOptions
+from stippler_plugins.exporters.gcode.program import Program
+
+
+def page_corner(toolpath: Toolpath, options: GcodeOptions) -> Array:
+    """The machine's coordinates of the page's bottom-left corner."""
+    if options.origin == "centre":
+        return np.divide(toolpath.size, -2)
+    if options.tool == "printer" and options.bed:
+        centred: Array = np.subtract(options.bed[:2], toolpath.size) / 2
+        return centred
+    return np.zeros(2)
+
+
+def check_fits(toolpath: Toolpath, options: GcodeOptions, border: float) -> None:
+    """`border` is the room needed on each side of the picture."""
+    if not options.bed or len(options.bed) < 2:
+        raise StipplerError('The machine needs a bed of two sides, such as bed = "300x200mm".')
+    bed, extent = np.array(options.bed[:2]), extent_of(toolpath)
+    centred = options.origin == "centre" or options.tool == "printer"
+    room = bed - 2 * border - (0 if centred else margin_of(toolpath))
+    if (extent > room + 1e-6).any():
+        most = math.floor(float((room / extent).min() * extent.max()))
+        cure = f"Use --size {most}mm or less" if most > 0 else "Use a smaller --page"
+        if toolpath.manifold == "sphere":
+            cure = f"Use --size {math.floor(most / math.pi)}mm or less"
+        raise StipplerError(
+            f"A job of {size_text(toolpath.size)} does not fit the bed of {size_text(options.bed[:2])}"
+            + (f" with {border:g} mm to spare all round" if border else "")
+            + f". {cure}, or --gcode-bed if the machine is larger."
+        )
+
+
+def trace_frame(program: Program, toolpath: Toolpath) -> None:
+    points = np.concatenate(toolpath.strokes) + page_corner(toolpath, program.options)
+    (left, bottom), (right, top) = points.min(axis=0), points.max(axis=0)
+    program.add("; frame only: the tool stays off")
+    for corner in ((left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)):
+        program.travel(np.array(corner))

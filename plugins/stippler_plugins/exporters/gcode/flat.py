@@ -1,0 +1,68 @@
+"""Lasers, pens and engravers: off, travel, on, follow."""
+
+import numpy as np
+
+from stippler.arrays import Array
+from stippler.plugin import Layer, Output, StipplerError, Toolpath, plain_text
+from stippler.toolpath import is_closed
+from stippler_plugins.exporters import fitting
+from stippler_plugins.exporters.gcode import bed, planner
+from stippler_plugins.exporters.gcode.options import GcodeOptions
+from stippler_plugins.exporters.gcode.program import Program
+
+
+def check(toolpath: Toolpath, options: GcodeOptions) -> None:
+    bed.check_fits(toolpath, options, border=0)
+    for key in ("tool_on", "tool_off", *["pause"] * (len(toolpath.layers) > 1)):
+        if not getattr(options, key).strip():
+            raise StipplerError(f"This {options.tool} has no {key} text. Add it to the profile.")
+    if options.power_min >= options.power_max:
+        raise StipplerError("The machine's power_min must be below its power_max. Mend one.")
+    if options.depth and "{z}" not in options.tool_on:
+        raise StipplerError("This machine's tool_on has no {z}, so it has no depth. Leave it out.")
+
+
+def _paths(layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
+    if toolpath.smooth and options.arcs:
+        return fitting.arcs(layer.strokes, options.tolerance, toolpath.size)
+    paths = fitting.chords(layer.strokes, options.tolerance, toolpath.smooth, toolpath.size)
+    if options.tool != "laser":
+        return paths
+    # Under M4 a beam at rest is dark, so a dot is a tiny loop.
+    loop = toolpath.line_width / 4 * np.array([[1, 0], [0, 1], [-1, 0], [0, -1], [1, 0]])
+    return [np.clip(path + loop, 0, toolpath.size) if len(path) == 1 else path for path in paths]
+
+
+def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
+    program, corner = Program(options), bed.page_corner(toolpath, options)
+    program.open(toolpath)
+    program.template("tool_off")
+    if options.frame:
+        bed.trace_frame(program, toolpath)
+    else:
+        for place, layer in enumerate(toolpath.layers):
+            if len(toolpath.layers) > 1:
+                program.add(f"; ink {place + 1}: {plain_text(layer.name)}")
+            if place:
+                program.template("pause")
+            program.template("warm_up")
+            for path in _paths(layer, toolpath, options):
+                _stroke(program, program.snapped(path + np.pad(corner, (0, path.shape[1] - 2))))
+    program.template("end")
+    return program.output({})
+
+
+def _stroke(program: Program, rows: Array) -> None:
+    options = program.options
+    for number in range(1, options.passes + 1):
+        # A closed stroke ends where its next pass starts, so the tool stays down.
+        if number == 1 or not is_closed(rows[:, :2]):
+            if number > 1:
+                program.template("tool_off")
+            program.travel(rows[0])
+            if options.tool != "laser":
+                program.seconds += planner.move_time(options.safe_z, options.plunge_feed, options)
+                program.seconds += planner.move_time(options.safe_z, options.travel_feed, options)
+        program.template("tool_on", z=-options.depth * number / options.passes)
+        program.follow(rows)
+    program.template("tool_off")

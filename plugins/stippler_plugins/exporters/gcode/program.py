@@ -1,0 +1,148 @@
+"""A G-code file in the making, with the time that it will take."""
+
+import re
+
+import numpy as np
+
+from stippler.arrays import Array, norms
+from stippler.plugin import Output, StipplerError, Toolpath, plain_text
+from stippler.units import size_text
+from stippler_plugins.exporters.gcode import planner
+from stippler_plugins.exporters.gcode.options import GcodeOptions
+from stippler_plugins.exporters.numbers import each_row, number, rounded
+
+LONGEST_LINE = 79
+TEMPLATES = ("start", "warm_up", "tool_on", "tool_off", "pause", "end")
+FLATTEST = 0.0005  # mm; an arc that bulges less is written as a line
+SHORTEST_ARC = 0.02  # mm; rounding could turn a shorter one into a full circle
+
+
+class Program:
+    def __init__(self, options: GcodeOptions) -> None:
+        self.options = options
+        self.unit = 25.4 if options.units == "inch" else 1.0
+        # Grbl rejects an arc whose two radii differ by 0.005 mm.
+        self.decimals = 5 if options.units == "inch" else 4 if options.arcs else 3
+        self.chunks: list[str] = []
+        self.seconds = 0.0
+        self.safe_feeds = {"look-ahead": np.inf, "serial link": np.inf}
+        self.position = np.zeros(2)
+
+    def mm(self, value: float) -> str:
+        return number(value / self.unit, self.decimals)
+
+    def add(self, *lines: str) -> None:
+        self.chunks.extend(f"{line}\n" for line in lines if line)
+
+    def filled(self, key: str, z: float = 0.0) -> str:
+        """A profile's text with its {placeholders} replaced."""
+        options = self.options
+        power = options.power_min + (options.power_max - options.power_min) * options.power / 100
+        values = {"z": self.mm(z), "power": number(power), "power_max": number(options.power_max)}
+        values |= {
+            name: self.mm(getattr(options, name))
+            for name in ("safe_z", "feed", "travel_feed", "plunge_feed", "tolerance")
+        }
+        values |= {
+            name: str(getattr(options, name)) for name in ("nozzle_temperature", "bed_temperature")
+        }
+
+        def value(match: re.Match[str]) -> str:
+            if match[1] not in values:
+                raise StipplerError(
+                    f"The machine's {key} text has the unknown placeholder {match[0]}. "
+                    f"Use {', '.join(values)}."
+                )
+            return values[match[1]]
+
+        text = re.sub(r"\{([^{}]*)\}", value, getattr(options, key).replace("\\n", "\n"))
+        lines = [" ".join(line.split()) for line in text.split("\n") if line.strip()]
+        for line in lines:
+            comment = line.partition(";")[2]
+            if (
+                len(line) > LONGEST_LINE
+                or not (line.isascii() and line.isprintable())
+                or set(comment) & set("!?~")
+            ):
+                raise StipplerError(
+                    f"The machine's {key} text has the line {line!r}. Keep lines to "
+                    f"{LONGEST_LINE} plain ASCII characters, with no ! ? or ~ in comments."
+                )
+        return "\n".join(lines)
+
+    def template(self, key: str, z: float = 0.0) -> None:
+        self.add(self.filled(key, z))
+
+    def open(self, toolpath: Toolpath) -> None:
+        self.add(
+            f"; stippler: {plain_text(toolpath.title)}",
+            f"; {size_text(toolpath.size)}, line {number(toolpath.line_width)} mm wide",
+            "G20" if self.options.units == "inch" else "G21",
+            "G90",
+        )
+        self.template("start")
+
+    def travel(self, point: Array) -> None:
+        # G0 has its own speed on a mill or laser, and the last F on a printer.
+        feed = f" F{self.mm(self.options.travel_feed)}" if self.options.tool == "printer" else ""
+        self.add(f"G0 X{self.mm(point[0])} Y{self.mm(point[1])}{feed}")
+        distance = float(np.hypot(*(point[:2] - self.position)))
+        self.seconds += planner.move_time(distance, self.options.travel_feed, self.options)
+        self.position = point[:2]
+
+    def snapped(self, rows: Array) -> Array:
+        """Rows of x, y and anything more, on the file's grid and without repeated points."""
+        rows = rows.copy()
+        rows[:, :2] = rounded(rows[:, :2] / self.unit, self.decimals) * self.unit
+        kept: Array = rows[np.r_[True, np.diff(rows[:, :2], axis=0).any(axis=1)]]
+        return kept
+
+    def follow(self, rows: Array, extrusion: Array | None = None, z: float | None = None) -> None:
+        """Move through snapped rows of x, y and maybe curvature. The first move rises to `z`."""
+        if len(rows) < 2:
+            return
+        points, digits = rows[:, :2], f"%.{self.decimals}f"
+        pattern, ends = f" X{digits} Y{digits}", points[1:] / self.unit
+        curvatures = np.zeros(len(ends))
+        if extrusion is not None:
+            text = each_row(f"G1{pattern} E%.5f\n", np.column_stack([ends, extrusion]))
+        elif rows.shape[1] == 2:
+            text = each_row(f"G1{pattern}\n", ends)
+        else:
+            curvatures, offsets = _arcs(points, rows[1:, 2])
+            codes = np.where(curvatures == 0, 1, np.where(curvatures < 0, 2, 3))
+            table = np.column_stack([codes, ends, rounded(offsets / self.unit, self.decimals)])
+            text = each_row(f"G%d{pattern} I{digits} J{digits}\n", table)
+            text = text.replace(f" I{digits} J{digits}" % (0, 0), "")
+        rise = "" if z is None else f" Z{self.mm(z)}"
+        self.chunks.append(text.replace("\n", f"{rise} F{self.mm(self.options.feed)}\n", 1))
+        plan = planner.plan(points, curvatures, len(text), self.options)
+        self.seconds += plan.seconds
+        self.safe_feeds["look-ahead"] = min(self.safe_feeds["look-ahead"], plan.lookahead_feed)
+        self.safe_feeds["serial link"] = min(self.safe_feeds["serial link"], plan.link_feed)
+        self.position = points[-1]
+
+    def output(self, figures: dict[str, float | str], warnings: tuple[str, ...] = ()) -> Output:
+        cause, feed = min(self.safe_feeds.items(), key=lambda each: each[1])
+        if feed < self.options.feed:
+            warnings += (
+                f"At this feed the moves outrun the machine's {cause}, so it will stutter. "
+                f"--gcode-feed {max(int(feed) // 10 * 10, 1)} holds.",
+            )
+        data = "".join(self.chunks).encode("ascii")
+        return Output(data, {"time_s": round(self.seconds, 1), **figures}, warnings)
+
+
+def _arcs(points: Array, curvatures: Array) -> tuple[Array, Array]:
+    """Curvatures (0 for a line) and centres from each start, worked out from the rounded ends."""
+    chords = np.diff(points, axis=0)
+    lengths = norms(chords)
+    bent = (
+        (abs(curvatures) * lengths**2 / 8 > FLATTEST)
+        & (lengths > SHORTEST_ARC)
+        & (abs(curvatures) > 1e-3)
+    )
+    radii = np.maximum(1 / np.where(bent, abs(curvatures), 1), lengths / 2)
+    leftwards = np.sign(curvatures) * np.sqrt(radii**2 - lengths**2 / 4) / lengths
+    offsets = chords / 2 + leftwards[:, None] * chords[:, ::-1] * [-1, 1]
+    return np.sign(curvatures) * bent / radii, offsets * bent[:, None]

@@ -1,0 +1,106 @@
+"""SVG in millimetres: one unfilled stroke for each ink."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from stippler.arrays import Array
+from stippler.plugin import Exporter, Layer, Needs, Output, Toolpath, option
+from stippler.text import printable
+from stippler.toolpath import is_closed
+from stippler_plugins.exporters import fitting
+from stippler_plugins.exporters.numbers import each_row, number, rounded
+from stippler_plugins.exporters.view import ViewOptions, camera, seen
+
+INKSCAPE = "http://www.inkscape.org/namespaces/inkscape"
+# libxml2, which most readers use, fails on an attribute of 10 MB and on large files of long paths.
+LARGEST_PATH = 9_000_000
+PIECE = 2000  # segments
+TINTED_PIECE = 4
+
+
+@dataclass(frozen=True)
+class SvgOptions(ViewOptions):
+    tolerance: float = option(0.01, "How far the path may stray.", unit="mm", low=0.002, high=1)
+    split: int | None = option(
+        None, "Most segments in a path (Illustrator: 30000). Default: one path up to 9 MB.", low=1
+    )
+
+
+class Svg(Exporter[SvgOptions]):
+    name = "svg"
+    suffix = ".svg"
+    options = SvgOptions
+
+    def needs(self, options: SvgOptions) -> Needs:
+        return Needs(dimensions=(2, 3), stock="none")
+
+    def check(self, toolpath: Toolpath, options: SvgOptions) -> None:
+        camera(options.view)
+
+    def export(self, toolpath: Toolpath, options: SvgOptions) -> Output:
+        import svgwrite
+
+        if toolpath.dimension == 3:
+            toolpath = seen(toolpath, options.view)
+        width, height = map(number, toolpath.size[:2])
+        drawing = svgwrite.Drawing(
+            size=(f"{width}mm", f"{height}mm"), viewBox=f"0 0 {width} {height}", debug=False
+        )
+        drawing["xmlns:inkscape"] = INKSCAPE
+        drawing.set_desc(title=printable(toolpath.title))
+        segments = [_segments(layer, toolpath, options.tolerance) for layer in toolpath.layers]
+        too_large = 8 * sum(rows.size for layer in segments for rows in layer) > LARGEST_PATH
+        split = options.split or (PIECE if too_large else None)
+        for place, (layer, strokes) in enumerate(zip(toolpath.layers, segments, strict=True), 1):
+            # A white stroke would not show in any editor, and a machine does not care.
+            colour = "#000000" if layer.colour == "#ffffff" else layer.colour
+            group = drawing.add(drawing.g(id=f"layer{place}"))
+            # Plotter software reads a layer's leading number as its pen.
+            group["inkscape:label"] = f"{place} {printable(layer.name)}"
+            group["inkscape:groupmode"] = "layer"
+            pen = {"fill": "none", "stroke_width": number(toolpath.line_width)}
+            pen |= {"stroke_linecap": "round", "stroke_linejoin": "round"}
+            for index, rows in enumerate(strokes):
+                for first, piece in _pieces(rows, TINTED_PIECE if layer.tints else split):
+                    if layer.tints:
+                        colour = (
+                            "#" + (layer.tints[index][first] * 255).astype(np.uint8).tobytes().hex()
+                        )
+                    if len(rows) == 1:
+                        centre = [number(value) for value in rows[0, -1]]
+                        group.add(
+                            drawing.circle(centre, number(toolpath.line_width / 2), fill=colour)
+                        )
+                    else:
+                        group.add(drawing.path(_path_data(piece), stroke=colour, **pen))
+        stream = io.StringIO()
+        drawing.write(stream)
+        warning = "The line is too long for one SVG path, so it is in pieces that share their ends."
+        warnings = (warning,) if too_large and not options.split else ()
+        return Output(stream.getvalue().encode() + b"\n", warnings=warnings)
+
+
+def _segments(layer: Layer, toolpath: Toolpath, tolerance: float) -> list[Array]:
+    """For each stroke, rows of one point (lines) or three (cubics), y down."""
+    strokes = [stroke[:, :2] * [1, -1] + [0, toolpath.size[1]] for stroke in layer.strokes]
+    if toolpath.smooth and toolpath.dimension == 2:
+        fitted = fitting.cubics(strokes, tolerance)
+    else:
+        fitted = [stroke[:, None] for stroke in strokes]
+    # A cubic lies within its handles, so clipping them keeps it on the page.
+    return [rounded(np.clip(rows, 0, toolpath.size[:2]), 3) for rows in fitted]
+
+
+def _pieces(rows: Array, most: int | None) -> Iterator[tuple[int, Array]]:
+    most = most or len(rows)
+    for first in range(0, max(len(rows) - 1, 1), most):
+        yield first, rows[first : first + most + 1]
+
+
+def _path_data(rows: Array) -> str:
+    pattern = "C%.3f,%.3f %.3f,%.3f %.3f,%.3f" if rows.shape[1] == 3 else "L%.3f,%.3f"
+    closing = "Z" if is_closed(rows[:, -1]) else ""
+    return each_row("M%.3f,%.3f", rows[:1, -1]) + each_row(pattern, rows[1:]) + closing

@@ -1,0 +1,39 @@
+"""The line as data: a CSV of points, and the saved result."""
+
+from stippler import saved
+from stippler.plugin import Exporter, Needs, NoOptions, Toolpath
+from stippler_plugins.exporters.numbers import each_row, rounded
+
+ANY_LINE = Needs(dimensions=(3, 2), stock="none")
+
+
+class Csv(Exporter[NoOptions]):
+    """With several inks, a last column numbers them from 1."""
+
+    name = "csv"
+    suffix = ".csv"
+
+    def needs(self, options: NoOptions) -> Needs:
+        return ANY_LINE
+
+    def export(self, toolpath: Toolpath, options: NoOptions) -> bytes:
+        several = len(toolpath.layers) > 1
+        text = [",".join(toolpath.columns) + ",ink" * several + "\n"]
+        for place, layer in enumerate(toolpath.layers, 1):
+            rows = rounded(layer.curve, 6)
+            if toolpath.manifold in ("torus", "torus3"):
+                rows %= 1  # rounding may reach the period
+            pattern = ",".join(["%.6f"] * rows.shape[1]) + f",{place}" * several + "\n"
+            text.append(each_row(pattern, rows))
+        return "".join(text).encode()
+
+
+class Npz(Exporter[NoOptions]):
+    name = "npz"
+    suffix = ".npz"
+
+    def needs(self, options: NoOptions) -> Needs:
+        return ANY_LINE
+
+    def export(self, toolpath: Toolpath, options: NoOptions) -> bytes:
+        return saved.to_bytes(toolpath)

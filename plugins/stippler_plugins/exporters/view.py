@@ -1,0 +1,56 @@
+"""A 3D line seen from one direction."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stippler.arrays import Array
+from stippler.plugin import StipplerError, Toolpath, option
+
+# Azimuth and elevation in degrees. Azimuth 0 looks along +y, from the front.
+VIEWS = {
+    "iso": (35, 20),
+    "front": (0, 0),
+    "right": (90, 0),
+    "back": (180, 0),
+    "left": (270, 0),
+    "top": (0, 90),
+    "bottom": (0, -90),
+}
+
+
+@dataclass(frozen=True)
+class ViewOptions:
+    view: str = option("iso", f"For 3D: {', '.join(VIEWS)}, or azimuth,elevation in degrees.")
+
+
+def camera(view: str) -> Array:
+    """Rows: the directions right, up and towards the eye."""
+    try:
+        azimuth, elevation = np.radians(
+            VIEWS.get(view.lower()) or list(map(float, view.split(",")))
+        )
+        if not np.isfinite(azimuth + elevation):
+            raise ValueError(view)
+    except ValueError:
+        raise StipplerError(
+            f"{view!r} is not a view. Use {', '.join(VIEWS)}, or two angles such as 30,20."
+        ) from None
+    right = np.array([np.cos(azimuth), np.sin(azimuth), 0])
+    eye = np.array([right[1] * np.cos(elevation), -right[0] * np.cos(elevation), np.sin(elevation)])
+    return np.array([right, np.cross(eye, right), eye])
+
+
+def seen(toolpath: Toolpath, view: str) -> Toolpath:
+    """Turned so that z points at the eye, in a box that just holds it."""
+    turn = camera(view).T
+    points = np.concatenate(toolpath.strokes) @ turn
+    border = toolpath.line_width + 0.02 * np.ptp(points, axis=0).max()
+    low = points.min(axis=0) - border
+    layers = tuple(
+        replace(layer, strokes=tuple(stroke @ turn - low for stroke in layer.strokes))
+        for layer in toolpath.layers
+    )
+    return replace(
+        toolpath, layers=layers, size=tuple((points.max(axis=0) + border - low).tolist())
+    )

@@ -1,0 +1,134 @@
+"""The unit sphere: globes of wire, and maps for egg and sphere plotters."""
+
+import numpy as np
+
+from stippler.arrays import Array, norms, unit
+from stippler.errors import StipplerError
+from stippler.manifold import Basis, Manifold, Start
+from stippler.support import choose, peak, support_of
+from stippler.targets import Picture, Samples, Target
+from stippler_plugins.manifolds import tree, unit_sphere
+from stippler_plugins.manifolds.cells import Cells
+from stippler_plugins.manifolds.harmonics import SphereBasis
+from stippler_plugins.manifolds.seams import cut_at_seams
+
+MAP = (2 * np.pi, np.pi)
+
+
+def on_map(points: Array) -> Array:
+    """Equirectangular coordinates, from 180° W and the south pole."""
+    colatitude, longitude = unit_sphere.polar_angles(points)
+    return np.column_stack([longitude + np.pi, np.pi - colatitude])
+
+
+def even_points(count: int) -> Array:
+    """A Fibonacci lattice."""
+    z = 1 - (2 * np.arange(count) + 1) / count
+    longitude, radius = np.arange(count) * np.pi * (3 - 5**0.5), np.sqrt(1 - z**2)
+    return np.column_stack([radius * np.cos(longitude), radius * np.sin(longitude), z])
+
+
+def directions(points: Array) -> Array:
+    """Unit vectors from the origin, or from the centre of the sphere that the points lie on."""
+    if np.ptp(norms(points)) > 0.02 * norms(points).max() and len(points) > 4:
+        system = np.column_stack([2 * points, np.ones(len(points))])
+        centred = points - np.linalg.lstsq(system, norms(points) ** 2)[0][:3]
+        if np.ptp(norms(centred)) < 0.02 * norms(centred).max():
+            points = centred
+    if not norms(points).all():
+        raise StipplerError("A sample at the centre of the sphere has no direction. Remove it.")
+    return unit(points)
+
+
+class Sphere(Manifold):
+    """The surface of a ball, from an equirectangular map."""
+
+    name = "sphere"
+    columns = ("x", "y", "z")
+    dimension = 2
+    inputs = ("picture", "uniform", "samples")
+    layouts = (3, 2)
+    physical = True
+    makeable = True
+    wraps = (True, False)
+    girth = 2 * np.pi
+    extent = (2.0, 2.0, 2.0)
+    support_dimension = 2
+    max_degree = 720
+
+    exp = staticmethod(unit_sphere.exp)
+    log = staticmethod(unit_sphere.log)
+    transport = staticmethod(unit_sphere.transport)
+    project = staticmethod(unit_sphere.project)
+
+    def __init__(self, target: Target) -> None:
+        self.samples, self.map = None, None
+        self.support_volume = 4 * np.pi
+        if isinstance(target, Samples):
+            self.samples = Samples(directions(target.points), target.weights)
+            self.support_volume = support_of(self.samples.points, target.weights, 2, 4 * np.pi)[1]
+        elif isinstance(target, Picture):
+            self.map = Cells(target.darkness[::-1].T, MAP)
+            darkness = self._weighted_points(200_000).weights
+            self.support_volume *= float(darkness.mean()) / peak(darkness)
+
+    def _weighted_points(self, count: int) -> Samples:
+        if self.samples:
+            return self.samples
+        points = even_points(count)
+        if self.map is None:
+            return Samples(points, np.ones(count))
+        smoothed = self.map.resized(np.sqrt(4 * np.pi / count))
+        return Samples(points, smoothed.at(on_map(points)).astype(float))
+
+    def embed(self, points: Array) -> Array:
+        return points
+
+    def basis(self, degree: float, precise: bool) -> Basis:
+        return SphereBasis(degree, precise)
+
+    def coefficients(self, basis: Basis) -> Array:
+        if not (self.map or self.samples):
+            return (basis.degrees == 0) * (basis.weights > 0) * np.ones_like(basis.weights) + 0j
+        target = self._weighted_points(max(200_000, 6 * int(basis.degrees.max()) ** 2))
+        return basis.analyse(target.points, target.weights / target.weights.sum())
+
+    def sample(self, count: int, rng: np.random.Generator) -> Array:
+        target = self._weighted_points(max(50_000, 10 * count))
+        # The lattice's own order would beat against a systematic choice.
+        order = rng.permutation(len(target.points))
+        points: Array = target.points[order[choose(target.weights[order], count, rng)]]
+        return points
+
+    def loop(self) -> Array:
+        angle = np.linspace(0, 2 * np.pi, 96, endpoint=False)
+        return unit(np.column_stack([np.cos(angle), np.sin(angle), 0.4 * np.sin(2 * angle)]))
+
+    def start(self, length: float, style: str, rng: np.random.Generator) -> Start:
+        if self.samples:
+            return Start(self.loop())
+        target = self._weighted_points(int(max(20_000, 150 / self.spacing(length) ** 2)))
+        inked = rng.permutation(np.flatnonzero(target.weights))
+        line = tree.surface_outline(self, target.points[inked], target.weights[inked], length, rng)
+        if line is None:
+            return Start(self.loop())
+        share = max(1 - line.bridge_lengths.sum() / length, 0.2)
+        return Start(
+            line.points,
+            lambda basis: tree.with_bridges(self.coefficients(basis), share, line, length, basis),
+        )
+
+    def blank(self, points: Array) -> Array:
+        if self.map is None:
+            return super().blank(points)
+        blank: Array = self.map.masses[self.map.index(on_map(points))] < 0.02
+        return blank
+
+    def table(self, points: Array) -> Array:
+        return points + 1
+
+    def layout(self, line: Array) -> list[Array]:
+        return [line + 1]
+
+    def unrolled(self, line: Array) -> tuple[list[Array], tuple[float, ...]]:
+        return cut_at_seams(on_map(line), MAP, self.wraps), MAP
