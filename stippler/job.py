@@ -71,7 +71,7 @@ def prepare(source: Source, order: Order) -> Job:
     requests = [
         sizing.make_request(*each, stock, order) for each in zip(rulers, lengths, dots, strict=True)
     ]
-    warnings = [] if settings.dots else list(sizing.over_inking(rulers[0], lengths[0], stock))
+    warnings = [] if settings.dots else list(sizing.over_inking(rulers[0], lengths[0], stock, _darkest(targets[0])))
     radius = (settings.bend_radius or stock.width) / scale if stock.kind == "wire" else 0.0
     blank = replace(blank, line_width=stock.width, bend_radius=radius, relief=relief)
     pieces = settings.lift or (any(kind.wraps) and not blank.flat)
@@ -168,4 +168,6 @@ def _targets(
 
     mask = order.mask and read_picture(order.mask)
     inked = plates(content, mask, settings, name, spacing_of, kind.wraps)
-    return [pen for pen, _ in inked], [Picture(darkness) for _, darkness in inked]
+    # Only ink can be laid over itself to be darker than black.
+    most = 1 if stock.kind in ("bead", "wire") or settings.dots else np.inf
+    return [pen for pen, _ in inked], [Picture(np.minimum(each, most)) for _, each in inked]

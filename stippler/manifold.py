@@ -35,6 +35,8 @@ class Start:
     coefficients: Callable[[Basis], Array] | None = None
     # Gives, at any points, vectors that strokes should run across; length 1 is full strength.
     across: Callable[[Array], Array] | None = None
+    # For a surface in flat space: the nearest places on it, and its normals there or zeros.
+    footing: Callable[[Array], tuple[Array, Array]] | None = None
 
 
 class Manifold(ABC):

@@ -202,9 +202,9 @@ def wire_misfit(ruler: Ruler, length: float, stock: Stock) -> StipplerError:
     )
 
 
-def over_inking(ruler: Ruler, length: float, stock: Stock) -> tuple[str, ...]:
+def over_inking(ruler: Ruler, length: float, stock: Stock, darkest: float) -> tuple[str, ...]:
     manifold = ruler.manifold
-    covered = stock.width / (manifold.spacing(length) * ruler.scale)
+    covered = stock.width / (manifold.spacing(length) * ruler.scale) / max(darkest, 1)
     if covered <= 1.001 or not manifold.makeable:
         return ()
     return (

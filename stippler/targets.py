@@ -7,7 +7,7 @@ from stippler.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """Darkness from 0 to 1, top row first."""
+    """Darkness, top row first. 0 is blank and 1 is black; thin strokes may be darker still."""
 
     darkness: Array
 

@@ -59,8 +59,8 @@ LOWEST_DEGREE = 4.0
 def effort_for(manifold: Manifold, length: float, quality: str) -> Effort:
     effort = EFFORTS[quality]
     if manifold.support_dimension < manifold.dimension:
-        # Keeping to a surface in space takes finer waves than spacing the line on it.
-        return replace(effort, points=2 * effort.points, waves=1.5 * effort.waves)
+        # In space the grid takes all the time, so points are cheap; and wire must bend gently.
+        return replace(effort, points=2 * effort.points, rounds=effort.rounds + 2)
     if length < SMALL * manifold.spacing(length):
         return replace(effort, points=1.5 * effort.points, rounds=2 * effort.rounds)
     return effort
@@ -102,7 +102,8 @@ def grow(manifold: Manifold, request: Request, progress: Progress) -> Solution:
             if number:
                 discrepancy.tighten(curve.points, ink_masses(curve, length), screens[number])
             across = start.across(curve.points) * style.grain if start.across else None
-            ink = Ink(curve, discrepancy, length, spacing, style.bending, across)
+            footing = start.footing(curve.points) if start.footing else None
+            ink = Ink(curve, discrepancy, length, spacing, style.bending, across, footing)
             reach = REACH * min(spacing, length / 8)
             points, converged = descend(
                 ink, manifold, curve.points, effort.evaluations, reach, ink.preconditioner()

@@ -10,6 +10,7 @@ from stippler.arrays import Array, dots, norms
 from stippler.engine.curve import Curve
 
 EVENNESS = 1.2  # weight that keeps neighbouring steps equal
+GRIP = 12.0  # weight that keeps a line on a surface in space
 HOLD = 0.3  # how firmly its neighbours hold a stretch of line in place, for the preconditioner
 
 # From points and masses to a value and its derivatives by the masses and by the points.
@@ -44,6 +45,7 @@ class Ink:
     spacing: float
     bending: float
     across: Array | None = None  # at each point, a vector that strokes should not follow
+    footing: tuple[Array, Array] | None = None  # places and normals of planes to keep to
     bend_radius: float = 0.0
     firmness: float = 0.0  # weight of the penalty on bends tighter than `bend_radius`
 
@@ -98,6 +100,12 @@ class Ink:
             value += float(astray @ astray) * self.spacing * self.step
             turn = 2 * astray[:, None] * self.across
             gradient += np.roll(turn, 1, axis=0) - turn
+        if self.footing is not None:
+            places, normals = self.footing
+            heights = dots(curve.manifold.log(places, points), normals)
+            grip = GRIP * self.step / self.spacing**3
+            value += grip * float(heights @ heights)
+            gradient += 2 * grip * heights[:, None] * normals
         return value, gradient
 
     def preconditioner(self) -> Callable[[Array], Array]:

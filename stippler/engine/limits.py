@@ -88,7 +88,7 @@ def within_limits(
         firmness = 3 * 1.5**number
         pairs = close_pairs(manifold.embed(curve.points), step, curve.closed, clearance, 1.5 * gap)
         tether = Tether(manifold, curve.points, 0.3 * step / gap**3, pairs, gap, firmness)
-        ink = Ink(curve, tether, length, gap, 0.02, None, 1.1 * bend_radius, firmness / 3)
+        ink = Ink(curve, tether, length, gap, 0.02, bend_radius=1.1 * bend_radius, firmness=firmness / 3)
         points, _ = descend(ink, manifold, curve.points, 25, gap / 8, ink.preconditioner())
         curve = curve.through(points).resampled(count, order=5)
         curve = curve.through(manifold.confine(curve.points))

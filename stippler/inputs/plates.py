@@ -43,7 +43,7 @@ def plates(
     if settings.tone == "auto":
         darkness = tone.sharpened(darkness, spacing_of(darkness), wraps)
         if where is not None:
-            darkness = np.minimum(darkness, resized(where, darkness.shape))
+            darkness = darkness * (resized(where, darkness.shape) > 0.02)
     if settings.inks is None:
         return [(Pen("line", "#ffffff" if settings.invert else "#000000"), darkness)]
 

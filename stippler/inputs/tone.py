@@ -8,10 +8,10 @@ from stippler.inputs.picture import LONGEST, fitted, resized
 
 NEAR_WHITE = 0.05
 PAPER_NOISE = 0.045  # how far paper may stray from a smooth surface and still be paper
-MIDDLE = 0.42  # the mean darkness that dark and pale photographs are moved towards
+MIDDLE = 0.5  # the median darkness that dark and pale photographs are moved towards
 PIXELS = 3  # to a line spacing, while sharpening
 SPECK = 2.0  # line spacings of line; a separate part with less ink is dropped
-STROKE = 1.7  # lines' worth of ink that a lone thin stroke needs for the line to go out and back
+STROKE = 2.0  # lines' worth of ink that a lone thin stroke needs for the line to go out and back
 
 
 def _paper(darkness: Array) -> Array | None:
@@ -40,30 +40,39 @@ def _paper(darkness: Array) -> Array | None:
     return surface if is_paper and (darkness - surface).max() > 0.2 else None
 
 
+def _without_paper(darkness: Array, paper: Array, white: float) -> Array:
+    above = (darkness - paper) / (1 - paper)
+    # Grain shows as much on the light side of the paper as on the dark.
+    grain = min(float(np.percentile(np.maximum(-above, 0), 85)) * 2.5, 0.12)
+    # A pale object is no darker than its backdrop. Broad patches that differ from the paper
+    # either way are such objects, and are measured from the picture's own white.
+    differs = abs(resized(above, fitted(above.shape, 256))) > PAPER_NOISE
+    broad = scipy.ndimage.binary_opening(differs, iterations=2)
+    body = scipy.ndimage.binary_closing(broad | (differs & scipy.ndimage.binary_dilation(broad, iterations=12)), iterations=3)
+    pale = resized(np.float32(1) * scipy.ndimage.binary_erosion(body), above.shape)
+    result: Array = (above - grain) + pale * ((darkness - white) / (1 - white) - (above - grain))
+    return result
+
+
 def levelled(darkness: Array, tile: bool) -> Array:
     """From white paper to full black. A `tile` has no rim to find its paper by."""
-    paper = None if tile else _paper(darkness)
     low, high = np.percentile(darkness[::2, ::2], [1, 99.5]).tolist()
-    cut = NEAR_WHITE
+    paper = None if tile else _paper(darkness)
     if paper is not None:
-        darkness = (darkness - paper) / (1 - paper)
-        # Grain shows as much on the light side of the paper as on the dark.
-        cut += min(float(np.maximum(-darkness, 0).mean()) * 6, 0.12)
-    elif high - low > 0.02 and low > 0.5 * (high - low) and high - low < 0.1:
-        darkness = (darkness - low) / (high - low)  # deep pictures may use a sliver of their range
+        darkness = _without_paper(darkness, paper, min(low, 0.5))
     elif high - low >= 0.1:
         darkness = (darkness - low) / (1 - low)
-    elif high - low > 0 and low > 0.9:
+    elif low > 0.9 and high > low:  # a deep picture may use only a sliver of its range
         darkness = (darkness - low) / (high - low)
-    darkness = np.maximum(darkness - cut, 0) / (1 - cut)
+    darkness = np.maximum(darkness - NEAR_WHITE, 0) / (1 - NEAR_WHITE)
     inked = darkness[darkness > 0]
     if not len(inked) or np.ptp(darkness) < 0.1:
         return darkness
     darkness = np.minimum(darkness / max(float(np.percentile(inked, 99)), 0.2), 1)
     middles = darkness[(darkness > 0) & (darkness < 0.97)]
     if len(middles) > 0.5 * len(inked):
-        mean = float(darkness[darkness > 0].mean())
-        darkness **= float(np.clip(np.log(MIDDLE) / np.log(mean), 0.85, 1.6))
+        # Pale tones get few lines and so little detail: most photographs gain by more ink.
+        darkness **= float(np.clip(np.log(MIDDLE) / np.log(np.median(middles)), 0.72, 1.3))
     return darkness
 
 
@@ -101,13 +110,14 @@ def _without_specks(darkness: Array, inked: Array, pixels: float) -> Array:
 
 
 def _with_bolder_strokes(darkness: Array, pixels: float, soft: Array) -> Array:
-    """Thin strokes on blank ground, such as handwriting, made wide enough to hold the line."""
+    """Thin strokes on blank ground, such as handwriting, darkened beyond black so that the
+    line can go out and back along them."""
     reach = 2 * round(2 * pixels) + 1
     ground = scipy.ndimage.grey_opening(darkness, reach)
     crowding = scipy.ndimage.uniform_filter(darkness, 3 * reach)
-    lone = np.clip((0.2 - crowding) / 0.08, 0, 1) * (ground < 0.02) * (darkness > 0.3)
-    ridge = scipy.ndimage.maximum_filter(soft, 2 * round(pixels) + 1)
-    # The upper part of a thin stroke's blurred profile has the same width, however faint it is.
-    body = np.clip((soft / np.maximum(ridge, 0.04) - 0.45) / 0.15, 0, 1)
-    bolder: Array = np.maximum(darkness, body * scipy.ndimage.maximum_filter(lone, reach))
+    lone = np.clip((0.26 - crowding) / 0.1, 0, 1) * (ground < 0.02) * (darkness > 0.3)
+    # Across a thin stroke, the blurred profile's height tells how many lines' worth it holds.
+    worth = scipy.ndimage.maximum_filter(soft, 2 * round(pixels) + 1) * np.sqrt(2 * np.pi) * 0.8
+    gain = np.clip(STROKE / np.maximum(worth, 0.01), 1, 4) - 1
+    bolder: Array = darkness * (1 + gain * scipy.ndimage.maximum_filter(lone, reach))
     return bolder.astype(np.float32)

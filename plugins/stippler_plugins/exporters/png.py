@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from stippler.arrays import Array, distances_along
 from stippler.plugin import Exporter, Layer, Needs, Toolpath, option
@@ -148,7 +149,13 @@ def _wire(toolpath: Toolpath, scale: float) -> Array:
     hit = np.isfinite(front)
     lit = np.maximum(normals[hit] @ LIGHT, 0)[:, None]
     shaded = dabs[owner[hit], 3:] * (0.25 + 0.8 * lit) + 0.3 * lit**30
-    nearness = (front[hit, None] - heights.min()) / (np.ptp(heights) + radius)
+    # Wire pales a little with distance, and much more where other wire lies in front of it.
+    depths = np.where(hit, front, heights.min()).reshape(-1, canvas.stride)
+    window = max(canvas.rows, canvas.columns) // 20 + 1
+    skin = scipy.ndimage.uniform_filter(scipy.ndimage.maximum_filter(depths, window), window)
+    span = np.ptp(heights) + radius
+    behind = np.clip((skin.ravel()[hit] - front[hit]) / span * 4 - 0.3, 0, 1)
+    strength = (1 - 0.8 * behind) * (0.55 + 0.45 * (front[hit] - heights.min()) / span)
     image = np.full((canvas.count, 3), stock)
-    image[hit] = stock + (shaded - stock) * (0.1 + 0.9 * np.clip(1.25 * nearness, 0, 1) ** 1.7)
+    image[hit] = stock + (shaded - stock) * strength[:, None]
     return canvas.cropped(image)

@@ -8,6 +8,7 @@ from stippler.support import choose, peak, support_of
 from stippler.targets import Picture, Samples, Shape, Target
 from stippler_plugins.manifolds import tree
 from stippler_plugins.manifolds.cells import Cells
+from stippler_plugins.manifolds.footing import Footing
 from stippler_plugins.manifolds.fourier import BoxBasis, FastBasis, PreciseBasis
 from stippler_plugins.manifolds.seams import cut_at_seams
 
@@ -158,7 +159,8 @@ class Box(Manifold):
         def coefficients(basis: Basis) -> Array:
             return tree.with_bridges(_coefficients(density, basis), share, line, length, basis)
 
-        return Start(line.points, coefficients, across)
+        footing = None if isinstance(density, Cells) else Footing(self, density.points, spacing)
+        return Start(line.points, coefficients, across, footing)
 
     def _picture_outline(
         self, cells: Cells, length: float, across: tree.Field | None, rng: np.random.Generator

@@ -21,6 +21,7 @@ Field = Callable[[Array], Array]
 NODES = 0.25  # in a square of the local line spacing
 CANDIDATES = 8  # samples of the target that place one node
 LLOYD = 3
+BRIDGE = 0.45  # line spacings between a bridge's two strands, which then read as one line
 ASTRAY = 6  # the extra cost of an edge that runs across the grain
 BARE = 0.35  # ground is blank for an edge if it wants less line than this times 1 / its length
 PROBES = (np.arange(12) + 0.5) / 12
@@ -62,18 +63,19 @@ def _bareness(manifold: Manifold, starts: Array, edges: Array, density: Field) -
 
 
 def _nearest_strangers(places: Array, part: Array) -> Array:
-    """Edges from each node to the nearest node of other parts, split by each bit of the label."""
-    edges = []
+    """For each part, the few shortest edges to another: one round of Borůvka's method."""
+    gaps, nearest = np.full(len(places), np.inf), np.zeros(len(places), int)
+    # Any two labels differ in some bit, so these splits between them try every other part.
     for bit in range(int(part.max()).bit_length()):
         one, other = np.flatnonzero(part >> bit & 1), np.flatnonzero(~part >> bit & 1)
         for own, far in ((one, other), (other, one)):
-            gaps, nearest = neighbour_tree(places[far]).query(places[own])
-            # The few nearest of each part are enough to choose a bridge from.
-            order = np.lexsort((gaps, part[own]))
-            sorted_parts = part[own][order]
-            best = order[np.arange(len(own)) - np.searchsorted(sorted_parts, sorted_parts) < 24]
-            edges.append(np.column_stack([own[best], far[nearest[best]]]))
-    return np.concatenate(edges)
+            found, which = neighbour_tree(places[far]).query(places[own])
+            nearer = found < gaps[own]
+            gaps[own[nearer]], nearest[own[nearer]] = found[nearer], far[which[nearer]]
+    order = np.lexsort((gaps, part))
+    firsts = np.searchsorted(part[order], part[order])
+    few = (np.arange(len(order)) - firsts < 24) & (gaps[order] <= 1.2 * gaps[order][firsts])
+    return np.column_stack([order[few], nearest[order[few]]])
 
 
 def _spanning_tree(
@@ -166,7 +168,7 @@ def outline(
     def beside(half_edges: Array, side: int) -> tuple[Array, Array]:
         node, length = tails[half_edges], norms(edges[half_edges])
         offset = np.minimum(local_spacing[node] / 2, length / 4)
-        offset = np.where(bare.any(axis=1), np.minimum(offset, spacing / 2), offset)[:, None]
+        offset = np.where(bare.any(axis=1), np.minimum(offset, BRIDGE * spacing / 2), offset)[:, None]
         along = np.minimum(length[:, None] / 3, 2 * offset) * unit(edges[half_edges])
         sideways = offset * towards(half_edges, side * np.pi / 2)
         return manifold.exp(nodes[node], along + sideways), offset
