@@ -39,10 +39,12 @@ def finish(job: Job, progress: Progress = lambda _: None) -> Result:
     warnings = [*toolpath.warnings, *(text for each in outputs.values() for text in each.warnings)]
     summary = {
         "manifold": toolpath.manifold,
+        "physical": toolpath.physical,
         "size_mm": [round(side, 3) for side in toolpath.size],
         "length_mm": round(toolpath.length, 3),
         "line_width_mm": toolpath.line_width,
         "strokes": len(toolpath.strokes),
+        "native_length": sum(layer.native_length for layer in toolpath.layers),
         "discrepancy": sum(layer.discrepancy for layer in toolpath.layers),
         "warnings": list(dict.fromkeys(warnings)),
     }
@@ -123,7 +125,8 @@ def on_cluster(inputs: Sequence[str], order: Order, address: str) -> Iterator[Ou
         raise StipplerError(
             f"No Dask scheduler answers at {address} ({error}). Check it."
         ) from None
-    waiting, running, staffed = list(enumerate(inputs)), {}, time.monotonic()
+    waiting, staffed = list(enumerate(inputs)), time.monotonic()
+    running: dict[int, Any] = {}
     with client:
         while waiting or running:
             threads = sum(client.nthreads().values())

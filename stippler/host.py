@@ -85,7 +85,7 @@ class Host:
             if not isinstance(exporter, Exporter) or not exporter.suffix.startswith("."):
                 raise TypeError(f"{exporter!r} is not an Exporter with a suffix such as '.svg'")
             declared(exporter.options)  # fails now, not when the flags are made
-        named = [
+        named: list[tuple[Catalogue[Any], str, Any]] = [
             *((self.manifolds, manifold.name, manifold) for manifold in manifolds),
             *((self.exporters, exporter.name, exporter) for exporter in exporters),
             *((self.machines, path.stem, path) for each in exporters for path in each.machines),

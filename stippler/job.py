@@ -14,13 +14,12 @@ from stippler.formats import Format
 from stippler.inputs.inks import Pen
 from stippler.inputs.picture import Pixels, read_picture
 from stippler.inputs.plates import plates
-from stippler.inputs.samples import read_samples
+from stippler.inputs.reading import read_content
 from stippler.inputs.source import Source
 from stippler.manifold import Manifold
 from stippler.order import Order, choose_manifold
 from stippler.resize import resized_result
 from stippler.saved import read_saved
-from stippler.settings import Settings
 from stippler.support import peak
 from stippler.targets import Picture, Target
 from stippler.toolpath import Toolpath
@@ -51,7 +50,7 @@ def prepare(source: Source, order: Order) -> Job:
         each.dimension_among(kind.layouts, kind.makeable, kind.name)
     stock = sizing.choose_stock(order, formats, kind, max(settings.size or (sizing.SIZE,)))
     _refuse_clashes(order, kind, stock)
-    content, relief = _read(source, kind, settings)
+    content, relief = read_content(source, kind, settings)
     pens, targets = _targets(content, source.name, kind, stock, order)
     manifolds = [kind(target) for target in targets]
 
@@ -61,17 +60,25 @@ def prepare(source: Source, order: Order) -> Job:
     lengths = [
         ruler.natural_length(stock, _darkest(t)) for ruler, t in zip(rulers, targets, strict=True)
     ]
+    sizing.check_room(rulers[0], sum(lengths), stock, settings)
     shares = np.divide(lengths, sum(lengths)).tolist()
     if order.paper and order.paper.lipschitz:
         lengths = [order.paper.lipschitz * share for share in shares]
     elif settings.length:
         lengths = [settings.length / rulers[0].typed * share for share in shares]
         stock = stock.thinned_for(manifolds[0].spacing(lengths[0]) * scale)
+    else:
+        # A line must be long enough to close without a kink.
+        lengths = [max(length, stock.shortest / scale) for length in lengths]
     dots = [settings.dots and max(round(settings.dots * share), 1) for share in shares]
     requests = [
         sizing.make_request(*each, stock, order) for each in zip(rulers, lengths, dots, strict=True)
     ]
-    warnings = [] if settings.dots else list(sizing.over_inking(rulers[0], lengths[0], stock, _darkest(targets[0])))
+    warnings = (
+        []
+        if settings.dots
+        else list(sizing.over_inking(rulers[0], lengths[0], stock, _darkest(targets[0])))
+    )
     radius = (settings.bend_radius or stock.width) / scale if stock.kind == "wire" else 0.0
     blank = replace(blank, line_width=stock.width, bend_radius=radius, relief=relief)
     pieces = settings.lift or (any(kind.wraps) and not blank.flat)
@@ -125,28 +132,6 @@ def _refuse_clashes(order: Order, kind: type[Manifold], stock: sizing.Stock) -> 
         )
 
 
-def _read(
-    source: Source, kind: type[Manifold], settings: Settings
-) -> tuple[Pixels | Target, Array | None]:
-    """What the source holds, and its relief if it is a mesh seen from above."""
-    if source.kind == "word":
-        return source.name, None
-    if source.kind == "picture":
-        return read_picture(source), None
-    if source.kind == "samples":
-        return read_samples(source, kind.columns), None
-    # These import trimesh, which a picture should not wait for.
-    from stippler.inputs import mesh, shapes, top_view
-
-    if source.kind == "array":
-        return shapes.read_voxels(source), None
-    coloured = settings.density == "colour"
-    bodies = mesh.read_mesh(source, settings.up, materials=coloured)
-    if "shape" in kind.inputs:
-        return shapes.from_mesh(bodies, settings.density, source.name), None
-    return top_view.top_view(bodies, coloured, source.name)
-
-
 def _targets(
     content: Pixels | Target, name: str, kind: type[Manifold], stock: sizing.Stock, order: Order
 ) -> tuple[list[Pen], list[Target]]:
@@ -166,8 +151,10 @@ def _targets(
             spacing = stock.spacing / ruler.scale
         return float(spacing / max((blank.flat or blank).size))
 
-    mask = order.mask and read_picture(order.mask)
+    mask = read_picture(order.mask) if order.mask else None
     inked = plates(content, mask, settings, name, spacing_of, kind.wraps)
     # Only ink can be laid over itself to be darker than black.
     most = 1 if stock.kind in ("bead", "wire") or settings.dots else np.inf
-    return [pen for pen, _ in inked], [Picture(np.minimum(each, most)) for _, each in inked]
+    return [pen for pen, _ in inked], [
+        Picture(np.minimum(each, most), content.size) for _, each in inked
+    ]

@@ -55,6 +55,7 @@ def lay_out(
             name=pen.name,
             colour=pen.colour,
             tints=tuple(tints) or None,
+            native_length=solution.curve.length(),
             discrepancy=solution.discrepancy,
         )
         layers.append(layer)

@@ -103,7 +103,11 @@ def _convert(value: Any, kind: Any, spec: Spec) -> Any:
 
 def _number(value: Any, spec: Spec) -> float:
     number = units.quantity(value, spec.unit) if isinstance(value, str) else value
-    if isinstance(number, bool) or not isinstance(number, numbers.Real) or not abs(number) < 1e300:
+    if (
+        isinstance(number, bool)
+        or not isinstance(number, numbers.Real)
+        or not abs(typing.cast(float, number)) < 1e300
+    ):
         raise StipplerError(f"{value!r} is not a finite number.")
     unit = f" {spec.unit}" if spec.unit else ""
     if float(number) < spec.low:

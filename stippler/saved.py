@@ -31,7 +31,13 @@ TOOLPATH_KEYS = {
     "makeable": bool,
     "warnings": tuple,
 }
-LAYER_KEYS = {"closed": bool, "name": str, "colour": str, "discrepancy": float}
+LAYER_KEYS = {
+    "closed": bool,
+    "name": str,
+    "colour": str,
+    "native_length": float,
+    "discrepancy": float,
+}
 
 
 def to_bytes(toolpath: Toolpath) -> bytes:

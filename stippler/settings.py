@@ -40,7 +40,7 @@ class Settings:
     )
     invert: bool = option(False, "A light line on dark stock.")
     coverage: float | None = option(
-        None, "Share of black that the line covers. Default: 0.8; 0.35 for wire.", low=0.01, high=1
+        None, "Share of black that the line covers. Default: 0.8; 0.4 for wire.", low=0.01, high=1
     )
     mask: str | None = option(None, "A picture that is white where to draw.")
     inks: str | None = option(None, "cmyk, or pen colours (black,red,#0050a0): a line for each.")

@@ -17,8 +17,8 @@ from stippler.settings import Settings
 from stippler.toolpath import Toolpath, extent_of
 
 SIZE, PAGE_MARGIN = 150.0, 10.0
-WIDTH, WIRE_WIDTH = 0.3, 2.0
-COVERAGE, WIRE_COVERAGE = 0.8, 0.35
+WIDTH, WIRE_WIDTH, FLAT_WIRE_WIDTH = 0.3, 2.0, 1.2
+COVERAGE, WIRE_COVERAGE = 0.8, 0.4
 WIRE_ROOM = 1.5  # diameters between centre lines, below which no wire can wind
 BEAD_CLEARANCE = 0.9  # of its width: round-sided beads touch at about this distance
 FINEST_GLOBE = 1 / 170  # of the diameter: the default line, below which a globe takes minutes
@@ -85,6 +85,10 @@ class Stock:
     bend_radius: float
     width_is_free: bool  # nobody asked for this width, and no machine depends on it
 
+    @property
+    def shortest(self) -> float:
+        return 8 * max(self.width, self.bend_radius)
+
     def thinned_for(self, spacing: float) -> "Stock":
         """A wire that is only looked at gives way to the length that was asked."""
         width = float(f"{WIRE_COVERAGE * spacing:.2g}")
@@ -106,7 +110,7 @@ def choose_stock(
     if settings.bend_radius or (manifold.layouts == (3,) and manifold.makeable):
         kind = "wire"
     if width is None and kind == "wire":
-        width = WIRE_WIDTH
+        width = WIRE_WIDTH if 3 in manifold.layouts else FLAT_WIRE_WIDTH
     elif width is None:
         width = max(WIDTH, FINEST_GLOBE * size) if manifold.layouts[0] == 3 else WIDTH
     radius = max(settings.bend_radius or width, *(each.bend_radius for each in needs), 0)
@@ -146,10 +150,24 @@ class Ruler:
             share = manifold.support_volume / VIEW_SPACINGS
             return manifold.length_at(share ** (1 / manifold.support_dimension))
         # Wire that fills a solid hides itself unless it lies far more loosely than on a surface.
-        spacing = stock.spacing * (manifold.support_dimension - 1) ** 1.3
-        # A line must be long enough to close without a kink.
-        least = 8 * max(stock.width, stock.bend_radius)
-        return max(manifold.length_at(spacing / self.scale / darkest), least / self.scale)
+        spacing = stock.spacing * (manifold.support_dimension - 1) ** 0.75
+        return manifold.length_at(spacing / self.scale / darkest)
+
+
+def check_room(ruler: Ruler, natural_length: float, stock: Stock, settings: Settings) -> None:
+    sides = sorted(side * ruler.scale for side in ruler.manifold.extent)
+    if sides[-2] < 2 * stock.width:
+        cause = f"is only {sides[-2]:.2g} mm across"
+    elif natural_length * ruler.scale < stock.shortest / 2 and not (
+        settings.length or settings.dots
+    ):
+        cause = "has almost nothing to draw"
+    else:
+        return
+    raise StipplerError(
+        f"For a line of {stock.width:g}mm, the input {cause} at this size. "
+        "Crop it, or use a larger --size or a thinner --line-width."
+    )
 
 
 def make_request(
@@ -192,7 +210,7 @@ def make_request(
 
 
 def wire_misfit(ruler: Ruler, length: float, stock: Stock) -> StipplerError:
-    easy = ruler.natural_length(stock, 1.0)
+    easy = max(ruler.natural_length(stock, 1.0), 1.02 * stock.shortest / ruler.scale)
     if length * ruler.scale >= 7 * stock.bend_radius:
         easy = min(easy, 0.7 * length)
     return StipplerError(

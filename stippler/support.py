@@ -11,7 +11,9 @@ from stippler.engine.tour import neighbour_tree
 def choose(weights: Array, count: int, rng: np.random.Generator) -> Array:
     """Indices in proportion to the weights, by systematic sampling, which clumps the least."""
     total = np.cumsum(weights, dtype=float)
-    return np.searchsorted(total, (np.arange(count) + rng.random()) * (total[-1] / count))
+    return np.asarray(
+        np.searchsorted(total, (np.arange(count) + rng.random()) * (total[-1] / count))
+    )
 
 
 def peak(values: Array) -> float:

@@ -10,6 +10,7 @@ class Picture:
     """Darkness, top row first. 0 is blank and 1 is black; thin strokes may be darker still."""
 
     darkness: Array
+    size: tuple[int, ...] = ()  # width and height before any resizing, which rounds the aspect
 
 
 @dataclass(frozen=True, eq=False)

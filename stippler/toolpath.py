@@ -19,7 +19,8 @@ class Layer:
         name: The ink's name.
         colour: The ink's colour, as #rrggbb.
         tints: For each stroke, red, green and blue from 0 to 1 at each point, if they vary.
-        discrepancy: The squared discrepancy that the solver reached, in the manifold's units.
+        native_length: The length of `curve` in the manifold's own unit.
+        discrepancy: The squared discrepancy that the solver reached, in that unit.
     """
 
     strokes: tuple[Array, ...]
@@ -28,6 +29,7 @@ class Layer:
     name: str = "line"
     colour: str = "#000000"
     tints: tuple[Array, ...] | None = None
+    native_length: float = 0.0
     discrepancy: float = 0.0
 
 

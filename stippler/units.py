@@ -36,9 +36,13 @@ class Sheet(tuple[float, ...]):
     """A named paper size, which may be turned to suit the picture."""
 
 
-def _split(text: str) -> tuple[float, str]:
+def _refuse_comma(text: str) -> None:
     if re.search(r"\d,\d", text):
         raise StipplerError(f"{text!r} has a comma. Write a decimal point, and no separators.")
+
+
+def _split(text: str) -> tuple[float, str]:
+    _refuse_comma(text)
     match = QUANTITY.fullmatch(" ".join(text.lower().split()))
     if not match or not math.isfinite(float(match[1])):
         raise StipplerError(f"{text!r} is not a number. Write one such as 150 or 0.3.")
@@ -63,11 +67,10 @@ def sides(text: str) -> tuple[float, ...]:
     """Lengths in mm from `150`, `200x150mm` or `a4`. One unit at the end serves all of them."""
     if sheet := SHEETS.get(text.strip().lower()):
         return Sheet(sheet)
+    _refuse_comma(text)
     try:
         parts = [_split(part) for part in re.split("[xX×*]", text)]
     except StipplerError:
-        if "," in text:
-            raise
         raise StipplerError(
             f"{text!r} is not a size. Write one such as 150mm, 6in, 200x150mm or a4."
         ) from None

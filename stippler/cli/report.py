@@ -45,20 +45,23 @@ def figure_text(name: str, value: float | str) -> str:
     return f"{words.replace('_', ' ')} about {time}"
 
 
+def _headline(summary: dict[str, Any]) -> str:
+    strokes = summary["strokes"]
+    parts = [size_text(summary["size_mm"]), f"{strokes} dots"]
+    if summary["length_mm"]:
+        parts[1:] = [
+            f"{strokes} strokes" if strokes > 1 else "one line",
+            length_text(summary["length_mm"]),
+        ]
+        if not summary["physical"]:
+            parts[-1] += f" ({summary['native_length']:.4g} on {summary['manifold']})"
+    return ", ".join([*parts, f"{summary['line_width_mm']:.3g}mm wide"])
+
+
 def show(summary: dict[str, Any], silent: bool) -> None:
     """Warnings are shown even when the summary is not: they may save material."""
     if not silent:
-        strokes = summary["strokes"]
-        line = f"{strokes} strokes" if strokes > 1 else "one line"
-        line = (
-            f"{line}, {length_text(summary['length_mm'])}"
-            if summary["length_mm"]
-            else f"{strokes} dots"
-        )
-        print(
-            f"{printable(summary['input'])}: {size_text(summary['size_mm'])}, {line}, "
-            f"{summary['line_width_mm']:.3g}mm wide"
-        )
+        print(f"{printable(summary['input'])}: {_headline(summary)}")
         for file in summary["files"]:
             figures = [
                 figure_text(*each) for each in file.items() if each[0] not in ("path", "format")

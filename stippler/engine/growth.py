@@ -44,14 +44,14 @@ EFFORTS = {
     "fine": Effort(2.0, 1.3, 8, 25, 0.015),
 }
 STYLES = {
-    "maze": Style(0.12),
+    "maze": Style(0.12, grain=0.9),
     "coral": Style(0.004, start=0.45, points=1.6),
     "flow": Style(0.3, grain=1.2),
 }
 FINE = 3  # points of the finished curve for each that was optimised
 FIRST_SCREEN = 0.15
 REACH = 0.8  # line spacings that a point may move in one step
-FEWEST_POINTS = 24
+FEWEST_POINTS = 64
 SMALL = 3000  # a line of fewer spacings is so cheap that it gets more work than was asked
 LOWEST_DEGREE = 4.0
 
@@ -79,6 +79,11 @@ def grow(manifold: Manifold, request: Request, progress: Progress) -> Solution:
     curve = Curve(manifold, np.asfortranarray(start.points, np.float32), request.closed)
     # A start with corners is followed along its chords once; a polynomial would overshoot them.
     curve = curve.resampled(max(4 * len(curve), FEWEST_POINTS), order=1)
+    if curve.length() > 2 * request.length:
+        centre = np.broadcast_to(manifold.sample(1, rng).astype(np.float32), curve.points.shape)
+        offsets = manifold.log(centre, curve.points)
+        offsets = (offsets - offsets.mean(axis=0)) * (request.length / curve.length())
+        curve = curve.through(manifold.confine(manifold.exp(centre, offsets)))
     doublings = math.log2(request.length / max(curve.length(), request.length / 1024))
     lengths = request.length * 2.0 ** (-np.arange(max(int(2 * doublings), 1))[::-1] / 2)
     rounds = [min(effort.rounds, 3)] * (len(lengths) - 1) + [effort.rounds]
@@ -91,6 +96,7 @@ def grow(manifold: Manifold, request: Request, progress: Progress) -> Solution:
         degree = max(effort.waves * wave, LOWEST_DEGREE)
         basis = manifold.basis(degree, precise=False)
         scale = length**2 / (kernel_slope(basis, degree, manifold.girth) * spacing**3)
+        spacing = min(spacing, length / 20)  # a line too short to have neighbours
         target = coefficients(basis)
         screens = (np.geomspace(FIRST_SCREEN, effort.screen, effort.rounds) * wave).tolist()
         discrepancy = ScreenedDiscrepancy(basis, target, scale, screens[0], manifold.dimension)
@@ -104,9 +110,13 @@ def grow(manifold: Manifold, request: Request, progress: Progress) -> Solution:
             across = start.across(curve.points) * style.grain if start.across else None
             footing = start.footing(curve.points) if start.footing else None
             ink = Ink(curve, discrepancy, length, spacing, style.bending, across, footing)
-            reach = REACH * min(spacing, length / 8)
             points, converged = descend(
-                ink, manifold, curve.points, effort.evaluations, reach, ink.preconditioner()
+                ink,
+                manifold,
+                curve.points,
+                effort.evaluations,
+                REACH * spacing,
+                ink.preconditioner(),
             )
             curve = curve.through(points)
             done += length**2

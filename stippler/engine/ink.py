@@ -10,6 +10,7 @@ from stippler.arrays import Array, dots, norms
 from stippler.engine.curve import Curve
 
 EVENNESS = 1.2  # weight that keeps neighbouring steps equal
+TAUTNESS = 5.0  # weight that holds the length
 GRIP = 12.0  # weight that keeps a line on a surface in space
 HOLD = 0.3  # how firmly its neighbours hold a stretch of line in place, for the preconditioner
 
@@ -23,7 +24,7 @@ def arc_lengths(steps: Array, spans: Array) -> Array:
     Chords fall short in bends. Richardson's rule mends that from the span across two steps.
     """
     pairs = steps + np.roll(steps, 1)
-    return np.where(spans > 0, pairs * (2 / 3) - spans / 6, pairs / 2)
+    return np.asarray(np.where(spans > 0, pairs * (2 / 3) - spans / 6, pairs / 2))
 
 
 def ink_masses(curve: Curve, length: float) -> Array:
@@ -62,7 +63,10 @@ class Ink:
 
         masses = arc_lengths(steps, spans) / self.length
         value, by_mass, gradient = self.attraction(points, masses)
-        by_mass /= self.length
+        # The constant function holds a long line's length; a short one needs this as well.
+        stretch = float(masses.sum(dtype=float)) - 1
+        value += TAUTNESS * len(points) * stretch**2
+        by_mass = (by_mass + 2 * TAUTNESS * len(points) * stretch) / self.length
         by_pair = by_mass * (0.5 + inside / 6)
         by_step = by_pair + np.roll(by_pair, -1)
         by_span = by_mass * inside / -6

@@ -23,7 +23,7 @@ def close_pairs(places: Array, step: float, closed: bool, limit: float, within: 
     apart = pairs[:, 1] - pairs[:, 0]
     if closed:
         apart = np.minimum(apart, len(places) - apart)
-    return pairs[apart * step > np.pi / 2 * limit + step]
+    return np.asarray(pairs[apart * step > np.pi / 2 * limit + step])
 
 
 def bend_radii(ahead: Array, behind: Array) -> Array:
@@ -47,7 +47,7 @@ def _keeps(curve: Curve, clearance: float, bend_radius: float) -> bool:
 
 @dataclass(eq=False)
 class Tether:
-    """Holds points near where they were and the line at its length; parts stretches that touch."""
+    """Holds points near where they were, and parts stretches that touch."""
 
     manifold: Manifold
     home: Array
@@ -58,8 +58,7 @@ class Tether:
 
     def __call__(self, points: Array, masses: Array) -> tuple[float, Array, Array]:
         back = self.manifold.log(points, self.home)
-        stretch = float(masses.sum(dtype=float)) - 1
-        value = self.hold * float(dots(back, back).sum()) + len(points) * stretch**2
+        value = self.hold * float(dots(back, back).sum())
         gradient = -2 * self.hold * back
         ones, others = (rows(points, index) for index in self.pairs.T)
         between = self.manifold.log(ones, others)
@@ -70,7 +69,7 @@ class Tether:
         backwards = self.manifold.log(others[touching], ones[touching])
         np.add.at(gradient, self.pairs[touching, 0], push * unit(between[touching]))
         np.add.at(gradient, self.pairs[touching, 1], push * unit(backwards))
-        return value, np.full_like(masses, 2 * len(points) * stretch), gradient
+        return value, np.zeros_like(masses), gradient
 
 
 def within_limits(
@@ -88,7 +87,9 @@ def within_limits(
         firmness = 3 * 1.5**number
         pairs = close_pairs(manifold.embed(curve.points), step, curve.closed, clearance, 1.5 * gap)
         tether = Tether(manifold, curve.points, 0.3 * step / gap**3, pairs, gap, firmness)
-        ink = Ink(curve, tether, length, gap, 0.02, bend_radius=1.1 * bend_radius, firmness=firmness / 3)
+        ink = Ink(
+            curve, tether, length, gap, 0.02, bend_radius=1.1 * bend_radius, firmness=firmness / 3
+        )
         points, _ = descend(ink, manifold, curve.points, 25, gap / 8, ink.preconditioner())
         curve = curve.through(points).resampled(count, order=5)
         curve = curve.through(manifold.confine(curve.points))

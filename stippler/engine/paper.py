@@ -36,7 +36,7 @@ class Penalised:
         ahead = curve.towards(1)
         steps = norms(ahead)
         excess = np.maximum(count * steps - self.lipschitz, 0)
-        # The gradient of dist(x, y) in x is −log(x, y) / dist; the paper prints it without the sign.
+        # The gradient of dist(x, y) in x is −log(x, y) / dist; the paper omits the sign.
         pull = 2 * self.penalty * excess / (steps + 1e-300)
         gradient -= pull[:, None] * ahead + np.roll(pull, 1)[:, None] * curve.towards(-1)
         return value + self.penalty * float(excess @ excess) / count, gradient
@@ -124,7 +124,7 @@ def follow_paper(
 
     levels, converged, done = [], False, 0
     for size, level_degree, level_lipschitz, level_penalty in stages:
-        if size > 1.5 * len(curve):
+        while size > 1.5 * len(curve):
             curve = curve.subdivided(2)
         if size != len(curve):
             curve = curve.resampled(size, order=1)

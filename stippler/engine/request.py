@@ -9,7 +9,7 @@ from stippler.engine.curve import Curve
 Progress = Callable[[float], None]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Paper:
     """The paper's method, with any of its parameters set by hand for the last level.
 

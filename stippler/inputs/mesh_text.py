@@ -1,6 +1,7 @@
 """Makes mesh files plain before trimesh reads them, as it skips what it cannot parse."""
 
 import re
+from collections.abc import Sequence
 
 from stippler import limits
 from stippler.errors import StipplerError
@@ -26,9 +27,14 @@ def tidied(source: Source) -> bytes:
                     f"{source.name} has over {limits.TRIANGLES:,} triangles. Decimate it first."
                 )
             return data[: 84 + 50 * triangles]
+    if kind == "ply" and b"format ascii" in data[:200]:
+        header, _, body = data.partition(b"end_header")
+        _check_rows(source, body.decode("latin-1"), re.findall(r"element \w+ (\d+)", str(header)))
     if kind not in ("stl", "obj", "off", "gltf"):
         return data
     text = decoded(data, source.name)
+    if kind == "off" and (counts := re.search(r"(\d+)\s+(\d+)\s+\d+", re.sub("#.*", "", text))):
+        _check_rows(source, counts.string[counts.end() :], counts.groups())
     if kind in BROKEN_LINE:
         text = _plain_lines(text.lower() if kind == "stl" else text)
         if broken := BROKEN_LINE[kind].search(text):
@@ -40,6 +46,11 @@ def tidied(source: Source) -> bytes:
     if kind == "stl" and not text.rstrip().rpartition("\n")[2].startswith("endsolid"):
         raise StipplerError(f"{source.name} is cut short or is no STL file. Export it again.")
     return text.encode()
+
+
+def _check_rows(source: Source, body: str, promised: Sequence[str]) -> None:
+    if sum(bool(line.strip()) for line in body.splitlines()) < sum(map(int, promised)):
+        raise StipplerError(f"{source.name} is cut short. Export it again.")
 
 
 def _plain_lines(text: str) -> str:

@@ -2,10 +2,10 @@
 
 import io
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from PIL import Image, ImageOps
+from PIL import Image, ImageOps, UnidentifiedImageError
 
 from stippler import limits
 from stippler.arrays import Array
@@ -23,6 +23,7 @@ class Pixels:
 
     colour: Array  # one channel or three
     alpha: Array | None = None
+    size: tuple[int, ...] = ()  # width and height before any resizing
 
     def on(self, stock: float) -> Array:
         """The colour, laid on white (1) or black (0)."""
@@ -48,7 +49,7 @@ def resized(values: Array, shape: tuple[int, ...]) -> Array:
     if values.ndim == 3:
         return np.dstack([resized(channel, shape) for channel in values.transpose(2, 0, 1)])
     image = Image.fromarray(np.ascontiguousarray(values, np.float32))
-    return np.array(image.resize(shape[1::-1], Image.Resampling.BILINEAR))
+    return np.array(image.resize((shape[1], shape[0]), Image.Resampling.BILINEAR))
 
 
 def fitted(shape: tuple[int, ...], longest: float) -> tuple[int, ...]:
@@ -69,8 +70,8 @@ def from_array(array: Array, name: str) -> Pixels:
         np.clip(values, 0, 1), fitted(values.shape, min(max(array.shape[:2]), LONGEST))
     )
     if values.shape[2] in (2, 4):
-        return Pixels(values[:, :, :-1], values[:, :, -1])
-    return Pixels(values)
+        return Pixels(values[:, :, :-1], values[:, :, -1], array.shape[1::-1])
+    return Pixels(values, None, array.shape[1::-1])
 
 
 def read_picture(source: Source) -> Pixels:
@@ -85,7 +86,7 @@ def read_picture(source: Source) -> Pixels:
         with warnings.catch_warnings(action="ignore"):
             return _decode(_open(source), source)
     except (OSError, ValueError, SyntaxError, EOFError, RuntimeError, IndexError) as error:
-        reason = "" if isinstance(error, Image.UnidentifiedImageError) else f" ({error})"
+        reason = "" if isinstance(error, UnidentifiedImageError) else f" ({error})"
         raise StipplerError(
             f"{source.name} is damaged, or is no picture or mesh that stippler knows{reason}. "
             "Save it again as PNG or JPEG, or as STL."
@@ -114,32 +115,32 @@ def _open(source: Source) -> Image.Image:
 
 
 def _decode(image: Image.Image, source: Source) -> Pixels:
-    rows, columns = fitted(image.size[::-1], min(max(image.size), LONGEST))
-    image.draft(None, (columns, rows))  # JPEG can skip the detail while it decodes
+    sides = sorted(image.size)
+    reduced = fitted(image.size, min(sides[1], LONGEST))
+    image.draft(None, (reduced[0], reduced[1]))  # JPEG can skip the detail while it decodes
     key = image.info.get("transparency")
     if image.format == "PNG" and key is not None and image.mode in ("L", "RGB"):
         image.info["transparency"] = _key_in_8_bits(key, depth=source.data[24])
-    profile, before = image.info.get("icc_profile"), image.size
+    profile = image.info.get("icc_profile")
     ImageOps.exif_transpose(image, in_place=True)
-    size = (columns, rows) if image.size == before else (rows, columns)
+    size = tuple(sides if image.width < image.height else sides[::-1])
     if image.mode in DEEP_MODES:
         # Pillow's own conversion would clip these to white.
         values = np.asarray(image)
         grey = from_array(values, source.name).colour
-        return Pixels(
-            grey, None if key is None else resized(np.float32(1) * (values != key), grey.shape)
-        )
+        alpha = None if key is None else resized((values != key).astype(np.float32), grey.shape)
+        return Pixels(grey, alpha, size)
     if image.has_transparency_data:
         image = image.convert("RGBA")
     elif image.mode not in ("L", "RGB", "CMYK"):
         image = image.convert("L" if image.mode == "1" else "RGB")
-    if image.size != size:
-        image = image.resize(size, Image.Resampling.BILINEAR, reducing_gap=2)
+    width, height = fitted(size, max(reduced))
+    image = image.resize((width, height), Image.Resampling.BILINEAR, reducing_gap=2)
     if profile and image.mode != "L":
         image = _in_srgb(image, profile)
-    return from_array(
-        np.asarray(image.convert("RGB") if image.mode == "CMYK" else image), source.name
-    )
+    if image.mode == "CMYK":
+        image = image.convert("RGB")
+    return replace(from_array(np.asarray(image), source.name), size=size)
 
 
 def _key_in_8_bits(key: int | tuple[int, ...], depth: int) -> int | tuple[int, ...]:

@@ -25,7 +25,8 @@ def plates(
     """`spacing_of` gives a darkness map's line spacing, as a share of its longest side."""
     # Transparency is the stock in both cases, and so stays empty.
     absorbed = pixels.on(0) if settings.invert else 1 - pixels.on(1)
-    plain = np.clip(luma(absorbed), 0, 1)
+    # To coloured inks, a bright colour is as strong as black.
+    plain = np.clip(absorbed.max(axis=2) if settings.inks else luma(absorbed), 0, 1)
     darkness = tone.levelled(plain, any(wraps)) if settings.tone == "auto" else plain
     if settings.white is not None:
         cut = 1 - settings.white

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from stippler.arrays import Array, norms, unit
+from stippler.arrays import Array, dots, norms, unit
 from stippler.engine.tour import neighbour_tree
 from stippler.errors import StipplerError
 from stippler.inputs.mesh import Body
@@ -15,7 +15,7 @@ from stippler.support import choose, peak, support_of
 from stippler.targets import Shape
 
 SAMPLES = 200_000
-LIGHTEST = 0.2  # the weight of white and of flat ground, so that the whole form still shows
+LIGHTEST = 0.35  # the weight of white and of flat ground, so that the whole form still shows
 VOXELS = 96
 
 
@@ -60,7 +60,7 @@ def sample_surface(bodies: list[Body], count: int, name: str, colour: bool) -> S
 
 
 def _grey(colours: Array) -> Array:
-    return luma(np.asarray(colours)[None, :, :3] / 255)[0]
+    return np.asarray(luma(np.asarray(colours)[None, :, :3] / 255)[0])
 
 
 def _lightness(body: Body, face: Array, shares: Array) -> Array:
@@ -69,15 +69,13 @@ def _lightness(body: Body, face: Array, shares: Array) -> Array:
     if kind == "face":
         return _grey(visual.face_colors)[face]
     if kind == "vertex":
-        blended: Array = (_grey(visual.vertex_colors)[body.faces[face]] * shares).sum(axis=1)
-        return blended
+        return dots(_grey(visual.vertex_colors)[body.faces[face]], shares)
     if kind != "texture":
         return np.ones(len(face))
     painted = visual.vertex_attributes.get("color")
     if painted is not None:
         top = np.iinfo(painted.dtype).max if painted.dtype.kind == "u" else 1
-        blended = (_grey(painted * (255 / top))[body.faces[face]] * shares).sum(axis=1)
-        return blended
+        return dots(_grey(painted * (255 / top))[body.faces[face]], shares)
     material = visual.material
     image = getattr(material, "baseColorTexture", None) or getattr(material, "image", None)
     if image is None or visual.uv is None:
@@ -110,7 +108,7 @@ def _by_curvature(surface: Surface) -> Array:
     weights: Array = LIGHTEST + (1 - LIGHTEST) * np.minimum(
         bend / max(np.percentile(bend, 90), 0.01), 1
     )
-    return weights[tree.query(surface.points)[1]]
+    return np.asarray(weights[tree.query(surface.points)[1]])
 
 
 def _solid(bodies: list[Body], name: str) -> Shape:

@@ -48,7 +48,9 @@ def _without_paper(darkness: Array, paper: Array, white: float) -> Array:
     # either way are such objects, and are measured from the picture's own white.
     differs = abs(resized(above, fitted(above.shape, 256))) > PAPER_NOISE
     broad = scipy.ndimage.binary_opening(differs, iterations=2)
-    body = scipy.ndimage.binary_closing(broad | (differs & scipy.ndimage.binary_dilation(broad, iterations=12)), iterations=3)
+    body = scipy.ndimage.binary_closing(
+        broad | (differs & scipy.ndimage.binary_dilation(broad, iterations=12)), iterations=3
+    )
     pale = resized(np.float32(1) * scipy.ndimage.binary_erosion(body), above.shape)
     result: Array = (above - grain) + pale * ((darkness - white) / (1 - white) - (above - grain))
     return result

@@ -45,4 +45,7 @@ def top_view(bodies: list[Body], colour: bool, name: str) -> tuple[Pixels, Array
     lightness = np.where(cliffs, 0.3 * lightness, lightness)
     nearest = scipy.ndimage.distance_transform_edt(~covered, None, False, True)
     relief = heights[tuple(nearest)] / extent[2] if extent[2] else np.ones_like(heights)
-    return Pixels(lightness[:, :, None].astype(np.float32), covered.astype(np.float32)), relief
+    size = tuple(round(side * 1e6) for side in extent[:2])
+    return Pixels(
+        lightness[:, :, None].astype(np.float32), covered.astype(np.float32), size
+    ), relief

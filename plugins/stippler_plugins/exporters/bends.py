@@ -21,16 +21,17 @@ class BendTable(Exporter[BendOptions]):
 
     def export(self, toolpath: Toolpath, options: BendOptions) -> Output:
         bends = plan_bends(toolpath, options)
+        hand = "left" if options.flip else "right"
         # No commas: a spreadsheet would start a new cell there, which could hold a formula.
         notes = [
             f"stippler bend table for {plain_text(toolpath.title).replace(',', '_')}",
             f"wire_diameter_mm: {number(toolpath.line_width)}",
             f"bend_radius_mm: {number(bends.radius, 6)} (to the centre line)",
-            f"cut_length_mm: {bends.figures['cut_length_mm']} (with {number(options.grip)} of grip)",
+            f"cut_length_mm: {bends.figures['cut_length_mm']} (grip included)",
             f"deviation_mm: {bends.figures['deviation_mm']}",
-            "Each row: feed the straight; rotate; bend. Straights run between tangent points.",
-            f"A positive rotation turns the next bend's plane {'left' if options.flip else 'right'}"
-            "-handed about the direction of increasing length.",
+            "Each row: feed; rotate; bend. A straight runs between tangent points.",
+            f"A positive rotation turns the next bend's plane {hand}-handed about the wire.",
+            "Its axis points the way of increasing length.",
             "commanded_deg is angle_deg with the overbend for springback.",
         ]
         rows = np.column_stack([bends.straights, bends.rotations, bends.angles, bends.commanded])

@@ -46,7 +46,7 @@ def _sampled(strokes: Sequence[Array], tolerance: float, smooth: bool) -> Sample
     step = float(np.median(steps))
     tolerance = min(tolerance, step / 2)
     if smooth and points.shape[1] == 2:
-        reach = np.hypot(2.5 * tolerance, 0.55 * STRIDE * step)
+        reach = np.hypot(2.5 * tolerance, 0.55 * STRIDE * steps.max())
         near = neighbour_tree(points[::STRIDE]).query_pairs(reach, output_type="ndarray")
         # The two ends of a closed stroke are neighbours too.
         stroke = np.searchsorted(firsts, near[:, 0] * STRIDE, "right") - 1

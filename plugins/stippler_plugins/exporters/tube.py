@@ -66,7 +66,7 @@ def with_base(mesh: Mesh, line: Array, width: float, thickness: float) -> Mesh:
                 + 0.1 * size * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]]),
             ]
         )
-    ).offset(width + 0.03 * size, circular_segments=48)
+    ).offset(width + 0.03 * size, manifold3d.JoinType.Round, 2.0, 48)
     top = lowest + min(0.1 * height, width) + 0.13 * width
     depth = max(thickness, top - lowest + 0.75 * width)
     slab = outline.extrude(depth).translate((0, 0, top - depth))

@@ -1,5 +1,8 @@
 """What the flat manifolds share: a box in which some axes may wrap round."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from stippler.arrays import Array
@@ -14,6 +17,7 @@ from stippler_plugins.manifolds.seams import cut_at_seams
 
 MAX_CELLS = 60_000_000  # of the fast transform's grid
 INSET = 1e-4  # keeps rounding from carrying a point over the edge
+CLEAR = 0.9  # share of a period that a surface takes
 FINEST = 4000  # degree beyond which single precision cannot place points
 
 
@@ -45,7 +49,8 @@ class Box(Manifold):
 
     def _take_picture(self, picture: Picture) -> None:
         masses = picture.darkness[::-1].T / picture.darkness.sum(dtype=float)
-        self.extent = tuple(side / max(masses.shape) for side in masses.shape)
+        sides = picture.size or masses.shape
+        self.extent = tuple(side / max(sides) for side in sides)
         if not all(self.wraps):
             self.box = self.extent
         self.density = Cells(masses.astype(np.float32), self.box)
@@ -57,6 +62,14 @@ class Box(Manifold):
         self.support_dimension, self.support_volume = shape.dimension, shape.volume
         if not all(self.wraps):
             self.extent = self.box = shape.extent
+        elif shape.dimension == 3:  # stretched to the period, as a picture is, so that it tiles
+            self.extent, self.support_volume = shape.extent, shape.volume / math.prod(shape.extent)
+            self.density = replace(shape, points=shape.points / shape.extent)
+        else:  # centred, and clear of its own copies
+            self.support_volume *= CLEAR**2
+            self.density = replace(
+                shape, points=0.5 + CLEAR * (shape.points - np.divide(shape.extent, 2))
+            )
 
     def _take_samples(self, samples: Samples) -> None:
         if all(self.wraps):
@@ -89,7 +102,7 @@ class Box(Manifold):
         return vectors
 
     def embed(self, points: Array) -> Array:
-        columns = []
+        columns: list[Array] = []
         for axis, side, wraps in zip(points.T, self.box, self.wraps, strict=True):
             radius = side / (2 * np.pi)
             ring = (radius * wave(axis / radius) for wave in (np.cos, np.sin))
@@ -104,7 +117,7 @@ class Box(Manifold):
     def _periods(self, degree: float) -> Array:
         """The box with a blank margin, so that opposite edges do not feel each other."""
         margin = min(10 / degree, max(1 / 8, 2.5 / degree))
-        return np.add(self.high - self.low, np.where(self.wraps, 0, margin))
+        return np.asarray(np.add(self.high - self.low, np.where(self.wraps, 0, margin)))
 
     def basis(self, degree: float, precise: bool) -> Basis:
         if precise:
@@ -143,8 +156,9 @@ class Box(Manifold):
         if self.support_dimension > 2 or isinstance(self.density, Samples):
             return Start(self.loop())
         spacing, density, across = self.spacing(length), self.density, None
+        line: tree.Outline | None
         if isinstance(density, Cells):
-            across = density.across_edges(spacing) if style == "flow" else None
+            across = density.across_edges(spacing, style == "flow") if style != "coral" else None
             line = self._picture_outline(density, length, across, rng)
         else:
             line = tree.surface_outline(self, density.points, density.weights, length, rng)

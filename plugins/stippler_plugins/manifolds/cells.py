@@ -11,6 +11,7 @@ from stippler.arrays import Array
 from stippler.support import choose
 
 ISLAND = 2.5  # line spacings of line; a part with less ink than this is a speck
+EDGE = 0.06  # the relative change of tone in a line spacing that strokes begin to follow
 LEVY = 0.1, 0.6  # the most that a place in a small and in a large part gives up for bridges
 
 
@@ -99,25 +100,30 @@ class Cells:
         )
         return self.holding(left * (max(1 - masses.sum(), 0.2) / left.sum()))
 
-    def across_edges(self, spacing: float) -> "Grain":
-        """The direction across the picture's edges, from its structure tensor at several scales."""
-        cells = self.resized(max(spacing, max(self.extent) / 256))
-        padded = np.pad(cells.blurred(float(cells.sides[0])).masses, 1, mode="edge")
-        slope_x, slope_y = (slope[1:-1, 1:-1] for slope in np.gradient(padded))
+    def across_edges(self, spacing: float, everywhere: bool) -> "Grain":
+        """The direction across the picture's edges, from its structure tensor."""
+        cells = self.resized(max(spacing, max(self.extent) / (256 if everywhere else 1024)))
+        soft = cells.blurred(float(cells.sides[0])).masses
+        slope_x, slope_y = (slope[1:-1, 1:-1] for slope in np.gradient(np.pad(soft, 1, "edge")))
         # Squaring the complex slope makes opposite slopes agree.
         tensor = (slope_x + 1j * slope_y) ** 2
-        # Where no edge is near, the wider blurs decide, so that flat ground flows round shapes.
-        total = sum(
-            scipy.ndimage.gaussian_filter(tensor, sigma) * weight
-            for sigma, weight in ((3, 1), (9, 0.5), (27, 0.25))
-        )
-        return Grain(cells.holding(np.angle(total) / 2))
+        if everywhere:
+            # Where no edge is near, the wider blurs decide, so that flat ground flows round shapes.
+            tensor = sum(
+                scipy.ndimage.gaussian_filter(tensor, 3 * wide) / wide**0.6 for wide in (1, 3, 9)
+            )
+            strength = 1.0
+        else:
+            tensor = scipy.ndimage.gaussian_filter(tensor, 1.5)
+            contrast = np.sqrt(abs(tensor)) / (soft + 0.15 * soft.max())
+            strength = np.clip((contrast - EDGE) / EDGE, 0, 1)
+        return Grain(cells.holding(strength * np.exp(0.5j * np.angle(tensor))))
 
 
 @dataclass(frozen=True, eq=False)
 class Grain:
-    angles: Cells
+    directions: Cells  # as complex numbers
 
     def __call__(self, points: Array) -> Array:
-        angle = self.angles.masses[self.angles.index(points)]
-        return np.stack([np.cos(angle), np.sin(angle)]).T.astype(points.dtype)
+        found = self.directions.masses[self.directions.index(points)]
+        return np.stack([found.real, found.imag]).T.astype(points.dtype)

@@ -17,6 +17,11 @@ NUDGE = 0.01  # of a cell: the step of the finite differences that give gradient
 TWO_CORES_FROM = 250_000  # cells; below it a second thread costs more than it saves
 
 
+def number_types(precise: bool) -> tuple[Any, Any]:
+    """The real and the complex one."""
+    return (np.float64, np.complex128) if precise else (np.float32, np.complex64)
+
+
 def nufft_plan(kind: int, shape: tuple[int, ...], **options: Any) -> Any:
     """A FINUFFT plan on one thread: its OpenMP threads crawl when a core is busy elsewhere."""
     import finufft
@@ -62,7 +67,7 @@ class PreciseBasis(BoxBasis):
         super().__init__(periods, modes, np.float64)
         options = {"eps": 1e-8, "upsampfac": UPSAMPLING}
         self.forward = nufft_plan(1, self.weights.shape, **options)
-        self.backward = nufft_plan(2, self.weights.shape, n_trans=len(periods) + 1, **options)
+        self.backward = nufft_plan(2, self.weights.shape, n_trans=2, **options)
 
     def analyse(self, points: Array, masses: Array) -> Array:
         set_angles(self.forward, (2 * np.pi / self.periods * points).T)
@@ -71,10 +76,14 @@ class PreciseBasis(BoxBasis):
 
     def synthesise(self, coefficients: Array, points: Array) -> tuple[Array, Array]:
         slopes = np.meshgrid(*self.frequencies, indexing="ij", sparse=True)
-        fields = np.stack([coefficients, *(2j * np.pi * f * coefficients for f in slopes)])
+        # Twice the real part has this spectrum, and two real fields fit in one complex transform.
+        real = coefficients + np.flip(coefficients).conj()
+        x, y, z = (2j * np.pi * f for f in (*slopes, 0)[:3])
         set_angles(self.backward, (2 * np.pi / self.periods * points).T)
-        values = self.backward.execute(fields).real
-        return values[0], values[1:].T
+        first, second = (
+            self.backward.execute(np.stack([real * (1 + 1j * z), real * (x + 1j * y)])) / 2
+        )
+        return first.real, np.array([second.real, second.imag, first.imag][: len(slopes)]).T
 
 
 def _gridding_plan(kind: int, shape: tuple[int, ...]) -> Any:

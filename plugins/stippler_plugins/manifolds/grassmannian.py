@@ -46,7 +46,7 @@ class ProductBasis(Basis):
         waves = 2**0.5 * np.concatenate([-np.sin(angles[: self.top]), np.cos(angles[self.top :])])
         waves[self.top] = 1
         values: Array = legendre[self.each, abs(self.orders)] * waves[self.orders + self.top]
-        return (values * np.sqrt(4 * np.pi)).astype(self.real)
+        return np.asarray((values * np.sqrt(4 * np.pi)).astype(self.real))
 
     def analyse(self, points: Array, masses: Array) -> Array:
         coefficients = np.zeros_like(self.weights)

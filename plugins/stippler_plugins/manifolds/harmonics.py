@@ -9,13 +9,15 @@ import scipy
 
 from stippler.arrays import Array
 from stippler.manifold import Basis
-from stippler_plugins.manifolds.fourier import nufft_plan, set_angles
+from stippler_plugins.manifolds.fourier import nufft_plan, number_types, set_angles
 from stippler_plugins.manifolds.unit_sphere import polar_angles
 
 
 def legendre_tables(top: int, colatitudes: Array, dtype: type) -> list[Array]:
     """For each order m, the Legendre functions of degrees m to `top`, of mean square 1."""
-    tables = [np.empty((top + 1 - order, len(colatitudes)), dtype) for order in range(top + 1)]
+    tables: list[Array] = [
+        np.empty((top + 1 - order, len(colatitudes)), dtype) for order in range(top + 1)
+    ]
     cos, sin = np.cos(colatitudes), np.sin(colatitudes)
     older, old = np.zeros((2, top + 1, len(colatitudes)))
     old[0] = tables[0][0] = 1
@@ -38,9 +40,7 @@ class SphereBasis(Basis):
 
     def __init__(self, degree: float, precise: bool) -> None:
         self.top = top = int(degree)
-        self.real, self.complex = (
-            (np.float64, np.complex128) if precise else (np.float32, np.complex64)
-        )
+        self.real, self.complex = number_types(precise)
         orders, degrees = np.mgrid[: top + 1, : top + 1].astype(self.real)
         weights = 2 / ((2 * degrees - 1) * (2 * degrees + 1) * (2 * degrees + 3))
         weights[0, 0] = 1 / 3

@@ -31,7 +31,7 @@ class Rotations(Antipodal):
             self.support_volume /= 2
 
     def embed(self, points: Array) -> Array:
-        return (points[:, :, None] * points[:, None]).reshape(len(points), -1) / 2**0.5
+        return np.asarray((points[:, :, None] * points[:, None]).reshape(len(points), -1) / 2**0.5)
 
     def basis(self, degree: float, precise: bool) -> Basis:
         return WignerBasis(degree, precise)
@@ -44,7 +44,7 @@ class Rotations(Antipodal):
             middles = np.searchsorted(basis.degrees, k) + (2 * k + 1) ** 2 // 2
             # The paper leaves out this root, which orthonormal functions need.
             coefficients[middles] = rise / np.sqrt(2 * k + 1)
-        return coefficients
+        return np.asarray(coefficients)
 
     def random_points(self, count: int, rng: np.random.Generator) -> Array:
         points = unit(rng.normal(size=(count, 4)))

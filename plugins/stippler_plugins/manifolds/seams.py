@@ -8,7 +8,7 @@ from stippler.arrays import Array
 def cut_at_seams(line: Array, box: tuple[float, ...], wraps: tuple[bool, ...]) -> list[Array]:
     """Strokes inside the box that end exactly on the seams."""
     strokes = [line]
-    for axis in np.flatnonzero(wraps):
+    for axis in np.flatnonzero(wraps).tolist():
         strokes = [piece for stroke in strokes for piece in _cut(stroke, axis, box[axis])]
     return rejoined(strokes) if np.array_equal(line[0], line[-1]) else strokes
 

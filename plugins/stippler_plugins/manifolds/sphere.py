@@ -89,7 +89,9 @@ class Sphere(Manifold):
 
     def coefficients(self, basis: Basis) -> Array:
         if not (self.map or self.samples):
-            return (basis.degrees == 0) * (basis.weights > 0) * np.ones_like(basis.weights) + 0j
+            return np.asarray(
+                (basis.degrees == 0) * (basis.weights > 0) * np.ones_like(basis.weights) + 0j
+            )
         target = self._weighted_points(max(200_000, 6 * int(basis.degrees.max()) ** 2))
         return basis.analyse(target.points, target.weights / target.weights.sum())
 

@@ -51,7 +51,7 @@ def even_nodes(manifold: Manifold, candidates: Array, density: Field) -> Array:
         # The centre of a cell that straddles a gap lies in the gap.
         on_ink = density(centres) >= 0.5 * density(nodes)
         nodes = np.where(on_ink[:, None], centres, nodes)
-    return nodes
+    return np.asarray(nodes)
 
 
 def _bareness(manifold: Manifold, starts: Array, edges: Array, density: Field) -> Array:
@@ -168,7 +168,9 @@ def outline(
     def beside(half_edges: Array, side: int) -> tuple[Array, Array]:
         node, length = tails[half_edges], norms(edges[half_edges])
         offset = np.minimum(local_spacing[node] / 2, length / 4)
-        offset = np.where(bare.any(axis=1), np.minimum(offset, BRIDGE * spacing / 2), offset)[:, None]
+        offset = np.where(bare.any(axis=1), np.minimum(offset, BRIDGE * spacing / 2), offset)[
+            :, None
+        ]
         along = np.minimum(length[:, None] / 3, 2 * offset) * unit(edges[half_edges])
         sideways = offset * towards(half_edges, side * np.pi / 2)
         return manifold.exp(nodes[node], along + sideways), offset

@@ -4,7 +4,7 @@ import numpy as np
 
 from stippler.arrays import Array
 from stippler.manifold import Basis
-from stippler_plugins.manifolds.fourier import nufft_plan, set_angles
+from stippler_plugins.manifolds.fourier import nufft_plan, number_types, set_angles
 from stippler_plugins.manifolds.unit_sphere import spin_matrices
 
 
@@ -24,9 +24,7 @@ class WignerBasis(Basis):
 
     def __init__(self, degree: float, precise: bool) -> None:
         self.top = int(degree)
-        self.real, self.complex = (
-            (np.float64, np.complex128) if precise else (np.float32, np.complex64)
-        )
+        self.real, self.complex = number_types(precise)
         sizes = 2 * np.arange(self.top + 1) + 1
         self.degrees = k = np.repeat(np.arange(self.top + 1), sizes**2).astype(self.real)
         self.weights = 1 / ((2 * k - 1) * (2 * k + 1) ** 2 * (2 * k + 3))
@@ -64,7 +62,7 @@ class WignerBasis(Basis):
         fields += fields[:, ::-1, ::-1, ::-1].conj()
         set_angles(self.backward, euler_angles(points).astype(self.real))
         found = self.backward.execute((fields[:2] + 1j * fields[2:]) / 2)
-        values, a, b, c = (*found.real, *found.imag)
+        values, a, b, c = np.concatenate([found.real, found.imag])
         w, x, y, z = points.T
         # The quaternion times (0, a, b, c); a unit of distance is two radians of rotation.
         gradients = [
@@ -73,4 +71,4 @@ class WignerBasis(Basis):
             w * b + z * a - x * c,
             w * c + x * b - y * a,
         ]
-        return values, 2 * np.array(gradients, self.real).T
+        return np.asarray(values), 2 * np.array(gradients, self.real).T

@@ -34,10 +34,10 @@ def check_fits(toolpath: Toolpath, options: GcodeOptions, border: float) -> None
         cure = f"Use --size {most}mm or less" if most > 0 else "Use a smaller --page"
         if toolpath.manifold == "sphere":
             cure = f"Use --size {math.floor(most / math.pi)}mm or less"
+        spare = f" with {border:g} mm to spare all round" if border else ""
         raise StipplerError(
-            f"A job of {size_text(toolpath.size)} does not fit the bed of {size_text(options.bed[:2])}"
-            + (f" with {border:g} mm to spare all round" if border else "")
-            + f". {cure}, or --gcode-bed if the machine is larger."
+            f"A job of {size_text(toolpath.size)} does not fit the bed of "
+            f"{size_text(options.bed[:2])}{spare}. {cure}, or --gcode-bed for a larger machine."
         )
 
 

@@ -22,7 +22,7 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
 
 def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
     bends, program = plan_bends(toolpath, options), Program(options)
-    feed, rotate, bend = options.axes
+    feed, rotate, bend = list(options.axes)
     program.open(toolpath)
     program.add(f"; {feed} feeds in mm, {rotate} rotates and {bend} bends in degrees")
     program.add(f"; cut {bends.figures['cut_length_mm']} mm of wire")

@@ -1,0 +1,9 @@
+"""The contract checks that the built-in plugins pass, for plugin authors' own tests.
+
+Each raises `AssertionError` with the rule that was broken.
+"""
+
+from stippler.testing.exporters import check_exporter, example_toolpaths
+from stippler.testing.manifolds import check_manifold
+
+__all__ = ["check_exporter", "check_manifold", "example_toolpaths"]

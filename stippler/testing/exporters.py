@@ -1,0 +1,85 @@
+"""The exporter contract."""
+
+import copy
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from stippler.arrays import Array
+from stippler.errors import StipplerError
+from stippler.exporter import Exporter, Output
+from stippler.options import checked
+from stippler.toolpath import Layer, Toolpath
+
+HOSTILE_TITLE = "Ä!?~(%)\nM112 <script>"
+
+
+def _layer(points: Array, closed: bool = True, **about: Any) -> Layer:
+    stroke = np.vstack([points, points[:1]]) if closed else points
+    return Layer(strokes=(stroke,), curve=points, closed=closed, **about)
+
+
+def example_toolpaths() -> dict[str, Toolpath]:
+    """Small toolpaths of every kind that an exporter may meet, by name."""
+    angle = np.linspace(0, 2 * np.pi, 600, endpoint=False)
+    radius = 18 + 3 * np.cos(3 * angle)
+    ring = np.column_stack([35 + radius * np.cos(angle), 25 + radius * np.sin(angle)])
+    flat = Toolpath(layers=(_layer(ring),), size=(60.0, 50.0), line_width=1.0, title=HOSTILE_TITLE)
+    inner = _layer((ring + [35, 25]) / 2, name="red", colour="#ff0000")
+    dots = Layer(strokes=tuple(ring[::50, None]), curve=ring[::50], closed=False)
+    saddle = np.column_stack([ring, 10 + 8 * np.sin(2 * angle)])
+    return {
+        "closed": flat,
+        "open": replace(flat, layers=(_layer(ring[:400], closed=False),)),
+        "corners": replace(flat, layers=(_layer(ring[::75]),), smooth=False),
+        "pieces": replace(flat, layers=(Layer(strokes=(ring[:200], ring[300:500]), curve=ring),)),
+        "inks": replace(flat, layers=(*flat.layers, inner)),
+        "dots": replace(flat, layers=(dots,), smooth=False),
+        "wire": replace(
+            flat, layers=(_layer(saddle),), size=(60.0, 50.0, 20.0), columns=("x", "y", "z")
+        ),
+    }
+
+
+def require(holds: object, rule: str) -> None:
+    """An `assert` that Python's -O cannot remove."""
+    if not holds:
+        raise AssertionError(rule)
+
+
+def check_exporter(exporter: Exporter[Any], **options: Any) -> None:
+    """Export every example that the exporter takes, with these options.
+
+    It must refuse in `check` or write; write the same bytes each time, which depend on the
+    line; leave the toolpath as it was; and let neither `nan` nor the user's text through.
+    """
+    require(exporter.suffix.startswith("."), "the suffix starts with a dot")
+    require(exporter.options.__dataclass_params__.frozen, "the options are a frozen dataclass")
+    chosen = exporter.options(**checked(exporter.options, options, str))
+    written = {}
+    for name, toolpath in example_toolpaths().items():
+        if toolpath.dimension not in exporter.needs(chosen).dimensions:
+            continue
+        try:
+            exporter.check(toolpath, chosen)
+        except StipplerError:
+            continue
+        before = copy.deepcopy(toolpath)
+        results = [exporter.export(toolpath, chosen) for _ in range(2)]
+        data, again = (each.data if isinstance(each, Output) else each for each in results)
+        require(isinstance(data, bytes) and data, f"{name}: export returns bytes")
+        require(
+            all(map(np.array_equal, before.strokes, toolpath.strokes)),
+            f"{name}: the toolpath is left as it was",
+        )
+        require(data == again, f"{name}: the same toolpath gives the same bytes")
+        if b"\0" not in data:
+            require(not re.search(rb"(?<![a-z+/])(nan|inf)\b", data), f"{name}: numbers are finite")
+            leaks = (b"\nM112", b"M112 <script>")
+            require(not any(leak in data for leak in leaks), f"{name}: the title stays text")
+        written[name] = data
+    require(written, "at least one example is written")
+    lines = [written[name] for name in ("closed", "open", "wire") if name in written]
+    require(len(set(lines)) == len(lines), "different lines give different bytes")

@@ -1,0 +1,191 @@
+import re
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+import trimesh
+from helpers import apart, arc_points, closed, length_of, ramp, replay
+from scipy.spatial import cKDTree
+
+import stippler
+from stippler.arrays import at_distances
+from stippler.testing import example_toolpaths
+
+EXAMPLES = example_toolpaths()
+FLAT = [name for name in EXAMPLES if name != "wire"]
+
+
+def gcode(toolpath, machine, **options):
+    return stippler.export(toolpath, "gcode", machine=machine, **options)
+
+
+@pytest.mark.parametrize("name", FLAT)
+@pytest.mark.parametrize("machine", ["grbl-laser", "grbl-servo"])
+def test_the_tool_is_on_for_strokes_only(name, machine):
+    data = gcode(EXAMPLES[name], machine, passes=2, end="M2").data
+    done = replay(data)
+    assert all(move.beam == (move.code > 0) for move in done.moves) and not done.beam
+    assert data.count(b"\nM0\n") == (name == "inks")
+    if name != "dots":
+        assert sum(map(length_of, done.strokes())) == pytest.approx(
+            2 * EXAMPLES[name].length, rel=0.002
+        )
+
+
+def test_laser_power_and_dots():
+    assert (
+        b"\nM4 S127.5\n" in gcode(EXAMPLES["closed"], "grbl-laser", power="50%", power_max=255).data
+    )
+    assert len(replay(gcode(EXAMPLES["dots"], "grbl-laser").data).strokes()) == 12
+
+
+@pytest.mark.parametrize("name", ["closed", "pieces"])
+def test_an_engraver_lifts_travels_and_goes_down_in_passes(name):
+    data = gcode(EXAMPLES[name], "linuxcnc", depth="0.6mm", passes=3).data
+    moves = replay(data).moves
+    assert {move.z for move in moves if move.code == 0} == {5}
+    assert list(dict.fromkeys(move.z for move in moves if move.code)) == [-0.2, -0.4, -0.6]
+    assert all(move.beam for move in moves) and data.endswith(b"G0 Z5\nM5\nM2\n")
+
+
+@pytest.mark.parametrize("machine", ["grbl-laser", "linuxcnc", "marlin"])
+def test_a_frame_goes_round_with_the_tool_off(drawing, machine):
+    data = gcode(drawing, machine, frame=True).data
+    moves = replay(data).moves
+    assert len(moves) == 5 and not any(move.beam or move.code for move in moves)
+    assert np.ptp([m.points[0] for m in moves], axis=0) == pytest.approx(
+        np.ptp(drawing.strokes[0], axis=0), abs=0.002
+    )
+    assert b"M10" not in data
+
+
+def test_inches_and_a_centred_origin(drawing):
+    data = gcode(drawing, "grbl-pen", units="inch", origin="centre").data
+    assert b"G20\n" in data and b"F59.05512" in data and b"G0 Z0.11811" in data
+    assert apart(replay(data).strokes()[0] + [40, 30], drawing.strokes[0]) < 0.02
+
+
+def test_arcs_can_be_turned_off_and_turns_stay_gentle(drawing):
+    assert b"\nG2 " in gcode(drawing, "grbl-laser").data
+    data = gcode(drawing, "grbl-laser", arcs=False).data
+    assert b"\nG2 " not in data and b"\nG3 " not in data
+    sides = np.diff(replay(data).strokes()[0], axis=0) @ [1, 1j]
+    assert abs(np.angle(sides[1:] / sides[:-1])).max() < 0.5 and np.percentile(abs(sides), 1) > 0.08
+
+
+def test_the_time_of_a_square_is_the_planners():
+    square = np.array([[0, 0], [50, 0], [50, 50], [0, 50.0]])
+    layer = stippler.Layer(strokes=(closed(square),), curve=square)
+    toolpath = replace(EXAMPLES["corners"], layers=(layer,))
+    # At 10 mm/s², each stop costs 1 s, and a right angle is taken at 0.49 mm/s.
+    figures = gcode(toolpath, "grbl-laser", feed="10mm/s", acceleration=10).figures
+    assert figures["time_s"] == pytest.approx(20 + 1 + 3 * 0.951**2, abs=0.06)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"), [({"baud": 9600}, "serial link"), ({"lookahead": 3}, "look-ahead")]
+)
+def test_a_feed_that_stutters_is_told_one_that_holds(drawing, options, cause):
+    (warning,) = gcode(drawing, "grbl-laser", feed=6000, **options).warnings
+    feed = re.search(r"--gcode-feed (\d+)", warning)[1]
+    assert cause in warning and not gcode(drawing, "grbl-laser", feed=feed, **options).warnings
+
+
+@pytest.mark.parametrize("machine", ["marlin", "klipper"])
+@pytest.mark.parametrize("name", ["closed", "open"])
+def test_layers_are_one_extrusion_of_the_bead_formulas_volume(machine, name):
+    toolpath = replace(EXAMPLES[name], line_width=0.45)
+    output = gcode(toolpath, machine, height="1mm")
+    done = replay(output.data)
+    prime, line = done.strokes()
+    assert length_of(line) == pytest.approx(5 * toolpath.length, rel=0.002)
+    extruded = sum(move.extruded for move in done.moves)
+    assert extruded / (length_of(prime) + length_of(line)) == pytest.approx(0.03385, rel=1e-3)
+    assert output.figures["filament_mm"] == pytest.approx(extruded, abs=0.06)
+    assert sorted({move.z for move in done.moves if move.code}) == [0.2, 0.4, 0.6, 0.8, 1.0]
+    text = output.data.decode()
+    assert text.count(";LAYER_CHANGE") == 5 and ";LAYER:4" in text
+    order = [text.index(word) for word in ("G28", "M109 S205", "M83", " E3.", "M104 S0", "M84")]
+    assert order == sorted(order) and text.rindex("G90") < text.rindex("M83")
+
+
+def test_a_plate_is_solid_and_is_followed_by_a_filament_change(drawing):
+    before, _, after = gcode(drawing, "marlin", plate="0.4mm").data.partition(b"M600\n")
+    _, *layers = replay(before).strokes()
+    assert len(layers) == 2
+    for layer in layers:
+        assert (
+            shapely.LineString(layer)
+            .buffer(0.225)
+            .contains(shapely.LineString(drawing.strokes[0] + [70, 80]))
+        )
+    assert {move.z for move in replay(b"G21\nG1 F1\n" + after).moves if move.code} == {0.6}
+
+
+def test_beads_do_not_run_into_each_other():
+    toolpath = stippler.draw(ramp(), size=30, machine="marlin")
+    line = replay(gcode(toolpath, "marlin").data).strokes()[1]
+    points = at_distances(line, np.arange(0, length_of(line), 0.05))
+    first, second = cKDTree(points).query_pairs(0.385, output_type="ndarray").T
+    assert np.minimum(second - first, len(points) - second + first).max() * 0.05 < 1
+    assert toolpath.line_width == 0.45 and not toolpath.warnings
+
+
+def test_a_mesh_prints_as_a_relief_that_never_overhangs(tmp_path):
+    trimesh.creation.cone(20, 10).export(tmp_path / "cone.stl")
+    toolpath = stippler.draw(tmp_path / "cone.stl", size=30, machine="marlin", quality="draft")
+    moves = [move for move in replay(gcode(toolpath, "marlin", height=2).data).moves if move.code][
+        1:
+    ]
+    z = np.array([move.z for move in moves])
+    radii = np.linalg.norm([move.points[0] - 110 for move in moves], axis=1)
+    reach = [radii[z == level].max() for level in np.unique(z)]
+    assert len(reach) >= 9 and reach == sorted(reach, reverse=True)
+    assert reach[5] == pytest.approx(7.5, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("machine", "options", "words"),
+    [
+        ("grbl-laser", {"tool_off": ""}, "no tool_off"),
+        ("grbl-laser", {"depth": 1}, "no depth"),
+        ("grbl-laser", {"start": "M3 S{powr}"}, "{powr}"),
+        ("grbl-laser", {"start": "; go!"}, "plain ASCII"),
+        ("grbl-laser", {"bed": "50x50"}, "--size 50mm"),
+        ("marlin", {"layer_height": 0.5}, "narrower"),
+        ("marlin", {"height": 300}, "taller"),
+        ("klipper", {"units": "inch"}, "in mm"),
+    ],
+)
+def test_a_job_that_would_go_wrong_is_refused(drawing, machine, options, words):
+    with pytest.raises(stippler.StipplerError, match=re.escape(words)):
+        gcode(drawing, machine, **options)
+
+
+@pytest.mark.parametrize(
+    ("machine", "units"),
+    [("linuxcnc", "mm"), ("linuxcnc", "inch"), ("grbl-laser", "mm"), ("grbl-pen", "mm")],
+)
+def test_linuxcnc_runs_the_file_along_the_line(drawing, judge, tmp_path, machine, units):
+    (tmp_path / "job.nc").write_bytes(
+        gcode(replace(drawing, title="Ä!?~(\nM3"), machine, units=units).data
+    )
+    (tmp_path / "empty.tbl").touch()
+    command = [judge("rs274"), "-t", "empty.tbl", "-g", "job.nc", "out.canon"]
+    subprocess.run(
+        command, cwd=tmp_path, env={"HOME": str(tmp_path)}, check=True, capture_output=True
+    )
+    scale, line = 25.4 if units == "inch" else 1, []
+    for call, text in re.findall(
+        r"(STRAIGHT_FEED|ARC_FEED|STRAIGHT_TRAVERSE)\((.*)\)", (tmp_path / "out.canon").read_text()
+    ):
+        values = np.array(text.split(","), float) * scale
+        if call == "ARC_FEED":
+            line += arc_points(line[-1], values[:2], values[2:4], values[4] < 0, slack=0.01)
+        elif call == "STRAIGHT_FEED":
+            line.append(values[:2])
+        elif len(line) < 2:
+            line = [values[:2]]
+    assert apart(np.array(line), drawing.strokes[0]) < 0.025

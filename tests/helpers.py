@@ -1,0 +1,146 @@
+"""Readers of the exported files that share no code with the exporters."""
+
+import io
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import ezdxf
+import numpy as np
+import shapely
+import svgelements
+
+ROOT = Path(__file__).parents[1]
+SAMPLES = ROOT / "samples"
+
+
+def length_of(line):
+    return np.linalg.norm(np.diff(line, axis=0), axis=1).sum()
+
+
+def is_simple(line):
+    return shapely.LineString(line).is_simple
+
+
+def apart(one, other):
+    """The furthest that a vertex of either flat polyline lies from the other."""
+
+    def furthest(points, line):
+        segments = shapely.STRtree(shapely.linestrings(np.stack([line[:-1], line[1:]], axis=1)))
+        return segments.query_nearest(shapely.points(points), return_distance=True)[1].max()
+
+    return max(furthest(one, other), furthest(other, one))
+
+
+def svg_lines(data):
+    """Each path as a polyline in mm, y up."""
+    document = svgelements.SVG.parse(io.BytesIO(data), ppi=96)
+    lines = []
+    for path in document.elements(lambda element: isinstance(element, svgelements.Path)):
+        parts = [[tuple(path.first_point)]]
+        for segment in path.segments()[1:]:
+            curved = isinstance(segment, svgelements.CubicBezier)
+            parts.append(segment.npoint(np.arange(1, 9) / 8) if curved else [tuple(segment.end)])
+        lines.append((np.concatenate(parts) * [1, -1] + [0, document.height]) * 25.4 / 96)
+    return lines
+
+
+def arc_points(start, end, centre, clockwise, slack=0.002):
+    first, last = (complex(*(point - centre)) for point in (start, end))
+    assert abs(abs(first) - abs(last)) < slack, "Grbl would reject this arc"
+    sign = -1 if clockwise else 1
+    sweep = (sign * np.angle(last / first)) % (2 * np.pi)
+    assert 0 < sweep <= np.pi + 1e-3
+    ring = first * np.exp(1j * sign * sweep * np.arange(1, 8) / 8)
+    return [*(centre + np.column_stack([ring.real, ring.imag])), end]
+
+
+@dataclass
+class Move:
+    code: int
+    start: np.ndarray
+    points: list
+    z: float
+    beam: bool
+    extruded: float
+
+
+@dataclass
+class Replay:
+    """A machine that follows a file. Its beam stays lit in G0, as the worst firmware's does."""
+
+    moves: list = field(default_factory=list)
+    beam: bool = False
+
+    def strokes(self, working=lambda move: move.code > 0):
+        strokes, going = [], False
+        for move in self.moves:
+            if working(move) and not going:
+                strokes.append([move.start])
+            going = working(move)
+            if going:
+                strokes[-1].extend(move.points)
+        return [np.array(stroke) for stroke in strokes]
+
+
+def replay(data):
+    machine, here, z, unit, feed = Replay(), np.zeros(2), 0.0, None, 0
+    for line in data.decode("ascii").split("\n"):
+        assert len(line) <= 79 and not set(line) & set("!?~%()\r")
+        code = line.partition(";")[0].strip()
+        if code in ("", "PAUSE"):
+            continue
+        assert re.fullmatch(r"([A-Z]-?\d+(\.\d+)? ?)+", code), code
+        words = {word[0]: float(word[1:]) for word in code.split()}
+        unit = {20: 25.4, 21: 1.0}.get(words.get("G"), unit)
+        machine.beam = {3: True, 4: True, 5: False}.get(words.get("M"), machine.beam)
+        if words.get("G") not in (0, 1, 2, 3):
+            continue
+        feed = words.get("F", feed)
+        assert feed > 0 or words["G"] == 0, "a move without a feed"
+        z = words["Z"] * unit if "Z" in words else z
+        if "X" in words:
+            there = np.array([words["X"], words["Y"]]) * unit
+            points = [there]
+            if words["G"] > 1:
+                centre = here + np.array([words["I"], words["J"]]) * unit
+                points = arc_points(here, there, centre, words["G"] == 2)
+            machine.moves.append(Move(words["G"], here, points, z, machine.beam, words.get("E", 0)))
+            here = there
+    return machine
+
+
+def closed(points):
+    return np.vstack([points, points[:1]])
+
+
+def dxf_line(data):
+    document = ezdxf.read(io.StringIO(data.decode()))
+    (polyline,) = document.modelspace()
+    assert document.units == ezdxf.units.MM and polyline.closed
+    return closed(np.array(polyline.get_points("xy")))
+
+
+def hpgl_line(data):
+    return np.array(re.findall(rb"(\d+),(\d+)", data), float) / 40
+
+
+READERS = {
+    "svg": lambda data: svg_lines(data)[0],
+    "gcode": lambda data: replay(data).strokes()[-1],
+    "csv": lambda data: closed(np.loadtxt(io.BytesIO(data), delimiter=",", skiprows=1)),
+    "npz": lambda data: np.load(io.BytesIO(data))["points0"],
+    "dxf": dxf_line,
+    "hpgl": hpgl_line,
+}
+
+
+def letter_f():
+    """Black on white, off centre, in a picture of 80 by 60."""
+    picture = np.ones((60, 80))
+    picture[6:42, 8:16] = picture[6:14, 8:36] = picture[20:27, 8:28] = 0
+    return picture
+
+
+def ramp():
+    return np.tile(np.linspace(0, 0.8, 64), (48, 1))

@@ -1,0 +1,73 @@
+import dataclasses
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import apart, ramp, replay
+
+import stippler
+from stippler.machines import load_machine
+
+DATA = Path(__file__).with_name("data")
+
+
+def same(one, other):
+    if dataclasses.is_dataclass(one):
+        return all(
+            same(getattr(one, f.name), getattr(other, f.name)) for f in dataclasses.fields(one)
+        )
+    if isinstance(one, tuple):
+        return len(one) == len(other) and all(map(same, one, other))
+    return np.array_equal(one, other)
+
+
+@pytest.mark.parametrize("manifold", ["plane", "sphere", "grassmannian"])
+def test_a_result_comes_back_whole(tmp_path, manifold):
+    toolpath = stippler.draw(
+        "uniform", manifold=manifold, length=20 if manifold[0] == "g" else 900, quality="draft"
+    )
+    toolpath = dataclasses.replace(toolpath, relief=ramp(), warnings=("mind",))
+    stippler.save(toolpath, tmp_path / "a.npz")
+    assert same(stippler.draw(tmp_path / "a.npz"), toolpath)
+
+
+def test_solve_once_export_often(drawing, run, unsolved):
+    stippler.save(drawing, "a.npz")
+    assert run("a.npz", "--to", "gcode", "--machine", "grbl-pen", "--size", "160").code == 0
+    assert (
+        apart(replay(Path("a-line.gcode").read_bytes()).strokes()[0], 2 * drawing.strokes[0]) < 0.04
+    )
+    assert "pile up" in run("a.npz", "--size", "15").err
+    assert "already solved" in run("a.npz", "--length", "3m").err
+
+
+def test_a_damaged_pickled_or_newer_file_is_refused(drawing, run):
+    data = stippler.export(drawing, "npz").data
+    arrays = dict(np.load(io.BytesIO(data)))
+    Path("cut.npz").write_bytes(data[:5000])
+    np.savez("pickled.npz", **arrays | {"points0": np.array([{}], object)})
+    np.savez("nan.npz", **arrays | {"points0": arrays["points0"] * np.nan})
+    np.savez("newer.npz", **arrays | {"header": json.dumps({"version": 99})})
+    assert all("damaged" in run(name).err for name in ("cut.npz", "pickled.npz", "nan.npz"))
+    assert "Upgrade" in run("newer.npz").err
+
+
+def test_the_first_releases_result_still_opens():
+    """Never remake this file: it stands for those that users have saved."""
+    toolpath = stippler.draw(DATA / "version-1.npz")
+    assert (toolpath.manifold, toolpath.size, toolpath.line_width) == ("sphere", (40, 40, 40), 0.5)
+    assert [(each.name, each.colour) for each in toolpath.layers] == [
+        ("red", "#ff0000"),
+        ("blue", "#0000ff"),
+    ]
+    assert toolpath.length == pytest.approx(400, rel=0.01)
+    assert toolpath.flat.size == pytest.approx((40 * np.pi, 20 * np.pi))
+    assert b"G1 X" in stippler.export(toolpath, "gcode", machine=DATA / "version-1.toml").data
+
+
+def test_the_first_releases_profile_still_reads():
+    """It holds every key of the first release. Never change it."""
+    options = load_machine(DATA / "version-1.toml").options
+    assert len(options) >= 40 and (options["feed"], options["bed"]) == (1200, (12 * 25.4, 8 * 25.4))
