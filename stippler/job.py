@@ -153,8 +153,9 @@ def _targets(
 
     mask = read_picture(order.mask) if order.mask else None
     inked = plates(content, mask, settings, name, spacing_of, kind.wraps)
-    # Only ink can be laid over itself to be darker than black.
-    most = 1 if stock.kind in ("bead", "wire") or settings.dots else np.inf
+    # Only a flat line of ink can be laid over itself to be darker than black.
+    overlaps = stock.kind in ("ink", "none") and kind.layouts == (2,) and not settings.dots
+    most = np.inf if overlaps else 1
     return [pen for pen, _ in inked], [
         Picture(np.minimum(each, most), content.size) for _, each in inked
     ]

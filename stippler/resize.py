@@ -44,6 +44,6 @@ def _crowding(toolpath: Toolpath) -> tuple[str, ...]:
         return ()
     size = extent_of(toolpath).max() * covered / sizing.COVERAGE
     return (
-        f"At this size a line of {toolpath.line_width:g}mm covers the darkest parts {covered:.1f} "
-        f"times, so strokes pile up. --size {size:.0f}mm would fit, or draw the picture anew.",
+        f"At this size a line of {toolpath.line_width:g}mm covers the darkest parts to "
+        f"{covered:.0%}, so strokes pile up. --size {size:.0f}mm would fit, or draw it anew.",
     )

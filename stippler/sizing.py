@@ -226,7 +226,7 @@ def over_inking(ruler: Ruler, length: float, stock: Stock, darkest: float) -> tu
     if covered <= 1.001 or not manifold.makeable:
         return ()
     return (
-        f"This length covers the darkest parts {covered:.1f} times, so strokes pile up. "
+        f"This length covers the darkest parts to {covered:.0%}, so strokes pile up. "
         f"--length {ruler.text(length * COVERAGE / covered)} or --line-width "
         f"{stock.width * COVERAGE / covered:.2g}mm would fit.",
     )

@@ -89,7 +89,9 @@ def conjugate_gradient(
 
 
 def paper_degree(manifold: Manifold, length: float, paper: Paper) -> float:
-    return paper.degree or max(WAVES * manifold.girth / manifold.spacing(length), LOWEST_DEGREE)
+    # For a surface in space the paper takes a far lower degree too, as the modes grow as its cube.
+    waves = WAVES if manifold.support_dimension == manifold.dimension else 0.65 * WAVES
+    return paper.degree or max(waves * manifold.girth / manifold.spacing(length), LOWEST_DEGREE)
 
 
 def follow_paper(

@@ -25,7 +25,8 @@ def _rows(source: Source) -> list[tuple[int, list[str]]]:
         rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
     except csv.Error as error:
         raise StipplerError(f"{source.name} is not a table ({error}). Save it as CSV.") from None
-    return [(number, row) for number, row in rows if any(row) and not row[0].startswith("#")]
+    # A comment has a space after its mark; #DIV/0! and #N/A are values gone wrong.
+    return [(number, row) for number, row in rows if any(row) and row[0][:2] not in ("#", "# ")]
 
 
 def column_names(source: Source) -> set[str]:

@@ -29,7 +29,7 @@ def test_the_letter_f_lands_in_the_same_place_in_svg_and_gcode(run):
 
 def test_the_same_command_gives_the_same_bytes_in_another_process(run):
     arguments = ["f.png", *QUICK, "--to", "svg,gcode,png,dxf,hpgl,thr,html,csv,npz,stl,3mf,bends"]
-    arguments += ["--bends-min-straight", "1"]
+    arguments += ["--size", "120"]
     assert run(*arguments).code == 0
     first = files()
     subprocess.run(
@@ -47,7 +47,7 @@ def test_the_same_command_gives_the_same_bytes_in_another_process(run):
     [
         ([], ["f-line.svg"]),
         (["-o", "a.GCODE"], ["a.GCODE"]),
-        (["-o", "a.bends.csv", "--bends-min-straight", "1"], ["a.bends.csv"]),
+        (["-o", "a.bends.csv", "--size", "120"], ["a.bends.csv"]),
         (["-o", "a.nc", "--machine", "grbl-pen"], ["a.nc"]),
         (["-o", "a.svg", "--to", "csv,hpgl"], ["a.csv", "a.hpgl"]),
         (["-o", "v1.2", "--to", "csv,svg"], ["v1.2.csv", "v1.2.svg"]),

@@ -171,3 +171,13 @@ def test_the_bender_feeds_rotates_and_bends_by_the_table(sculpture):
     assert values[1::4] == pytest.approx(np.cumsum(rows[:-1, 1]), abs=0.01)
     assert values[2::4] == pytest.approx(rows[:-1, 3], abs=1e-3) and not values[3::4].any()
     assert values[-1] == pytest.approx(output.figures["cut_length_mm"], abs=0.01)
+
+
+def test_turns_too_tight_for_the_bender_are_widened():
+    toolpath = stippler.draw(
+        SAMPLES / "duck.stl", size=60, length="1.2m", line_width=1, quality="draft"
+    )
+    output = stippler.export(toolpath, "bends", radius=1.5)
+    wire, rows = rebuilt(output.data)
+    assert rows[:, 0].min() >= 3 - 1e-3 and rows[:, 2].max() <= 135
+    assert misfit(wire, toolpath.strokes[0]) < output.figures["deviation_mm"] + 0.3 < 5

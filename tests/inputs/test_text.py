@@ -109,6 +109,7 @@ def test_samples_as_spreadsheets_save_them(text):
         ("x,y\n1,5,2\n3,4", "line 2"),
         ("x,y\n1,2\n3,", "line 3"),
         ("1,2\n3,4", "no header"),
+        ("x,y\n1,2\n#DIV/0!,3\n4,5", "line 3"),
         ("x,y,wieght\n1,2,3", "wieght"),
         ("x,y\n1,2\n1,2", "two or more"),
         ("x,y\n1,2\ninf,3", "finite"),

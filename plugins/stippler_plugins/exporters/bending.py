@@ -11,6 +11,10 @@ from stippler.toolpath import is_closed
 from stippler_plugins.exporters import wire
 
 REACH = 28  # candidate corners that one straight may span
+TOO_TIGHT = (
+    "This line winds too tightly for such bends. Use a shorter --length, a larger --size, "
+    "or a smaller radius or least straight."
+)
 SLIGHTEST = np.radians(0.05)
 
 
@@ -53,10 +57,10 @@ class Bends:
 
 
 def _best_corners(points: Array, radius: float, options: BendOptions, tolerance: float) -> Array:
-    """The polygon on these points that strays least and leaves room for every bend.
+    """The polygon on these points that strays least and leaves the most room for its bends.
 
     Dynamic programming over (corner, length of the straight that reaches it). Each bend may use
-    half of what a side has beyond the least straight, so neighbours never clash.
+    half of what a side has beyond the least straight; taking more costs extra.
     """
     count, spans = len(points), np.arange(1, REACH + 1)
     best, came_by = np.full((count, REACH), np.inf), np.zeros((count, REACH), np.int8)
@@ -74,9 +78,10 @@ def _best_corners(points: Array, radius: float, options: BendOptions, tolerance:
             cosine = np.clip(unit(back) @ heading.T, -0.9999, 1)
             half_tangent = np.sqrt((1 - cosine) / (1 + cosine))
             room = (np.minimum(norms(back)[:, None], lengths) - options.min_straight) / 2
-            fits = (radius * half_tangent <= room) & (half_tangent <= widest)
+            cramped = np.maximum(radius * half_tangent - room, 0)
             rounding = radius * (np.sqrt(1 + half_tangent**2) - 1)
-            totals = np.where(fits, best[here][:, None] + 3 * rounding**2, np.inf)
+            totals = best[here][:, None] + 3 * rounding**2 + 25 * cramped**2
+            totals[~(half_tangent <= widest)] = np.inf
             choice, cost = totals.argmin(axis=0), cost + totals.min(axis=0)
         else:
             choice = np.zeros(REACH, int)
@@ -84,10 +89,7 @@ def _best_corners(points: Array, radius: float, options: BendOptions, tolerance:
         best[here + 1 + reached, reached] = cost[reached]
         came_by[here + 1 + reached, reached] = choice[reached]
     if not np.isfinite(best[-1].min()):
-        raise StipplerError(
-            "This line winds too tightly for such bends. Use a shorter --length, a larger --size, "
-            "or a smaller radius or least straight."
-        )
+        raise StipplerError(TOO_TIGHT)
     corners, span = [count - 1], int(best[-1].argmin())
     while corners[-1]:
         corners.append(corners[-1] - span - 1)
@@ -101,6 +103,29 @@ def _angles(corners: Array) -> tuple[Array, Array, Array]:
     headings = unit(np.diff(corners, axis=0))
     normals = np.cross(headings[:-1], headings[1:])
     return headings, np.arctan2(norms(normals), dots(headings[:-1], headings[1:])), unit(normals)
+
+
+def _straights(corners: Array, radius: float) -> Array:
+    taken = np.r_[0, radius * np.tan(_angles(corners)[1] / 2), 0]
+    straights: Array = norms(np.diff(corners, axis=0)) - taken[:-1] - taken[1:]
+    return straights
+
+
+def _eased(corners: Array, radius: float, options: BendOptions) -> Array:
+    """Corners moved off the line until every straight is long enough and no bend is too wide."""
+    corners = corners.copy()
+    for _ in range(2000):
+        headings, angles, _ = _angles(corners)
+        short = options.min_straight - _straights(corners, radius)
+        wide = angles > np.radians(options.max_angle)
+        if short.max() <= 0 and not wide.any():
+            return corners
+        pushes = (0.2 * np.where(short > 0, np.minimum(short, radius) + 0.01 * radius, 0))[
+            :, None
+        ] * headings
+        corners[1:-1] += pushes[:-1] - pushes[1:]
+        corners[1:-1] += 0.02 * radius * wide[:, None] * np.diff(headings, axis=0)
+    raise StipplerError(TOO_TIGHT)
 
 
 def _as_bent(corners: Array, radius: float) -> Array:
@@ -125,9 +150,9 @@ def plan_bends(toolpath: Toolpath, options: BendOptions) -> Bends:
     candidates = _evenly(line, (options.min_straight + 2 * radius) / 7)
     corners = _best_corners(candidates, radius, options, tolerance=width / 5)
     corners = corners[np.r_[True, _angles(corners)[1] > SLIGHTEST, True]]
+    corners = _eased(corners, radius, options)
     headings, angles, normals = _angles(corners)
-    taken = np.r_[0, radius * np.tan(angles / 2), 0]
-    straights = norms(np.diff(corners, axis=0)) - taken[:-1] - taken[1:]
+    straights = _straights(corners, radius)
     twists = dots(np.cross(normals[:-1], normals[1:]), headings[1:-1])
     rotations = np.degrees(np.arctan2(twists, dots(normals[:-1], normals[1:])))
     commanded = np.degrees(angles) * (1 + options.springback / 100) + options.springback_offset

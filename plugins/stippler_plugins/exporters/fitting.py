@@ -30,6 +30,23 @@ class Samples:
     tolerance: float
 
 
+def _nearly_touching(points: Array, firsts: Array, closed: Array, gap: float, step: float) -> Array:
+    """Marks the points round every place where two stretches come within `gap`."""
+    tree, last = neighbour_tree(points[::STRIDE]), len(points) - 1
+    one, other = STRIDE * tree.query_pairs(gap + 0.75 * STRIDE * step, output_type="ndarray").T
+    stroke = np.searchsorted(firsts, one, "right") - 1
+    count, apart = np.diff(firsts, append=len(points))[stroke], other - one
+    # The two ends of a closed stroke are neighbours too.
+    ends = closed[stroke] & (apart > count - 3 * STRIDE) & (other < firsts[stroke] + count)
+    pairs = np.array([one, other])[:, (apart > STRIDE) & ~ends]
+    around = (points @ [1, 1j])[np.clip(pairs[:, :, None] + np.arange(-2, 3), 0, last)]
+    least = abs(around[0, :, :, None] - around[1, :, None]).min(axis=(1, 2), initial=np.inf)
+    marked = pairs[:, least < np.hypot(gap, step / 2)].ravel()
+    tight = np.zeros(len(points), bool)
+    tight[np.clip(marked[:, None] + np.arange(-STRIDE, STRIDE + 1), 0, last)] = True
+    return tight
+
+
 def _sampled(strokes: Sequence[Array], tolerance: float, smooth: bool) -> Samples:
     points = np.concatenate(strokes)
     counts = np.array([len(stroke) for stroke in strokes])
@@ -46,14 +63,7 @@ def _sampled(strokes: Sequence[Array], tolerance: float, smooth: bool) -> Sample
     step = float(np.median(steps))
     tolerance = min(tolerance, step / 2)
     if smooth and points.shape[1] == 2:
-        reach = np.hypot(2.5 * tolerance, 0.55 * STRIDE * steps.max())
-        near = neighbour_tree(points[::STRIDE]).query_pairs(reach, output_type="ndarray")
-        # The two ends of a closed stroke are neighbours too.
-        stroke = np.searchsorted(firsts, near[:, 0] * STRIDE, "right") - 1
-        apart = (near[:, 1] - near[:, 0]) * STRIDE
-        ends = closed[stroke] & (apart > counts[stroke] - 2 * STRIDE) & (apart < counts[stroke])
-        marked = near[(apart > STRIDE) & ~ends].ravel() * STRIDE
-        tight[np.clip(marked[:, None] + np.arange(-STRIDE, STRIDE + 1), 0, len(points) - 1)] = True
+        tight = _nearly_touching(points, firsts, closed, 2.5 * tolerance, float(steps.max()))
     along = np.cumsum(steps) - steps
     return Samples(points, unit(ahead + behind), along, turns, firsts, tight, tolerance)
 

@@ -53,11 +53,9 @@ class Png(Exporter[PngOptions]):
 
 def _bytes(values: Array) -> Array:
     return np.asarray(
-
-            (np.clip(values, 0, 1) * 255 + 0.5)
-            .astype(np.uint8)
-            .squeeze(axis=2 if values.shape[2] == 1 else ())
-
+        (np.clip(values, 0, 1) * 255 + 0.5)
+        .astype(np.uint8)
+        .squeeze(axis=2 if values.shape[2] == 1 else ())
     )
 
 

@@ -1,0 +1,24 @@
+"""Remakes the pictures of docs/gallery.md from the commands under them.
+
+python tests/benchmarks/gallery.py
+"""
+
+import re
+import sys
+from pathlib import Path
+
+from PIL import Image
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from benchmarks.harness import DOCS, ROOT, reference, stippler  # noqa: E402
+
+if __name__ == "__main__":
+    page = (DOCS / "gallery.md").read_text("utf-8")
+    for picture, source, options in re.findall(r"!\[\]\((\S+)\) `stippler (\S+) ([^`]*)`", page):
+        if source.endswith((".jpg", ".png", ".stl")):
+            source = ROOT / source if "/" in source else reference()[0] / "globe" / source
+        stippler(source, *options.split(), "-o", DOCS / picture)
+        image = Image.open(DOCS / picture)
+        image.thumbnail((1300, 1300), Image.Resampling.LANCZOS)
+        image.quantize(8 if image.mode == "L" else 96).save(DOCS / picture, optimize=True)

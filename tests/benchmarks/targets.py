@@ -1,0 +1,121 @@
+"""Speed, memory and quality of whole commands; writes the tables of docs/benchmarks.md.
+
+python tests/benchmarks/targets.py [drawings photographs wires manifolds]
+"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import trimesh
+from scipy.spatial.distance import pdist
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from benchmarks.harness import publish, reference, stippler, table  # noqa: E402
+
+DATA, measure = reference()
+CAMERA = DATA / "photos" / "camera.png"
+PLAIN = ("--size", "200mm", "--tone", "linear")
+COST = ["Seconds", "Ticks", "MB"]
+
+
+def cost(*arguments, runs=3):
+    ticks = [measure.tick()]
+    spent = stippler(*arguments, runs=runs)
+    ticks.append(measure.tick())
+    return [f"{spent.seconds:.1f}", f"{spent.seconds / min(ticks):.0f}", f"{spent.megabytes:.0f}"]
+
+
+def drawings(folder):
+    rows = []
+    for extra in (
+        "14.4m",
+        "14.4m --quality fine",
+        "14.4m --machine grbl-laser",
+        "45m",
+        "45m --quality draft",
+    ):
+        path = folder / ("a.gcode" if "machine" in extra else "a.svg")
+        spent = cost(CAMERA, *PLAIN, "--length", *extra.split(), "-o", path)
+        found = measure.drawing(path, CAMERA, 200)
+        figures = [f"{found['tone_error']:.2f}", found["crossings"], f"{found['speed_held']:.3f}"]
+        rows.append([f"`{extra}`", *figures, *spent])
+    busy = subprocess.Popen([sys.executable, "-c", "while True: pass"])
+    try:
+        spent = stippler(CAMERA, *PLAIN, "--length", "45m", "-o", folder / "a.svg")
+    finally:
+        busy.kill()
+    rows.append(["`45m`, the other core busy", "", "", "", f"{spent.seconds:.1f}", "", ""])
+    huge = "450m --size 600mm --line-width 0.2mm --quality draft"
+    spent = cost(CAMERA, *PLAIN, "--length", *huge.split(), "-o", folder / "a.svg", runs=1)
+    rows.append([f"`{huge}`", "", "", "", *spent])
+    return table(["`--length`", "Tone error", "Crossings", "Speed held", *COST], rows)
+
+
+def photographs(folder):
+    rows = []
+    for picture in sorted((DATA / "photos").iterdir()):
+        stippler(picture, *PLAIN, "--length", "7.2m", "-o", folder / "a.svg")
+        found = measure.drawing(folder / "a.svg", picture, 200)
+        faults = (
+            found["strokes"]
+            - 1
+            + found["crossings"]
+            + (found["gap_mm"] + found["outside_mm"] > 1e-3)
+        )
+        rows.append(
+            [
+                picture.name,
+                f"{found['tone_error']:.2f}",
+                f"{found['on_white_mm']:.1f}",
+                f"{found['length_mm'] / 7200 - 1:+.2%}",
+                faults,
+            ]
+        )
+    return table(["Picture", "Tone error", "On white, mm", "Length", "Faults"], rows)
+
+
+def wires(folder):
+    cube = trimesh.creation.box([1.5] * 3).apply_translation([2.4, 0, 0])
+    trimesh.Scene([trimesh.creation.icosphere(4), cube]).export(folder / "ball_and_cube.obj")
+    names, rows = ["off_surface", "uncovered", "clearance_mm", "bend_radius_mm"], []
+    for mesh in [*sorted((DATA / "meshes").iterdir()), folder / "ball_and_cube.obj"]:
+        options = "--size 150mm --length 7.5m --line-width 1.5mm --to stl,csv"
+        spent = cost(mesh, *options.split(), "-o", folder / "a")
+        found = measure.wire(folder / "a.csv", mesh, 150)
+        length = f"{found['length_mm'] / 7500 - 1:+.2%}"
+        rows.append([mesh.name, *(f"{found[name]:.2f}" for name in names), length, *spent])
+    header = ["Mesh", "Off surface", "Uncovered", "Clearance, mm", "Bend radius, mm", "Length"]
+    return table([*header, *COST], rows)
+
+
+def manifolds(folder):
+    rows, path = [], folder / "a.csv"
+    for source, options in (
+        (
+            DATA / "globe" / "etopo20_16bit.png",
+            "--manifold sphere --invert --size 200mm --length 15m",
+        ),
+        ("doughnut", "--manifold rotations --length 120"),
+        ("uniform", "--manifold grassmannian --length 400"),
+        ("uniform", "--manifold sphere --size 200mm --length 6m"),
+    ):
+        rows.append(
+            [f"`{Path(source).name} {options}`", *cost(source, *options.split(), "-o", path)]
+        )
+    points = np.loadtxt(path, delimiter=",", skiprows=1) / 100 - 1
+    line = np.vstack([points, points[:1]])
+    length, points = measure.steps(line).sum(), measure.even_samples(line, 12_000)
+    error = (2 / 3 - (2 * pdist(points).sum() + length / 3) / len(points) ** 2 / 2) * length**3
+    note = f"The last has a squared discrepancy × length³ of {error:.2f} by the closed-form kernel."
+    return f"{table(['Command', *COST], rows)}\n\n{note}"
+
+
+if __name__ == "__main__":
+    for part in (drawings, photographs, wires, manifolds):
+        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            with tempfile.TemporaryDirectory() as scratch:
+                publish("benchmarks.md", part.__name__, part(Path(scratch)))

@@ -1,0 +1,89 @@
+"""The docs' commands and examples run, and their generated parts are current."""
+
+import os
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, SAMPLES
+
+DOCS = ROOT / "docs"
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text("utf-8"))
+
+
+def examples(language, pages):
+    found = [(page, n, block) for page in pages for n, block in enumerate(blocks(page, language))]
+    return [
+        pytest.param(block, id=f"{page.stem}-{n}")
+        for page, n, block in found
+        if "stippler" in block
+    ]
+
+
+@pytest.fixture
+def clone(run):
+    shutil.copytree(SAMPLES, "samples")
+    return run
+
+
+@pytest.mark.parametrize(
+    "block", examples("sh", [ROOT / "README.md", DOCS / "recipes.md", DOCS / "paper.md"])
+)
+def test_commands(clone, block):
+    for command in re.findall(r"(?m)(?:^|&& )stippler (.*)", block):
+        words = [
+            each
+            for word in shlex.split(command)
+            for each in (sorted(Path().glob(word)) if "*" in word else [word])
+        ]
+        # Drafts keep the tests short, and differ only in how long they work.
+        done = clone(*words, *([] if str(words[0]).endswith(".npz") else ["--quality", "draft"]))
+        assert (done.code, done.err) == (0, ""), command
+        assert all(Path(name).stat().st_size for name in re.findall(r"(?m)^  ([^:\n]+)", done.out))
+
+
+@pytest.mark.parametrize("block", examples("python", [DOCS / "python.md", DOCS / "plugins.md"]))
+def test_python_examples(clone, block, capsys):
+    names = {}
+    exec(block, names)
+    assert capsys.readouterr().out or names["stippler_manifolds"]()
+
+
+def test_the_example_profile(clone):
+    Path("mine.toml").write_text(blocks(DOCS / "machines.md", "toml")[0])
+    assert clone("f.png", "--size", "30", "--machine", "mine.toml").code == 0
+    assert "M4 S76.5" in Path("f-line.gcode").read_text()
+
+
+def assert_current(page, mark, language, text):
+    path, wanted = DOCS / page, f"<!-- {mark} -->\n```{language}\n{text}```\n<!-- end -->"
+    if os.environ.get("STIPPLER_UPDATE"):
+        old = path.read_text("utf-8")
+        path.write_text(
+            re.sub(f"(?s)<!-- {mark} -->.*?<!-- end -->", lambda _: wanted, old), "utf-8"
+        )
+    # Where lines wrap depends on the terminal.
+    assert "".join(wanted.split()) in "".join(path.read_text("utf-8").split())
+
+
+def test_the_flags_page_is_the_help(run):
+    assert_current(
+        "options.md", "help", "text", "Common:" + run("--help").out.partition("Common:")[2]
+    )
+
+
+def test_the_tutorial_shows_the_example_plugin():
+    for name in ("pyproject.toml", "stippler_cameo/__init__.py", "stippler_cameo/cameo.toml"):
+        path = ROOT / "plugins" / "example" / name
+        assert_current("plugins.md", name, path.suffix[1:], path.read_text("utf-8"))
+
+
+def test_links_lead_somewhere():
+    for page in (ROOT / "README.md", SAMPLES / "README.md", *DOCS.glob("*.md")):
+        for link in re.findall(r'(?:\]\(|src=")([^)#"]+)', page.read_text("utf-8")):
+            assert (page.parent / link).exists(), f"{page.name}: {link}"
