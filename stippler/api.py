@@ -1,19 +1,22 @@
 """The Python API. The command line takes the same path, through `prepare` and `Format`."""
 
-from collections.abc import Callable, Mapping
+import io
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
+from PIL.Image import Image
 
-from stippler.arrays import Array
 from stippler.engine.request import Paper
 from stippler.errors import StipplerError, unknown
 from stippler.exporter import Output
 from stippler.files import check_writable, write_all
 from stippler.formats import choose_format, format_of
 from stippler.host import installed
+from stippler.inputs.samples import samples_source
 from stippler.inputs.source import Source, array_source, read_source
 from stippler.machines import load_machine
 from stippler.options import checked, flag
@@ -22,11 +25,17 @@ from stippler.settings import Settings
 from stippler.toolpath import Toolpath
 
 File = str | PathLike[str]
+Input = File | ArrayLike | Image
 Size = float | str | tuple[float, ...]
 
 
-def open_source(source: File | Array) -> Source:
-    if isinstance(source, np.ndarray):
+def open_source(source: Input) -> Source:
+    if isinstance(source, Image):
+        # Through a file, which keeps its palette, transparency and orientation.
+        stream = io.BytesIO()
+        source.save(stream, "PNG" if source.mode == "P" else "TIFF", exif=source.getexif())
+        return Source("picture", stream.getvalue())
+    if not isinstance(source, str | PathLike):
         return array_source(source)
     words = {word for each in installed().manifolds.usable().values() for word in each.inputs}
     if source in words - {"picture", "shape", "samples"} and not Path(source).is_file():
@@ -44,16 +53,19 @@ def make_order(
     values = dict(settings)
     mask = values.get("mask")
     if mask is not None:
-        mask = array_source(mask) if isinstance(mask, np.ndarray) else read_source(Path(mask))
+        mask = read_source(Path(mask)) if isinstance(mask, str) else open_source(mask)
         values["mask"] = mask.name
     for name, options in formats.items():
         checked(installed().exporters[name].options, options, lambda key: flag(name, key))  # noqa: B023
     chosen = load_machine(Path(machine)) if machine else None
-    return Order(Settings(**checked(Settings, values, flag)), formats, chosen, mask, paper)
+    has_unit = not str(values.get("length") or 0).strip(" .")[-1:].isdigit()
+    return Order(
+        Settings(**checked(Settings, values, flag)), formats, chosen, mask, paper, has_unit
+    )
 
 
 def draw(
-    source: File | Array,
+    source: Input,
     *,
     size: Size | None = None,
     line_width: float | str | None = None,
@@ -67,8 +79,8 @@ def draw(
     white: float | None = None,
     invert: bool = False,
     coverage: float | None = None,
-    mask: File | Array | None = None,
-    inks: str | None = None,
+    mask: Input | None = None,
+    inks: str | Sequence[str] | None = None,
     open: bool = False,
     lift: bool = False,
     dots: int | None = None,
@@ -78,7 +90,7 @@ def draw(
     density: Literal["surface", "colour", "curvature", "volume"] = "surface",
     up: Literal["x", "y", "z", "-x", "-y", "-z"] | None = None,
     bend_radius: float | str | None = None,
-    to: str | Mapping[str, Mapping[str, Any]] | None = None,
+    to: str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
     machine: File | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Toolpath:
@@ -87,8 +99,9 @@ def draw(
     The settings are the command line's flags. A bare number is in mm, and text may have a unit.
 
     Args:
-        source: A file, the name of a built-in target such as "uniform", or an array: rows of
-            grey, RGB or RGBA values (0 is black), or a 3D density.
+        source: A file, a Pillow image, the name of a built-in target such as "uniform", or an
+            array: rows of grey, RGB or RGBA values (0 is black), a 3D density, or, if `manifold`
+            is named, ten or more samples in its columns and optionally a weight.
         to: The formats that the line is meant for, as "stl,gcode" or with their options as
             `{"gcode": {"feed": 900}}`. The line is then made to suit them, and a job that they
             cannot take is refused before solving.
@@ -103,10 +116,14 @@ def draw(
 
     paper = method if isinstance(method, Paper) else None
     settings["method"] = "paper" if paper else method
-    formats = {name.strip(): {} for name in to.split(",")} if isinstance(to, str) else to
+    settings["inks"] = inks if inks is None or isinstance(inks, str) else ",".join(inks)
+    names = to.replace(" ", "").split(",") if isinstance(to, str) else to or ()
+    formats = to if isinstance(to, Mapping) else {name: {} for name in names}
     # With nothing named, the line is made to suit no machine in particular.
     order = make_order(settings, formats or ({} if machine else {"npz": {}}), machine, paper)
-    return prepare(open_source(source), order).solve(progress or (lambda _: None))
+    columns = installed().manifolds[manifold].columns if manifold else ()
+    opened = samples_source(source, columns) if isinstance(source, np.ndarray) else None
+    return prepare(opened or open_source(source), order).solve(progress or (lambda _: None))
 
 
 def export(
@@ -116,7 +133,9 @@ def export(
     chosen = load_machine(Path(machine)) if machine else None
     if chosen and chosen.exporter != installed().exporters[format].name:
         raise StipplerError(f"The machine {chosen.name} takes {chosen.exporter}, not {format}.")
-    return choose_format(format, options, chosen, toolpath.dimension).render(toolpath)
+    return choose_format(format, options, chosen, toolpath.dimension, toolpath.machine).render(
+        toolpath
+    )
 
 
 def save(

@@ -79,13 +79,22 @@ class Format:
 
 
 def choose_format(
-    name: str, options: Mapping[str, Any], machine: Machine | None, dimension: int
+    name: str, options: Mapping[str, Any], machine: Machine | None, dimension: int, drawn_for: str
 ) -> Format:
-    """Options given outright win over the machine's. `dimension` picks the default machine."""
+    """Options given outright win over the machine's.
+
+    Without a machine, the one that the line was `drawn_for` serves, or else the default for its
+    dimension. A laser's job must never turn into a printer's unasked.
+    """
     exporter = installed().exporters[name]
     if machine is None or machine.exporter != name:
         default = exporter.default_machines.get(dimension)
         machine = load_machine(default) if default else None
+        if machine and drawn_for:
+            if drawn_for not in installed().machines.claims:
+                raise StipplerError(f"This line was drawn for {drawn_for}. Name it with --machine.")
+            remembered = load_machine(drawn_for)
+            machine = remembered if remembered.exporter == name else machine
     values = checked(exporter.options, options, lambda key: flag(name, key))
     return Format(
         exporter, exporter.options(**(machine.options if machine else {}) | values), machine

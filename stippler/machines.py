@@ -24,7 +24,8 @@ class Machine:
 def load_machine(name: str | Path) -> Machine:
     """A machine by its name, or from the user's own file."""
     path = Path(name)
-    if str(name) in installed().machines.claims or not (path.suffix or path.is_file()):
+    listed = str(name) in installed().machines.claims or not (path.suffix or path.is_file())
+    if listed:
         path = installed().machines[str(name)]
     try:
         profile = tomllib.loads(decoded(read_bytes(path), path.name))
@@ -45,4 +46,10 @@ def load_machine(name: str | Path) -> Machine:
 
     width = checked(Settings, {"line_width": profile.pop("line_width", base.line_width)}, label)
     options = checked(exporter.options, base.options | profile, label)
-    return Machine(path.stem, exporter.name, texts["description"], width.get("line_width"), options)
+    return Machine(
+        path.stem if listed else path.name,
+        exporter.name,
+        texts["description"],
+        width.get("line_width"),
+        options,
+    )

@@ -29,12 +29,15 @@ class Order:
     machine: Machine | None = None
     mask: Source | None = None
     paper: Paper | None = None
+    length_has_unit: bool = False
 
-    def formats_for(self, dimension: int, default: str | None) -> list[Format]:
+    def formats_for(self, dimension: int, default: str | None, drawn_for: str = "") -> list[Format]:
         """`default` serves if neither a format nor a machine was named."""
         name = self.machine.exporter if self.machine else default
         wanted = self.formats or ({name: {}} if name else {})
-        return [choose_format(name, wanted[name], self.machine, dimension) for name in wanted]
+        return [
+            choose_format(name, wanted[name], self.machine, dimension, drawn_for) for name in wanted
+        ]
 
     def refuse_if_set(self, names: tuple[str, ...], reason: str) -> None:
         for name in names:

@@ -24,6 +24,7 @@ TOOLPATH_KEYS = {
     "margin": tuple,
     "smooth": bool,
     "title": str,
+    "machine": str,
     "background": str,
     "manifold": str,
     "columns": tuple,

@@ -220,13 +220,16 @@ def wire_misfit(ruler: Ruler, length: float, stock: Stock) -> StipplerError:
     )
 
 
-def over_inking(ruler: Ruler, length: float, stock: Stock, darkest: float) -> tuple[str, ...]:
+def over_inking(
+    ruler: Ruler, length: float, stock: Stock, darkest: float, share: float
+) -> tuple[str, ...]:
+    """`share` is this ink's part of the length that the user types."""
     manifold = ruler.manifold
     covered = stock.width / (manifold.spacing(length) * ruler.scale) / max(darkest, 1)
     if covered <= 1.001 or not manifold.makeable:
         return ()
     return (
         f"This length covers the darkest parts to {covered:.0%}, so strokes pile up. "
-        f"--length {ruler.text(length * COVERAGE / covered)} or --line-width "
+        f"--length {ruler.text(length / share * COVERAGE / covered)} or --line-width "
         f"{stock.width * COVERAGE / covered:.2g}mm would fit.",
     )

@@ -45,6 +45,7 @@ class Toolpath:
         margin: The blank between the page's edge and the picture along each axis, in mm.
         smooth: Whether strokes are finely sampled smooth curves; if not, points are corners.
         title: The source's name. It is the user's text: see `plain_text`.
+        machine: The name of the machine that the line was drawn for, if one was named.
         background: The stock's colour, as #rrggbb.
         manifold: The name of the manifold that the line was solved on.
         columns: The names of the columns of each layer's `curve`.
@@ -62,6 +63,7 @@ class Toolpath:
     margin: tuple[float, ...] = ()
     smooth: bool = True
     title: str = ""
+    machine: str = ""
     background: str = "#ffffff"
     manifold: str = "plane"
     columns: tuple[str, ...] = ("x", "y")

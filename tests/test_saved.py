@@ -68,6 +68,15 @@ def test_the_first_releases_result_still_opens():
 
 
 def test_the_first_releases_profile_still_reads():
-    """It holds every key of the first release. Never change it."""
+    """Never change this file either."""
     options = load_machine(DATA / "version-1.toml").options
     assert len(options) >= 40 and (options["feed"], options["bed"]) == (1200, (12 * 25.4, 8 * 25.4))
+
+
+def test_a_lasers_job_does_not_become_a_printers(run):
+    Path("mine.toml").write_text('extends = "grbl-laser"')
+    for machine in ("grbl-laser", "mine.toml"):
+        assert run("f.png", "--size", "20", "--machine", machine, "-o", f"{machine}.npz").code == 0
+    assert "machine grbl-laser" in run("grbl-laser.npz", "--to", "gcode").out
+    assert "drawn for mine.toml" in run("mine.toml.npz", "--to", "gcode").err
+    assert b"M4 S" in stippler.export(stippler.draw("grbl-laser.npz"), "gcode").data

@@ -37,7 +37,10 @@ def _formats(given: dict[str, Any], options: Options) -> Options:
     if not names and "machine" in given:
         names = [load_machine(given["machine"]).exporter]
     for name in options.keys() - names:
-        raise StipplerError(f"{flag(name, *list(options[name])[:1])} needs --to {name}. Add that.")
+        machine = " or a --machine" if installed().exporters[name].machines else ""
+        raise StipplerError(
+            f"{flag(name, *list(options[name])[:1])} needs --to {name}{machine}. Add that."
+        )
     return {name: options.get(name, {}) for name in names}
 
 
@@ -70,21 +73,29 @@ def draw_all(given: dict[str, Any], options: Options) -> int:
         )
 
     summaries: list[dict[str, Any]] = [{"input": name} for name in inputs]
-    for place, outcome in outcomes:
-        try:
-            if isinstance(outcome, StipplerError):
-                raise outcome
-            paths = places.paths(place, list(outcome.outputs))
-            write_all({paths[name]: output.data for name, output in outcome.outputs.items()})
-        except StipplerError as error:
-            if len(inputs) == 1:
-                raise
-            summaries[place]["error"] = str(error)
-            continue
-        files = [
-            {"path": str(paths[name]), "format": name, **output.figures}
-            for name, output in outcome.outputs.items()
-        ]
-        summaries[place] |= {"files": files, **outcome.summary}
-        report.show(summaries[place], silent=quiet or given.get("json", False))
+    with report.progress_bar(f"{len(inputs)} inputs", quiet or len(inputs) == 1) as progress:
+        for done, (place, outcome) in enumerate(outcomes, 1):
+            try:
+                summaries[place] |= _written(outcome, place, places)
+                report.show(summaries[place], silent=quiet or given.get("json", False))
+            except StipplerError as error:
+                if len(inputs) == 1:
+                    raise
+                summaries[place]["error"] = str(error)
+            progress(done / len(inputs))
     return report.close(summaries, given.get("json", False))
+
+
+def _written(
+    outcome: batch.Result | StipplerError, place: int, places: Destinations
+) -> dict[str, Any]:
+    """Write one input's files, and return its summary."""
+    if isinstance(outcome, StipplerError):
+        raise outcome
+    paths = places.paths(place, list(outcome.outputs))
+    write_all({paths[name]: output.data for name, output in outcome.outputs.items()})
+    files = [
+        {"path": str(paths[name]), "format": name, **output.figures}
+        for name, output in outcome.outputs.items()
+    ]
+    return {"files": files, **outcome.summary}

@@ -23,7 +23,10 @@ def progress_bar(title: str, quiet: bool) -> Iterator[Callable[[float], None]]:
     from rich.markup import escape
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True) as bar:
+    # Summaries go above the bar on a terminal, and must stay on standard output otherwise.
+    with Progress(
+        console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
+    ) as bar:
         task = bar.add_task(escape(printable(title)), total=1)
         yield lambda share: bar.update(task, completed=share)
 

@@ -33,7 +33,6 @@ class Effort:
 @dataclass(frozen=True)
 class Style:
     bending: float
-    start: float = 1.0  # share of the length that the start is laid out for
     grain: float = 0.0  # how strongly strokes follow the target's edges
     points: float = 1.0  # tighter folds need more of them
 
@@ -45,7 +44,7 @@ EFFORTS = {
 }
 STYLES = {
     "maze": Style(0.12, grain=0.9),
-    "coral": Style(0.004, start=0.45, points=1.6),
+    "coral": Style(0.004, points=1.6),
     "flow": Style(0.3, grain=1.2),
 }
 FINE = 3  # points of the finished curve for each that was optimised
@@ -74,7 +73,7 @@ def degree_for(manifold: Manifold, length: float, quality: str) -> float:
 def grow(manifold: Manifold, request: Request, progress: Progress) -> Solution:
     style, effort = STYLES[request.style], effort_for(manifold, request.length, request.quality)
     rng = np.random.default_rng(request.seed)
-    start = manifold.start(request.length * style.start * effort.start, request.style, rng)
+    start = manifold.start(request.length * effort.start, request.style, rng)
     coefficients = start.coefficients or manifold.coefficients
     curve = Curve(manifold, np.asfortranarray(start.points, np.float32), request.closed)
     # A start with corners is followed along its chords once; a polynomial would overshoot them.

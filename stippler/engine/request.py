@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from stippler.arrays import Array
 from stippler.engine.curve import Curve
+from stippler.errors import StipplerError
 
 Progress = Callable[[float], None]
 
@@ -31,6 +34,18 @@ class Paper:
     iterations: int = 100
     stiffen: bool = True
     start: Array | None = None
+
+    def __post_init__(self) -> None:
+        least = {"lipschitz": 1e-6, "penalty": 1e-300, "points": 3, "degree": 1, "iterations": 0}
+        for name, low in least.items():
+            value = getattr(self, name)
+            if value is not None and not low <= value < 1e7:
+                raise StipplerError(f"Paper.{name} must lie between {low:g} and 1e7.")
+        if self.start is not None:
+            start = np.array(self.start, float)
+            if start.ndim != 2 or len(start) < 3 or not np.isfinite(start).all():
+                raise StipplerError("Paper.start must be three or more rows of finite numbers.")
+            object.__setattr__(self, "start", start)
 
 
 @dataclass(frozen=True)

@@ -82,6 +82,8 @@ def read_picture(source: Source) -> Pixels:
         from stippler.inputs.vector import rasterised
 
         source = Source(source.name, rasterised(source, LONGEST))
+    # Our own limit replaces Pillow's, which is lower and gives no advice.
+    theirs, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
     try:
         with warnings.catch_warnings(action="ignore"):
             return _decode(_open(source), source)
@@ -91,6 +93,8 @@ def read_picture(source: Source) -> Pixels:
             f"{source.name} is damaged, or is no picture or mesh that stippler knows{reason}. "
             "Save it again as PNG or JPEG, or as STL."
         ) from None
+    finally:
+        Image.MAX_IMAGE_PIXELS = theirs
 
 
 def _open(source: Source) -> Image.Image:
@@ -100,12 +104,7 @@ def _open(source: Source) -> Image.Image:
 
         pi_heif.register_heif_opener()
         formats = ("HEIF",)
-    # Our own limit replaces Pillow's, which is lower and gives no advice.
-    theirs, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
-    try:
-        image = Image.open(io.BytesIO(source.data), formats=formats)
-    finally:
-        Image.MAX_IMAGE_PIXELS = theirs
+    image = Image.open(io.BytesIO(source.data), formats=formats)
     if image.width * image.height > limits.PIXELS:
         raise StipplerError(
             f"{source.name} has {image.width} x {image.height} pixels, and the limit is "

@@ -55,7 +55,9 @@ def plates(
     amounts = separated(toned, [pen.rgb if settings.invert else 1 - pen.rgb for pen in pens])
     most = max(float(amount.sum()) for amount in amounts)
     if not most:
-        raise StipplerError(f"None of these inks would show {name}. Choose others with --inks.")
+        raise StipplerError(
+            f"None of these inks would show {name}. Choose others, or add --invert."
+        )
     return [(pen, each) for pen, each in zip(pens, amounts, strict=True) if each.sum() > most / 500]
 
 

@@ -1,10 +1,12 @@
 """Weighted samples: a CSV with a manifold's columns and an optional `weight`."""
 
 import csv
+import io
 import math
 
 import numpy as np
 
+from stippler.arrays import Array
 from stippler.errors import StipplerError
 from stippler.inputs.source import Source, decoded
 from stippler.targets import Samples
@@ -27,6 +29,20 @@ def _rows(source: Source) -> list[tuple[int, list[str]]]:
         raise StipplerError(f"{source.name} is not a table ({error}). Save it as CSV.") from None
     # A comment has a space after its mark; #DIV/0! and #N/A are values gone wrong.
     return [(number, row) for number, row in rows if any(row) and row[0][:2] not in ("#", "# ")]
+
+
+def samples_source(table: Array, columns: tuple[str, ...]) -> Source | None:
+    """An array as a CSV, if it has the shape of samples with these columns."""
+    if (
+        table.ndim != 2
+        or len(table) < 10
+        or not columns
+        or table.shape[1] - len(columns) not in (0, 1)
+    ):
+        return None
+    stream, header = io.BytesIO(), ",".join([*columns, "weight"][: table.shape[1]])
+    np.savetxt(stream, table, "%s", ",", header=header, comments="")
+    return Source("samples.csv", stream.getvalue())
 
 
 def column_names(source: Source) -> set[str]:

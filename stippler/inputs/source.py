@@ -7,7 +7,7 @@ import re
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -111,9 +111,14 @@ def read_array(source: Source) -> Array:
     raise StipplerError(f"{source.name} is not a whole array of real numbers. Save it again.")
 
 
-def array_source(values: Array) -> Source:
+def array_source(values: Any) -> Source:
     stream = io.BytesIO()
-    np.save(stream, values)
+    try:
+        np.save(stream, np.asarray(values), allow_pickle=False)
+    except ValueError:
+        raise StipplerError(
+            f"A {type(values).__name__} cannot be drawn. Give a path, an image or an array."
+        ) from None
     return Source("array", stream.getvalue())
 
 

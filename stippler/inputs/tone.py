@@ -25,7 +25,7 @@ def _paper(darkness: Array) -> Array | None:
     rim = (np.maximum(abs(x), abs(y)) > 0.9).ravel()
     # Start from the rim's own tone, and free the surface as it gains ground.
     fit = np.full_like(values, np.median(values[rim]))
-    for tolerance in (3, 2, 2, 1.5, 1, 1, 1):
+    for tolerance in (3, 3, 3, 2, 2, 2, 1.5, 1, 1, 1):
         ground = abs(values - fit) < tolerance * PAPER_NOISE
         ridge = np.diag(np.r_[1e-9, np.full(terms.shape[1] - 1, 0.3)])
         gram = terms[ground].T @ terms[ground] + ridge
@@ -33,7 +33,8 @@ def _paper(darkness: Array) -> Array | None:
     is_paper = (
         ground.mean() > 0.45
         and ground[rim].mean() > 0.8
-        and fit.max() < 0.6
+        and fit.max() < 0.75
+        and fit.min() < 0.5
         and np.mean(values < fit - 3 * PAPER_NOISE) < 0.02
     )
     surface = resized(np.maximum(fit, 0).reshape(small.shape), darkness.shape)

@@ -43,7 +43,7 @@ def test_the_contract_catches_a_title_that_leaks():
 
 @pytest.mark.parametrize("name", READERS)
 def test_a_file_reads_back_as_the_line(drawing, name):
-    options = {"machine": "grbl-laser"} if name == "gcode" else {}
+    options = {"machine": "grbl-laser", "tolerance": 0.01} if name == "gcode" else {}
     line = READERS[name](stippler.export(drawing, name, **options).data)
     assert apart(line, drawing.strokes[0]) < (0.05 if name == "hpgl" else 0.025)
     assert is_simple(line) and length_of(line) == pytest.approx(2000, rel=0.005)

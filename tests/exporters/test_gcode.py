@@ -62,7 +62,7 @@ def test_a_frame_goes_round_with_the_tool_off(drawing, machine):
 
 
 def test_inches_and_a_centred_origin(drawing):
-    data = gcode(drawing, "grbl-pen", units="inch", origin="centre").data
+    data = gcode(drawing, "grbl-pen", units="inch", origin="centre", tolerance=0.005).data
     assert b"G20\n" in data and b"F59.05512" in data and b"G0 Z0.11811" in data
     assert apart(replay(data).strokes()[0] + [40, 30], drawing.strokes[0]) < 0.02
 
@@ -155,6 +155,9 @@ def test_a_mesh_prints_as_a_relief_that_never_overhangs(tmp_path):
         ("grbl-laser", {"start": "; go!"}, "plain ASCII"),
         ("grbl-laser", {"bed": "50x50"}, "--size 50mm"),
         ("marlin", {"layer_height": 0.5}, "narrower"),
+        ("marlin", {"power": 40}, "--machine grbl-laser"),
+        ("grbl-pen", {"power": 40}, "does nothing on this pen"),
+        ("grbl-laser", {"plate": 1}, "--machine marlin"),
         ("marlin", {"height": 300}, "taller"),
         ("klipper", {"units": "inch"}, "in mm"),
     ],
@@ -170,7 +173,7 @@ def test_a_job_that_would_go_wrong_is_refused(drawing, machine, options, words):
 )
 def test_linuxcnc_runs_the_file_along_the_line(drawing, judge, tmp_path, machine, units):
     (tmp_path / "job.nc").write_bytes(
-        gcode(replace(drawing, title="Ä!?~(\nM3"), machine, units=units).data
+        gcode(replace(drawing, title="Ä!?~(\nM3"), machine, units=units, tolerance=0.01).data
     )
     (tmp_path / "empty.tbl").touch()
     command = [judge("rs274"), "-t", "empty.tbl", "-g", "job.nc", "out.canon"]
@@ -189,3 +192,8 @@ def test_linuxcnc_runs_the_file_along_the_line(drawing, judge, tmp_path, machine
         elif len(line) < 2:
             line = [values[:2]]
     assert apart(np.array(line), drawing.strokes[0]) < 0.025
+
+
+def test_a_feed_or_power_in_the_wrong_unit_is_questioned(drawing):
+    feed, power = gcode(drawing, "grbl-laser", feed=20, power=0.4).warnings
+    assert "20mm/s" in feed and "up to 100" in power

@@ -163,7 +163,9 @@ def test_invert_keeps_a_clear_background_empty():
     assert not found[F == 1].any() and found[F == 0].min() > 0.7
 
 
-@pytest.mark.parametrize(("paper", "shade", "grain"), [(250 / 255, 0, 0), (0.75, 0.12, 0.02)])
+@pytest.mark.parametrize(
+    ("paper", "shade", "grain"), [(250 / 255, 0, 0), (0.75, 0.12, 0.02), (0.78, 0.38, 0.01)]
+)
 def test_auto_tone_drops_grey_uneven_paper_and_specks(paper, shade, grain):
     letter = np.kron(F, np.ones((4, 4)))
     scan = (paper - shade * np.linspace(0, 1, 320)) * (0.3 + 0.7 * letter)

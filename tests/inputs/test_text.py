@@ -63,7 +63,7 @@ def test_any_text_parses_or_is_refused(text):
 def test_a_profile_as_windows_saves_it(tmp_path, encoding):
     (tmp_path / "mine.toml").write_bytes(PROFILE.replace("\n", "\r\n").encode(encoding))
     machine = load_machine(tmp_path / "mine.toml")
-    assert (machine.name, machine.line_width) == ("mine", 0.3)
+    assert (machine.name, machine.line_width) == ("mine.toml", 0.3)
     assert [machine.options[key] for key in ("bed", "feed", "end", "tool")] == [
         (300, 200),
         600,

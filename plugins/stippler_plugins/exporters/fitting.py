@@ -223,7 +223,7 @@ def arcs(strokes: Sequence[Array], tolerance: float, box: Sequence[float]) -> li
     samples.tight[np.minimum(samples.points, box - samples.points).min(axis=1) < 2 * tolerance] = (
         True
     )
-    knots = _knots(samples, samples.turns / 1.4, _off_biarc)
+    knots = _knots(samples, samples.turns / 2, _off_biarc)
     ends = np.array([np.roll(knots, 1), knots])
     places, _, curvatures = _biarcs(samples, ends)
     straight = _straight(samples, ends) | np.isin(knots, samples.firsts)

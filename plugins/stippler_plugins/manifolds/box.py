@@ -159,9 +159,9 @@ class Box(Manifold):
         line: tree.Outline | None
         if isinstance(density, Cells):
             across = density.across_edges(spacing, style == "flow") if style != "coral" else None
-            line = self._picture_outline(density, length, across, rng)
+            line = self._picture_outline(density, length, style, across, rng)
         else:
-            line = tree.surface_outline(self, density.points, density.weights, length, rng)
+            line = tree.surface_outline(self, density.points, density.weights, length, style, rng)
         if line is None:
             return Start(self.loop())
         bridges, share = line.bridge_lengths / length, 1.0
@@ -177,14 +177,18 @@ class Box(Manifold):
         return Start(line.points, coefficients, across, footing)
 
     def _picture_outline(
-        self, cells: Cells, length: float, across: tree.Field | None, rng: np.random.Generator
+        self,
+        cells: Cells,
+        length: float,
+        style: str,
+        across: tree.Field | None,
+        rng: np.random.Generator,
     ) -> tree.Outline:
         spacing = self.spacing(length)
         sharp = cells.resized(max(spacing / 1.5, 1 / 4096))
         soft = sharp.blurred(spacing / 2)
-        # Nodes lie a fixed number of local line spacings apart, so their density is squared.
         crowding = sharp.holding(sharp.masses * soft.masses)
-        count = round(tree.NODES * length**2 * float(crowding.masses.sum()) / sharp.cell_volume)
+        count = tree.node_count(length, float(crowding.masses.sum()) / sharp.cell_volume, style)
 
         def density(points: Array) -> Array:
             return length * soft.at(points)

@@ -111,7 +111,9 @@ class Sphere(Manifold):
             return Start(self.loop())
         target = self._weighted_points(int(max(20_000, 150 / self.spacing(length) ** 2)))
         inked = rng.permutation(np.flatnonzero(target.weights))
-        line = tree.surface_outline(self, target.points[inked], target.weights[inked], length, rng)
+        line = tree.surface_outline(
+            self, target.points[inked], target.weights[inked], length, style, rng
+        )
         if line is None:
             return Start(self.loop())
         share = max(1 - line.bridge_lengths.sum() / length, 0.2)

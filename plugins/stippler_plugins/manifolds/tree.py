@@ -34,6 +34,15 @@ class Outline:
     bridge_lengths: Array  # the length of line that each of those stands for
 
 
+def node_count(length: float, crowding: float, style: str) -> int:
+    """`crowding` is the integral of the squared density.
+
+    Nodes lie a fixed number of local line spacings apart. Coral starts from fewer, and gets its
+    folds from buckling as it grows.
+    """
+    return round(NODES * (0.2 if style == "coral" else 1) * length**2 * crowding)
+
+
 def even_nodes(manifold: Manifold, candidates: Array, density: Field) -> Array:
     """Well-spread nodes, by a few steps of Lloyd's method from a stratified choice."""
     places = manifold.embed(candidates)
@@ -193,13 +202,18 @@ def outline(
 
 
 def surface_outline(
-    manifold: Manifold, points: Array, weights: Array, length: float, rng: np.random.Generator
+    manifold: Manifold,
+    points: Array,
+    weights: Array,
+    length: float,
+    style: str,
+    rng: np.random.Generator,
 ) -> Outline | None:
     """The outline on a surface given by evenly spread, weighted points, if they are enough."""
     spacing = manifold.spacing(length)
     darkness = weights / peak(weights)
     crowding = darkness @ darkness / darkness.sum() / manifold.support_volume
-    count = round(NODES * length**2 * crowding)
+    count = node_count(length, crowding, style)
     if count < 4 or len(points) < CANDIDATES * count:
         return None
     surface = neighbour_tree(manifold.embed(points))

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+from stippler.options import flag
 from stippler.plugin import Exporter, Needs, Output, StipplerError, Toolpath
-from stippler_plugins.exporters.bending import bender_needs
+from stippler_plugins.exporters.bending import BendOptions, bender_needs
 from stippler_plugins.exporters.gcode import bender, flat, printer
-from stippler_plugins.exporters.gcode.options import GcodeOptions
+from stippler_plugins.exporters.gcode.options import PRINTER_KEYS, GcodeOptions
 from stippler_plugins.exporters.gcode.program import TEMPLATES, Program
 
 
@@ -29,9 +30,28 @@ class Gcode(Exporter[GcodeOptions]):
     def check(self, toolpath: Toolpath, options: GcodeOptions) -> None:
         for key in TEMPLATES:
             Program(options).filled(key)
+        _refuse_strays(options)
         checks = {"printer": printer.check, "bender": bender.check}
         checks.get(str(options.tool), flat.check)(toolpath, options)
 
     def export(self, toolpath: Toolpath, options: GcodeOptions) -> Output:
         writers = {"printer": printer.write, "bender": bender.write}
         return writers.get(str(options.tool), flat.write)(toolpath, options)
+
+
+def _refuse_strays(options: GcodeOptions) -> None:
+    """An option that this machine would ignore suggests that another machine was meant."""
+    powered = any("{power}" in getattr(options, key) for key in TEMPLATES)
+    groups = [
+        (options.tool == "printer", "marlin", PRINTER_KEYS),
+        (options.tool == "bender", "wire-bender", (*vars(BendOptions()), "axes")),
+        (options.tool not in ("printer", "bender"), "linuxcnc", ("passes", "depth")),
+        (powered, "grbl-laser", ("power", "power_min", "power_max")),
+    ]
+    for applies, machine, keys in groups:
+        for key in () if applies else keys:
+            if getattr(options, key) != getattr(GcodeOptions, key):
+                raise StipplerError(
+                    f"{flag('gcode', key)} does nothing on this {options.tool}. "
+                    f"Leave it out, or name a machine such as --machine {machine}."
+                )

@@ -11,6 +11,8 @@ from stippler.units import size_text
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 from stippler_plugins.exporters.gcode.program import Program
 
+FRAME_ONLY: dict[str, float | str] = {"content": "frame only"}
+
 
 def page_corner(toolpath: Toolpath, options: GcodeOptions) -> Array:
     """The machine's coordinates of the page's bottom-left corner."""
@@ -34,9 +36,10 @@ def check_fits(toolpath: Toolpath, options: GcodeOptions, border: float) -> None
         cure = f"Use --size {most}mm or less" if most > 0 else "Use a smaller --page"
         if toolpath.manifold == "sphere":
             cure = f"Use --size {math.floor(most / math.pi)}mm or less"
+        placed = " on its page" if margin_of(toolpath).any() and not centred else ""
         spare = f" with {border:g} mm to spare all round" if border else ""
         raise StipplerError(
-            f"A job of {size_text(toolpath.size)} does not fit the bed of "
+            f"A picture of {size_text(tuple(extent))}{placed} does not fit the bed of "
             f"{size_text(options.bed[:2])}{spare}. {cure}, or --gcode-bed for a larger machine."
         )
 

@@ -49,7 +49,18 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
             for path in _paths(layer, toolpath, options):
                 _stroke(program, program.snapped(path + np.pad(corner, (0, path.shape[1] - 2))))
     program.template("end")
-    return program.output({})
+    return program.output(bed.FRAME_ONLY if options.frame else {}, _slips(options))
+
+
+def _slips(options: GcodeOptions) -> tuple[str, ...]:
+    """Values that are allowed, but more likely meant in another unit."""
+    slips = {
+        f"A feed of {options.feed:g} mm/min is so slow that it may start a fire. "
+        f"If you meant mm/s, write {options.feed:g}mm/s.": options.tool == "laser"
+        and options.feed <= 100,
+        f"The power is {options.power:g} per cent, on a scale up to 100.": options.power <= 1,
+    }
+    return tuple(text for text, likely in slips.items() if likely)
 
 
 def _stroke(program: Program, rows: Array) -> None:

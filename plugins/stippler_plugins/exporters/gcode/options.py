@@ -6,6 +6,17 @@ from typing import Literal
 from stippler.plugin import option
 from stippler_plugins.exporters.bending import BendOptions
 
+PRINTER_KEYS = (
+    "height",
+    "layer_height",
+    "plate",
+    "filament",
+    "max_bead",
+    "retraction",
+    "nozzle_temperature",
+    "bed_temperature",
+)
+
 
 def _feed(default: float, text: str) -> float:
     return option(default, text, unit="mm/min", low=1, high=1e6)

@@ -41,8 +41,6 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
         "A nozzle cannot print dots or several inks over each other. Use a pen or a laser.": (
             len(toolpath.layers) > 1 or all(len(stroke) == 1 for stroke in toolpath.strokes)
         ),
-        "A printer has no passes or depth. Use --gcode-height.": options.passes > 1
-        or options.depth > 0,
         f"A bead of {width:g}mm is narrower than its layer is high. Use a wider --line-width or "
         "a lower --gcode-layer-height.": width < options.layer_height,
         f"A bead of {width:g}mm needs over {options.max_bead:g} mm² of plastic, which the firmware "
@@ -153,7 +151,7 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
     if options.frame:
         nozzle.lift_to(options.safe_z)
         bed.trace_frame(program, toolpath)
-        return program.output({})
+        return program.output(bed.FRAME_ONLY)
     program.template("warm_up")
     # After the user's text, whose macros may change modes; in Marlin G90 cancels M83.
     modes = ("G90", "M83", "G92 E0")
