@@ -196,10 +196,11 @@ def make_request(
     if stock.kind == "wire" and (spacing < room or length * ruler.scale < 7 * stock.bend_radius):
         raise wire_misfit(ruler, length, stock)
     if excess > 1:
+        most = min(length / excess ** (dimension - 1), limits.LENGTH_MM / ruler.typed)
         cure = "" if settings.length else ", a wider --line-width or a smaller --size"
         raise StipplerError(
             f"A line of {ruler.text(length)} is too fine to solve for this input. "
-            f"Use --length {ruler.text(length / excess ** (dimension - 1))} or less{cure}."
+            f"Use --length {ruler.text(most)} or less{cure}."
         )
     if stock.kind == "wire":
         width, radius = stock.width / ruler.scale, stock.bend_radius / ruler.scale
@@ -226,7 +227,7 @@ def over_inking(
     """`share` is this ink's part of the length that the user types."""
     manifold = ruler.manifold
     covered = stock.width / (manifold.spacing(length) * ruler.scale) / max(darkest, 1)
-    if covered <= 1.001 or not manifold.makeable:
+    if covered < 1.005 or not manifold.makeable:
         return ()
     return (
         f"This length covers the darkest parts to {covered:.0%}, so strokes pile up. "

@@ -10,7 +10,7 @@ from stippler.engine.balance import balanced
 from stippler.engine.curve import Curve
 from stippler.engine.descent import descend
 from stippler.engine.discrepancy import Discrepancy, ScreenedDiscrepancy, kernel_slope
-from stippler.engine.growth import EFFORTS, FINE, FIRST_SCREEN, LOWEST_DEGREE, grow
+from stippler.engine.growth import EFFORTS, FIRST_SCREEN, LOWEST_DEGREE, grow
 from stippler.engine.request import Level, Progress, Request, Solution
 from stippler.engine.tour import neighbour_tree, shortened, uncrossed
 from stippler.manifold import Manifold
@@ -90,7 +90,7 @@ def salesman(manifold: Manifold, request: Request, progress: Progress) -> Soluti
     """
     draft = replace(request, style="maze", quality="draft", closed=True)
     line = grow(manifold, draft, lambda share: progress(share / 4)).curve
-    line = line.through(line.points[::FINE])
+    line = line.through(line.points[:: EFFORTS["draft"].fine])
     spacing = manifold.spacing(request.length)
     rng, neighbours = np.random.default_rng(request.seed), 12
     samples = manifold.embed(manifold.sample(2 * len(line), rng))

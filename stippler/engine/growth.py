@@ -28,6 +28,8 @@ class Effort:
     evaluations: int  # a round
     screen: float  # waves to a line spacing below which the last round's kernel is damped
     start: float = 1.0  # a longer start leaves less to grow
+    passes: int = 100  # of uncrossing, a round
+    fine: int = 3  # points of the finished curve for each that was optimised
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Style:
 
 
 EFFORTS = {
-    "draft": Effort(1.25, 0.95, 2, 8, 0.05, start=1.2),
+    "draft": Effort(1.25, 0.95, 2, 7, 0.05, start=1.2, passes=1, fine=2),
     "normal": Effort(1.6, 1.1, 6, 13, 0.02),
     "fine": Effort(2.0, 1.3, 8, 25, 0.015),
 }
@@ -47,7 +49,6 @@ STYLES = {
     "coral": Style(0.004, points=1.6),
     "flow": Style(0.3, grain=1.2),
 }
-FINE = 3  # points of the finished curve for each that was optimised
 FIRST_SCREEN = 0.15
 REACH = 0.8  # line spacings that a point may move in one step
 FEWEST_POINTS = 64
@@ -59,7 +60,7 @@ def effort_for(manifold: Manifold, length: float, quality: str) -> Effort:
     effort = EFFORTS[quality]
     if manifold.support_dimension < manifold.dimension:
         # In space the grid takes all the time, so points are cheap; and wire must bend gently.
-        return replace(effort, points=2 * effort.points, rounds=effort.rounds + 2)
+        return replace(effort, points=2 * effort.points, passes=100, rounds=effort.rounds + 2)
     if length < SMALL * manifold.spacing(length):
         return replace(effort, points=1.5 * effort.points, rounds=2 * effort.rounds)
     return effort
@@ -103,7 +104,7 @@ def grow(manifold: Manifold, request: Request, progress: Progress) -> Solution:
         for number in range(count):
             curve = curve.resampled(scipy.fft.next_fast_len(size, real=True))
             if manifold.support_dimension == 2:
-                curve = uncrossed(curve)
+                curve = uncrossed(curve, effort.passes)
             if number:
                 discrepancy.tighten(curve.points, ink_masses(curve, length), screens[number])
             across = start.across(curve.points) * style.grain if start.across else None
@@ -125,6 +126,6 @@ def grow(manifold: Manifold, request: Request, progress: Progress) -> Solution:
 
     if manifold.support_dimension == 2:
         curve = uncrossed(curve)
-    curve = curve.resampled(FINE * len(curve), order=5)
+    curve = curve.resampled(effort.fine * len(curve), order=5)
     curve = balanced(curve, coefficients, request.length, smooth=True)
     return Solution(curve, tuple(levels), converged, smooth=True)

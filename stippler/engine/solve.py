@@ -47,7 +47,7 @@ def _finished(solution: Solution, request: Request) -> Solution:
     if not request.clearance or not (solution.smooth or request.bend_radius):
         return replace(solution, curve=curve)
     if not solution.smooth:
-        curve = curve.resampled(growth.FINE * len(curve), order=1)
+        curve = curve.resampled(3 * len(curve), order=1)
     limited, kept = within_limits(curve, request.length, request.clearance, request.bend_radius)
     if not kept:
         limited = _settled(limited, request.length)

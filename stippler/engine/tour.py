@@ -43,13 +43,13 @@ def _reverse_stretches(curve: Curve, first: Array, second: Array) -> Curve | Non
     return curve.through(rows(curve.points, order))
 
 
-def uncrossed(curve: Curve) -> Curve:
+def uncrossed(curve: Curve, passes: int = 100) -> Curve:
     """Reverse the stretch between any two segments that cross, until none do.
 
     Swapping the ends of crossing segments always shortens a curve (the triangle inequality), so
     distances find every crossing on any surface, and stretches that nearly touch in space.
     """
-    for _ in range(100):
+    for _ in range(passes):
         ahead = curve.towards(1)
         steps = norms(ahead)
         middles = curve.manifold.embed(curve.manifold.exp(curve.points, ahead / 2))

@@ -74,7 +74,8 @@ def from_array(array: Array, name: str) -> Pixels:
     return Pixels(values, None, array.shape[1::-1])
 
 
-def read_picture(source: Source) -> Pixels:
+def read_picture(source: Source, as_stored: bool = False) -> Pixels:
+    """`as_stored` ignores the colour profile of an RGB picture."""
     if source.data.startswith(ARRAY_MARK):
         return from_array(read_array(source), source.name)
     head = source.data[:4096].replace(b"\0", b"")
@@ -86,7 +87,7 @@ def read_picture(source: Source) -> Pixels:
     theirs, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
     try:
         with warnings.catch_warnings(action="ignore"):
-            return _decode(_open(source), source)
+            return _decode(_open(source), source, as_stored)
     except (OSError, ValueError, SyntaxError, EOFError, RuntimeError, IndexError) as error:
         reason = "" if isinstance(error, UnidentifiedImageError) else f" ({error})"
         raise StipplerError(
@@ -113,7 +114,7 @@ def _open(source: Source) -> Image.Image:
     return image
 
 
-def _decode(image: Image.Image, source: Source) -> Pixels:
+def _decode(image: Image.Image, source: Source, as_stored: bool) -> Pixels:
     sides = sorted(image.size)
     reduced = fitted(image.size, min(sides[1], LONGEST))
     image.draft(None, (reduced[0], reduced[1]))  # JPEG can skip the detail while it decodes
@@ -135,7 +136,7 @@ def _decode(image: Image.Image, source: Source) -> Pixels:
         image = image.convert("L" if image.mode == "1" else "RGB")
     width, height = fitted(size, max(reduced))
     image = image.resize((width, height), Image.Resampling.BILINEAR, reducing_gap=2)
-    if profile and image.mode != "L":
+    if profile and image.mode in (("CMYK",) if as_stored else ("CMYK", "RGB", "RGBA")):
         image = _in_srgb(image, profile)
     if image.mode == "CMYK":
         image = image.convert("RGB")

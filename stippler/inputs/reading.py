@@ -16,7 +16,7 @@ def read_content(
     if source.kind == "word":
         return source.name, None
     if source.kind == "picture":
-        return read_picture(source), None
+        return read_picture(source, as_stored=settings.tone == "linear"), None
     if source.kind == "samples":
         return read_samples(source, kind.columns), None
     # These import trimesh, which a picture should not wait for.

@@ -22,8 +22,7 @@ def dots(picture, count):
     pixels = (np.indices((PIXELS, PIXELS))[::-1].reshape(2, -1).T + 0.5) * SIZE / PIXELS
     total = np.cumsum(density)
     points = pixels[np.searchsorted(total, (np.arange(count) + 0.5) * total[-1] / count)]
-    # Lloyd's method settles at the root of its weights, so they are squared once more.
-    weights = density**2 + 1e-12
+    weights = density + 1e-12
     for _ in range(LLOYD_STEPS):
         owner = cKDTree(points).query(pixels, workers=-1)[1]
         sums = [np.bincount(owner, weights * values, count) for values in (*pixels.T, 1)]

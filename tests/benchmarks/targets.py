@@ -109,6 +109,7 @@ def manifolds(folder):
     points = np.loadtxt(path, delimiter=",", skiprows=1) / 100 - 1
     line = np.vstack([points, points[:1]])
     length, points = measure.steps(line).sum(), measure.even_samples(line, 12_000)
+    points /= np.linalg.norm(points, axis=1, keepdims=True)  # chords run inside the sphere
     error = (2 / 3 - (2 * pdist(points).sum() + length / 3) / len(points) ** 2 / 2) * length**3
     note = f"The last has a squared discrepancy × length³ of {error:.2f} by the closed-form kernel."
     return f"{table(['Command', *COST], rows)}\n\n{note}"

@@ -104,6 +104,9 @@ def test_a_colour_profile_is_applied():
     swapped = swapped.replace("sRGB".encode("utf-16-be"), "sBGR".encode("utf-16-be"))
     data = encoded(Image.new("RGB", (2, 2), "red"), icc_profile=swapped)
     assert shown(data)[0, 0] == pytest.approx(0.114, abs=0.02)
+    assert luma(read_picture(Source("a", data), as_stored=True).colour)[0, 0] == pytest.approx(
+        0.299
+    )
 
 
 def test_an_svg_is_drawn_without_what_it_links_to(tmp_path):

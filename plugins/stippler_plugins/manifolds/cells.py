@@ -12,7 +12,7 @@ from stippler.support import choose
 
 ISLAND = 2.5  # line spacings of line; a part with less ink than this is a speck
 EDGE = 0.06  # the relative change of tone in a line spacing that strokes begin to follow
-LEVY = 0.1, 0.6  # the most that a place in a small and in a large part gives up for bridges
+LEVY = 0.2, 0.9  # the most that a place in a small and in a large part gives up for bridges
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,9 +50,10 @@ def even_nodes(manifold: Manifold, candidates: Array, density: Field) -> Array:
     candidates, places = candidates[order], places[order]
     nodes = candidates[CANDIDATES // 2 :: CANDIDATES]
     owner = np.minimum(np.arange(len(candidates)) // CANDIDATES, len(nodes) - 1)
+    workers = 2 if len(places) > 50_000 else 1
     for step in range(LLOYD):
         if step:
-            owner = neighbour_tree(manifold.embed(nodes)).query(places)[1]
+            owner = neighbour_tree(manifold.embed(nodes)).query(places, workers=workers)[1]
         pulls = manifold.log(nodes[owner], candidates)
         members = np.maximum(np.bincount(owner, minlength=len(nodes)), 1)
         means = np.column_stack([np.bincount(owner, axis, len(nodes)) for axis in pulls.T])
