@@ -196,11 +196,11 @@ def make_request(
     if stock.kind == "wire" and (spacing < room or length * ruler.scale < 7 * stock.bend_radius):
         raise wire_misfit(ruler, length, stock)
     if excess > 1:
-        most = min(length / excess ** (dimension - 1), limits.LENGTH_MM / ruler.typed)
+        longest = min(length / excess ** (dimension - 1), limits.LENGTH_MM / ruler.typed)
         cure = "" if settings.length else ", a wider --line-width or a smaller --size"
         raise StipplerError(
             f"A line of {ruler.text(length)} is too fine to solve for this input. "
-            f"Use --length {ruler.text(most)} or less{cure}."
+            f"Use --length {ruler.text(longest)} or less{cure}."
         )
     if stock.kind == "wire":
         width, radius = stock.width / ruler.scale, stock.bend_radius / ruler.scale
