@@ -75,6 +75,19 @@ def test_far_islands_get_their_share_by_short_bridges():
     assert found[0] < 1.1 * 2 * (43 + 30 + 42)
 
 
+def test_islands_of_a_few_line_spacings_keep_their_share_in_the_far_corners():
+    picture = np.ones((400, 400))
+    picture[140:260, 140:260] = 0
+    picture[5:10, 5:10] = picture[5:11, 385:391] = picture[385:393, 5:13] = picture[
+        200:207, 20:27
+    ] = 0
+    toolpath = stippler.draw(picture, size=200, length=3500, tone="linear")
+    label, count = ndimage.label(ndimage.binary_dilation(picture == 0))
+    found = np.bincount(under(label, toolpath), minlength=count + 1)[1:]
+    inks = np.bincount(label.ravel(), 1 - picture.ravel())[1:]
+    assert (found / found.sum() > 0.7 * inks / inks.sum()).all()
+
+
 def test_lift_drops_the_bridges():
     toolpath = stippler.draw(islands(), size=100, length=1500, tone="linear", lift=True)
     assert len(toolpath.strokes) >= 4

@@ -24,6 +24,7 @@ LLOYD = 3
 BRIDGE = 0.45  # line spacings between a bridge's two strands, which then read as one line
 ASTRAY = 6  # the extra cost of an edge that runs across the grain
 BARE = 0.35  # ground is blank for an edge if it wants less line than this times 1 / its length
+LONG_BRIDGE, ANCHOR = 12, 1.6  # in line spacings
 PROBES = (np.arange(12) + 0.5) / 12
 
 
@@ -199,7 +200,14 @@ def outline(
     lanes = manifold.exp(starts[which], at[:, None] * spans[which])
     over_blank = density(lanes) * norms(edges[walk])[bridging][which] < BARE
     lengths = (norms(spans) / np.maximum(counts, 1))[which]
-    return Outline(manifold.confine(points), lanes[over_blank], lengths[over_blank])
+    # A long bridge's tension drags line out of a small island, so its ends get ink to hold on by.
+    long = bare.mean(axis=1) * norms(edges[walk]) > LONG_BRIDGE * spacing
+    anchors = nodes[tails[walk][long]]
+    return Outline(
+        manifold.confine(points),
+        np.concatenate([lanes[over_blank], anchors]),
+        np.r_[lengths[over_blank], np.full(len(anchors), ANCHOR * spacing)],
+    )
 
 
 def surface_outline(
