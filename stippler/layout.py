@@ -31,12 +31,10 @@ def _polylines(solution: Solution, dots: bool, lift: bool) -> list[Array]:
     curve = solution.curve
     if dots:
         return list(curve.points[:, None])
-    line = np.vstack([curve.points, curve.points[:1]]) if curve.closed else curve.points
     if not lift:
-        return [line]
-    if not solution.smooth:  # a bridge may be a single step, with no point on it
-        fine = curve.subdivided(8).points
-        line = np.vstack([fine, fine[:1]]) if curve.closed else fine
+        return [curve.polyline()]
+    # Between corners, a bridge may be a single step with no point on it.
+    line = (curve if solution.smooth else curve.subdivided(8)).polyline()
     return _without_bridges(line, curve.manifold, curve.manifold.spacing(curve.length()))
 
 

@@ -20,6 +20,7 @@ SIZE, PAGE_MARGIN = 150.0, 10.0
 WIDTH, WIRE_WIDTH, FLAT_WIRE_WIDTH = 0.3, 2.0, 1.2
 COVERAGE, WIRE_COVERAGE = 0.8, 0.4
 WIRE_ROOM = 1.5  # diameters between centre lines, below which no wire can wind
+SHORTEST_LOOP = 7  # bend radii: a circle of wire, and a little more
 BEAD_CLEARANCE = 0.9  # of its width: round-sided beads touch at about this distance
 FINEST_GLOBE = 1 / 170  # of the diameter: the default line, below which a globe takes minutes
 VIEW_SPACINGS = 800  # the default length of a line that is only looked at
@@ -43,9 +44,9 @@ def _fit(sides: Array, settings: Settings, size: float) -> tuple[float, tuple[fl
         raise StipplerError("A 3D line has no page. Use --size in place of --page and --margin.")
     scale = _scale_into(sides, settings.size or (size,))
     if settings.page is None:
-        return scale, tuple(
-            (sides * scale + 2 * settings.margin).tolist()
-        ) if settings.margin else None
+        if not settings.margin:
+            return scale, None
+        return scale, tuple((sides * scale + 2 * settings.margin).tolist())
     if len(settings.page) != 2:
         raise StipplerError("--page needs two sides or a name, such as 300x200mm or a4.")
     page = _turned(settings.page, sides)
@@ -193,7 +194,9 @@ def make_request(
     spacing, dimension = manifold.spacing(length), manifold.support_dimension
     excess = max(excess, (length / spacing / limits.SPACINGS) ** (1 / dimension))
     room = max(WIRE_ROOM * stock.width, stock.bend_radius) / ruler.scale
-    if stock.kind == "wire" and (spacing < room or length * ruler.scale < 7 * stock.bend_radius):
+    if stock.kind == "wire" and (
+        spacing < room or length * ruler.scale < SHORTEST_LOOP * stock.bend_radius
+    ):
         raise wire_misfit(ruler, length, stock)
     if excess > 1:
         longest = min(length / excess ** (dimension - 1), limits.LENGTH_MM / ruler.typed)
@@ -212,7 +215,7 @@ def make_request(
 
 def wire_misfit(ruler: Ruler, length: float, stock: Stock) -> StipplerError:
     easy = max(ruler.natural_length(stock, 1.0), 1.02 * stock.shortest / ruler.scale)
-    if length * ruler.scale >= 7 * stock.bend_radius:
+    if length * ruler.scale >= SHORTEST_LOOP * stock.bend_radius:
         easy = min(easy, 0.7 * length)
     return StipplerError(
         f"{ruler.text(length)} of {stock.width:g}mm wire with bends of {stock.bend_radius:g}mm "

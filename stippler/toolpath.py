@@ -88,6 +88,11 @@ class Toolpath:
         return sum(float(distances_along(line)[-1]) for line in self.strokes if len(line) > 1)
 
 
+def rgb(colour: str) -> Array:
+    """Red, green and blue from 0 to 1, of a layer's or the background's #rrggbb."""
+    return np.array(list(bytes.fromhex(colour[1:])), np.float32) / 255
+
+
 def is_closed(stroke: Array) -> bool:
     return len(stroke) > 2 and bool(np.array_equal(stroke[0], stroke[-1]))
 

@@ -29,6 +29,10 @@ class Curve:
             vectors[slice(-offset, None) if offset > 0 else slice(-offset)] = 0
         return vectors
 
+    def polyline(self) -> Array:
+        """The points, with the first repeated if the curve is closed."""
+        return np.vstack([self.points, self.points[:1]]) if self.closed else self.points
+
     def steps(self) -> Array:
         return norms(self.towards(1))
 

@@ -17,10 +17,6 @@ class Pen:
     name: str
     colour: str
 
-    @property
-    def rgb(self) -> Array:
-        return np.array(list(bytes.fromhex(self.colour[1:])), np.float32) / 255
-
 
 def pens_from(text: str) -> list[Pen]:
     if text.strip().lower() == "cmyk":

@@ -10,6 +10,7 @@ from stippler.inputs import tone
 from stippler.inputs.inks import Pen, pens_from, separated
 from stippler.inputs.picture import Pixels, fitted, luma, resized
 from stippler.settings import Settings
+from stippler.toolpath import rgb
 
 COLOUR_PIXELS = 1024
 
@@ -52,7 +53,9 @@ def plates(
     gain = resized(darkness, shape) / np.maximum(resized(plain, shape), 0.02)
     toned = np.clip(resized(absorbed, shape) * gain[:, :, None], 0, 1)
     pens = pens_from(settings.inks)
-    amounts = separated(toned, [pen.rgb if settings.invert else 1 - pen.rgb for pen in pens])
+    amounts = separated(
+        toned, [rgb(pen.colour) if settings.invert else 1 - rgb(pen.colour) for pen in pens]
+    )
     most = max(float(amount.sum()) for amount in amounts)
     if not most:
         raise StipplerError(

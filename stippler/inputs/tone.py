@@ -10,7 +10,7 @@ NEAR_WHITE = 0.05
 PAPER_NOISE = 0.045  # how far paper may stray from a smooth surface and still be paper
 MIDDLE = 0.5  # the median darkness that dark and pale photographs are moved towards
 PIXELS = 3  # to a line spacing, while sharpening
-SPECK = 2.0  # line spacings of line; a separate part with less ink is dropped
+SPECK, STAIN = 1.0, 40.0  # line spacings of line that a dark and a faint part need to be kept
 STROKE = 2.0  # lines' worth of ink that a lone thin stroke needs for the line to go out and back
 
 
@@ -82,8 +82,7 @@ def levelled(darkness: Array, tile: bool) -> Array:
 def sharpened(darkness: Array, spacing: float, wraps: tuple[bool, ...]) -> Array:
     """With the contrast that a line needs, `spacing` being a share of the longest side."""
     longest = int(np.clip(PIXELS / spacing, 64, LONGEST))
-    exact = darkness.shape
-    darkness = resized(darkness, fitted(exact, longest))
+    darkness = resized(darkness, fitted(darkness.shape, longest))
     pixels = spacing * longest
     modes = ["wrap" if wrap else "nearest" for wrap in wraps[::-1]] or "nearest"
 
@@ -106,7 +105,7 @@ def _without_specks(darkness: Array, inked: Array, pixels: float) -> Array:
     label, _ = scipy.ndimage.label(inked, np.ones((3, 3)))
     ink = np.bincount(label.ravel(), darkness.ravel()) / pixels**2
     strong = np.bincount(label.ravel(), darkness.ravel() > 0.3) > 0
-    keep = (strong & (ink > SPECK / 2)) | (ink > 20 * SPECK)
+    keep = (strong & (ink > SPECK)) | (ink > STAIN)
     keep[0] = False
     cleaned: Array = darkness * keep[label]
     return cleaned if cleaned.any() else darkness

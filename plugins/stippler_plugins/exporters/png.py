@@ -9,6 +9,7 @@ import scipy
 
 from stippler.arrays import Array, distances_along
 from stippler.plugin import Exporter, Layer, Needs, Toolpath, option
+from stippler.toolpath import rgb
 from stippler_plugins.exporters.view import ViewOptions, camera, seen
 
 WIRE = np.array([0.72, 0.40, 0.20])
@@ -59,10 +60,6 @@ def _bytes(values: Array) -> Array:
     )
 
 
-def _rgb(colour: str) -> Array:
-    return np.array(list(bytes.fromhex(colour[1:])), np.float32) / 255
-
-
 def _dabs(strokes: Sequence[Array], dimension: int, step: float) -> Array:
     """Rows at most `step` apart along each stroke. Columns beyond `dimension` are carried along."""
     dabs = []
@@ -106,8 +103,8 @@ class Canvas:
 
 
 def _drawing(toolpath: Toolpath, scale: float) -> Array:
-    canvas, stock = Canvas(toolpath, scale), _rgb(toolpath.background)
-    inks = [_rgb(layer.colour) for layer in toolpath.layers]
+    canvas, stock = Canvas(toolpath, scale), rgb(toolpath.background)
+    inks = [rgb(layer.colour) for layer in toolpath.layers]
     channels = 3 if np.ptp([stock, *inks], axis=1).any() else 1
     # Inks multiply on light stock. On dark stock the same holds for the negative.
     dark = stock.mean() < 0.5
@@ -125,13 +122,13 @@ def _drawing(toolpath: Toolpath, scale: float) -> Array:
 
 
 def _tinted(layer: Layer) -> list[Array]:
-    plain = WIRE if layer.name == "line" else _rgb(layer.colour)
+    plain = WIRE if layer.name == "line" else rgb(layer.colour)
     tints = layer.tints or [np.broadcast_to(plain, stroke.shape) for stroke in layer.strokes]
     return [np.hstack(pair) for pair in zip(layer.strokes, tints, strict=True)]
 
 
 def _wire(toolpath: Toolpath, scale: float) -> Array:
-    canvas, stock = Canvas(toolpath, scale), _rgb(toolpath.background)
+    canvas, stock = Canvas(toolpath, scale), rgb(toolpath.background)
     strokes = [stroke for layer in toolpath.layers for stroke in _tinted(layer)]
     dabs = _dabs(strokes, 3, min(canvas.step, 1 / scale))
     heights = (dabs[:, 2] * scale).astype(np.float32)
