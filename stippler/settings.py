@@ -15,7 +15,7 @@ class Settings:
         None, "Longest side (150mm, 6in) or a box (200x150mm).", unit="mm", low=1, high=LARGEST
     )
     line_width: float | None = option(
-        None, "Pen, kerf, bead or wire. Default: the machine's, or 0.3mm; 2mm for wire.",
+        None, "Pen, kerf, bead or wire. Default: the machine's, or 0.3mm; wire 2mm, flat 1.2mm.",
         unit="mm", low=0.005, high=1000,
     )  # fmt: skip
     length: float | None = option(

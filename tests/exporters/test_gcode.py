@@ -197,3 +197,12 @@ def test_linuxcnc_runs_the_file_along_the_line(drawing, judge, tmp_path, machine
 def test_a_feed_or_power_in_the_wrong_unit_is_questioned(drawing):
     feed, power = gcode(drawing, "grbl-laser", feed=20, power=0.4).warnings
     assert "20mm/s" in feed and "up to 100" in power
+
+
+def test_a_profile_may_fix_its_own_s_unless_it_is_a_laser(drawing, tmp_path):
+    profile = tmp_path / "mine.toml"
+    for base, key in (("grbl-servo", "tool_on"), ("linuxcnc", "warm_up")):
+        profile.write_text(f'extends = "{base}"\n{key} = "M3 S40"')
+        assert b"\nM3 S40\n" in gcode(drawing, profile).data
+    with pytest.raises(stippler.StipplerError, match="does nothing on this laser"):
+        gcode(drawing, "grbl-laser", tool_on="M4 S900", power=10)

@@ -1,5 +1,6 @@
 """G-code. A machine's profile says which kind of tool writes it."""
 
+import re
 from pathlib import Path
 
 from stippler.options import flag
@@ -41,7 +42,12 @@ class Gcode(Exporter[GcodeOptions]):
 
 def _refuse_strays(options: GcodeOptions) -> None:
     """An option that this machine would ignore suggests that another machine was meant."""
-    powered = any("{power}" in getattr(options, key) for key in TEMPLATES)
+    texts = " ".join(getattr(options, key) for key in TEMPLATES)
+    # A servo or spindle profile may fix its own S over a power that it inherited. A laser's
+    # may not: turning the power down would then do nothing.
+    powered = "{power}" in texts or (
+        options.tool != "laser" and bool(re.search(r"M0?[34]\b", texts))
+    )
     groups = [
         (options.tool == "printer", "marlin", PRINTER_KEYS),
         (options.tool == "bender", "wire-bender", (*vars(BendOptions()), "axes")),
