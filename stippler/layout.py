@@ -46,9 +46,10 @@ def lay_out(
     for pen, solution in solved:
         manifold, lines = solution.curve.manifold, _polylines(solution, dots, lift)
         tints = [tint for line in lines for tint in manifold.colours(line) or ()]
+        curve = solution.curve.evened() if solution.smooth else solution.curve
         layer = Layer(
             strokes=tuple(stroke for line in lines for stroke in manifold.layout(line)),
-            curve=manifold.table(solution.curve.points),
+            curve=manifold.table(curve.points),
             closed=solution.curve.closed,
             name=pen.name,
             colour=pen.colour,

@@ -3,9 +3,12 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
-from stippler.arrays import Array, norms, rows
+from stippler.arrays import Array, dots, norms, rows, unit
 from stippler.manifold import Manifold
+
+EVEN = 0.02  # the share by which equal steps may differ from their mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,33 @@ class Curve:
                 weight[chordal] = fraction[chordal] * (offset == 1)
             vectors += weight[:, None] * rows(self.towards(offset), index)
         return self.through(self.manifold.exp(rows(self.points, index), vectors))
+
+    def evened(self) -> "Curve":
+        """As many points on the same smooth curve, and equally far apart even in tight bends.
+
+        Resampling leaves the chords of a bend short. Newton's method then finds the least moves
+        that make all chords equal; each chord's equation involves only its two neighbours'.
+        """
+        count, curve = len(self) - (not self.closed), self
+        for number in range(20):
+            ahead = curve.towards(1)
+            steps = norms(ahead)[:count]
+            step = steps.mean()
+            if abs(steps - step).max() <= EVEN * step:
+                break
+            if not number:
+                curve = curve.resampled(len(curve))
+                continue
+            ahead, behind = unit(ahead), unit(curve.towards(-1))
+            coupling = dots(ahead, behind)[:count]
+            # The diagonal is over 2, as a straight stretch would otherwise make it singular.
+            bands = np.array([coupling, np.full(count, 2.01)])
+            pulls = np.zeros(len(curve))
+            pulls[:count] = scipy.linalg.solveh_banded(bands, steps - step, check_finite=False)
+            moves = pulls[:, None] * ahead + np.roll(pulls, 1)[:, None] * behind
+            moves *= (step / np.maximum(2 * norms(moves), step))[:, None]
+            curve = curve.through(self.manifold.confine(self.manifold.exp(curve.points, moves)))
+        return curve
 
     def subdivided(self, parts: int) -> "Curve":
         """With each step cut into equal parts along its geodesic."""

@@ -14,7 +14,7 @@ from stippler.engine.discrepancy import (
     ScreenedDiscrepancy,
     kernel_slope,
 )
-from stippler.engine.ink import Ink, ink_masses
+from stippler.engine.ink import TAUTNESS, Ink, ink_masses
 from stippler.engine.request import Level, Progress, Request, Solution
 from stippler.engine.tour import uncrossed
 from stippler.manifold import Manifold
@@ -54,6 +54,9 @@ REACH = 0.8  # line spacings that a point may move in one step
 FEWEST_POINTS = 64
 SMALL = 3000  # a line of fewer spacings is so cheap that it gets more work than was asked
 LOWEST_DEGREE = 4.0
+# Where faint ground is too far for the line to reach, descent ends short. Extra rounds, each
+# with a firmer hold on the length, then grow it smoothly.
+SHORTFALL, EXTRA_ROUNDS, TIGHTENING = 0.015, 10, 2.0
 
 
 def effort_for(manifold: Manifold, length: float, quality: str) -> Effort:
@@ -101,15 +104,19 @@ def grow(manifold: Manifold, request: Request, progress: Progress) -> Solution:
         screens = (np.geomspace(FIRST_SCREEN, effort.screen, effort.rounds) * wave).tolist()
         discrepancy = ScreenedDiscrepancy(basis, target, scale, screens[0], manifold.dimension)
         size = max(int(effort.points * style.points * length / spacing), FEWEST_POINTS)
-        for number in range(count):
+        for number in range(count + EXTRA_ROUNDS * (length == request.length)):
+            extra = max(number + 1 - count, 0)
+            if extra and ink_masses(curve, length).sum() > 1 - SHORTFALL:
+                break
             curve = curve.resampled(scipy.fft.next_fast_len(size, real=True))
             if manifold.support_dimension == 2:
                 curve = uncrossed(curve, effort.passes)
-            if number:
+            if number and not extra:
                 discrepancy.tighten(curve.points, ink_masses(curve, length), screens[number])
             across = start.across(curve.points) * style.grain if start.across else None
             footing = start.footing(curve.points) if start.footing else None
             ink = Ink(curve, discrepancy, length, spacing, style.bending, across, footing)
+            ink.tautness = TAUTNESS * TIGHTENING**extra
             points, converged = descend(
                 ink,
                 manifold,
@@ -119,7 +126,7 @@ def grow(manifold: Manifold, request: Request, progress: Progress) -> Solution:
                 ink.preconditioner(),
             )
             curve = curve.through(points)
-            done += length**2
+            done += length**2 * (not extra)
             progress(done / work)
         value = Discrepancy(basis, target).value(curve.points, ink_masses(curve, length))
         levels.append(Level(length, len(curve), degree, value))

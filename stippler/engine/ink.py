@@ -49,6 +49,7 @@ class Ink:
     footing: tuple[Array, Array] | None = None  # places and normals of planes to keep to
     bend_radius: float = 0.0
     firmness: float = 0.0  # weight of the penalty on bends tighter than `bend_radius`
+    tautness: float = TAUTNESS
 
     def __post_init__(self) -> None:
         self.step = self.length / len(self.curve)
@@ -65,8 +66,8 @@ class Ink:
         value, by_mass, gradient = self.attraction(points, masses)
         # The constant function holds a long line's length; a short one needs this as well.
         stretch = float(masses.sum(dtype=float)) - 1
-        value += TAUTNESS * len(points) * stretch**2
-        by_mass = (by_mass + 2 * TAUTNESS * len(points) * stretch) / self.length
+        value += self.tautness * len(points) * stretch**2
+        by_mass = (by_mass + 2 * self.tautness * len(points) * stretch) / self.length
         by_pair = by_mass * (0.5 + inside / 6)
         by_step = by_pair + np.roll(by_pair, -1)
         by_span = by_mass * inside / -6
