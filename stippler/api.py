@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Literal
@@ -14,13 +15,14 @@ from stippler.engine.request import Paper
 from stippler.errors import StipplerError, unknown
 from stippler.exporter import Output
 from stippler.files import check_writable, write_all
-from stippler.formats import choose_format, format_of
+from stippler.formats import format_of
 from stippler.host import installed
 from stippler.inputs.samples import samples_source
 from stippler.inputs.source import Source, array_source, read_source
 from stippler.machines import load_machine
 from stippler.options import checked, flag
 from stippler.order import Order
+from stippler.remembering import choose_format, foreign_text_warning, saved_texts
 from stippler.settings import Settings
 from stippler.toolpath import Toolpath
 
@@ -48,6 +50,7 @@ def make_order(
     formats: Mapping[str, Mapping[str, Any]],
     machine: File | None,
     paper: Paper | None = None,
+    later: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> Order:
     """Checks all that can be checked without the input."""
     values = dict(settings)
@@ -55,13 +58,13 @@ def make_order(
     if mask is not None:
         mask = read_source(Path(mask)) if isinstance(mask, str) else open_source(mask)
         values["mask"] = mask.name
-    for name, options in formats.items():
+    for name, options in {**formats, **(later or {})}.items():
         checked(installed().exporters[name].options, options, lambda key: flag(name, key))  # noqa: B023
     chosen = load_machine(Path(machine)) if machine else None
     has_unit = not str(values.get("length") or 0).strip(" .")[-1:].isdigit()
-    return Order(
-        Settings(**checked(Settings, values, flag)), formats, chosen, mask, paper, has_unit
-    )
+    checked_settings = Settings(**checked(Settings, values, flag))
+    has_unit = has_unit and checked_settings.length is not None
+    return Order(checked_settings, formats, chosen, mask, paper, has_unit, later or {})
 
 
 def draw(
@@ -123,19 +126,26 @@ def draw(
     order = make_order(settings, formats or ({} if machine else {"npz": {}}), machine, paper)
     columns = installed().manifolds[manifold].columns if manifold else ()
     opened = samples_source(source, columns) if isinstance(source, np.ndarray) else None
-    return prepare(opened or open_source(source), order).solve(progress or (lambda _: None))
+    job = prepare(opened or open_source(source), order)
+    toolpath = job.solve(progress or (lambda _: None))
+    warnings = [*job.warnings, *toolpath.warnings, *(n for e in job.formats for n in e.notes)]
+    for name, keys in toolpath.choices.foreign.items():
+        texts = saved_texts(toolpath.choices).get(name, {})
+        warnings.append(foreign_text_warning(name, {key: texts.get(key, "") for key in keys}))
+    return replace(toolpath, warnings=tuple(dict.fromkeys(warnings)))
 
 
 def export(
     toolpath: Toolpath, format: str, *, machine: File | None = None, **options: Any
 ) -> Output:
-    """A file's bytes in this format. `options` are its flags: `feed` for `--gcode-feed`."""
+    """A file's bytes in this format. `options` are its flags: `feed` for `--gcode-feed`.
+
+    The machine and the options that the line was drawn with serve unless others are given.
+    """
     chosen = load_machine(Path(machine)) if machine else None
     if chosen and chosen.exporter != installed().exporters[format].name:
         raise StipplerError(f"The machine {chosen.name} takes {chosen.exporter}, not {format}.")
-    return choose_format(format, options, chosen, toolpath.dimension, toolpath.machine).render(
-        toolpath
-    )
+    return choose_format(format, options, chosen, toolpath.dimension, toolpath).render(toolpath)
 
 
 def save(

@@ -36,7 +36,8 @@ Outcome = tuple[int, Result | StipplerError]  # with the input's place in the li
 def finish(job: Job, progress: Progress = lambda _: None) -> Result:
     toolpath = job.solve(progress)
     outputs = {each.exporter.name: each.render(toolpath) for each in job.formats}
-    warnings = [*toolpath.warnings, *(text for each in outputs.values() for text in each.warnings)]
+    warnings = [*job.warnings, *toolpath.warnings]
+    warnings += [text for each in outputs.values() for text in each.warnings]
     summary = {
         "manifold": toolpath.manifold,
         "physical": toolpath.physical,

@@ -1,6 +1,7 @@
 """The one exception meant for users."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class StipplerError(Exception):
@@ -9,3 +10,22 @@ class StipplerError(Exception):
 
 def unknown(kind: str, name: str, valid: Iterable[str]) -> StipplerError:
     return StipplerError(f"Unknown {kind} {name!r}. Choose from: {', '.join(sorted(valid))}.")
+
+
+@contextmanager
+def importing(package: str, purpose: str, extra: str | None = None) -> Iterator[None]:
+    """Turns a failure to import a library into a message that names it and a cure.
+
+    A missing or mismatched binary may raise anything, not only `ImportError`.
+    """
+    try:
+        yield
+    except MemoryError:
+        raise
+    except Exception as error:
+        cure = f"pip install --force-reinstall {package}"
+        if extra:
+            cure = f"pip install {package} (stippler's extra [{extra}])"
+        raise StipplerError(
+            f"{purpose} needs the package {package}, which does not load ({error}). Run: {cure}"
+        ) from error

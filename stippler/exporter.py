@@ -1,7 +1,7 @@
 """The contract between the host and an exporter plugin."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Literal, TypeVar
@@ -27,12 +27,15 @@ class Needs:
             bend radius are enforced, or the job is refused.
         bend_radius: The tightest bend that the machine makes, in mm.
         spacing: The least room between stretches, in mm, to leave when no length is given.
+        disc: Whether the machine is round. `--size` is then its diameter, and the drawing is
+            fitted to that disc before it is solved.
     """
 
     dimensions: tuple[int, ...] = (2,)
     stock: Literal["none", "ink", "bead", "wire"] = "ink"
     bend_radius: float = 0.0
     spacing: float = 0.0
+    disc: bool = False
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,17 @@ class Exporter(ABC, Generic[OptionsT]):
         It is called before `export`, and also before solving, with a stand-in whose strokes
         only outline the picture.
         """
+
+    def ignored(
+        self, toolpath: Toolpath, options: OptionsT, given: Collection[str]
+    ) -> Mapping[str, str]:
+        """The options that have no effect on this job, each with the reason as a clause.
+
+        The host warns of those that the user typed. `given` names the options that the user set,
+        by a flag or in a profile of their own; raise `StipplerError` if one of them shows that
+        another machine was meant. Like `check`, this is also called before solving.
+        """
+        return {}
 
     @abstractmethod
     def export(self, toolpath: Toolpath, options: OptionsT) -> bytes | Output: ...

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from stippler.choices import Machine
 from stippler.errors import StipplerError
 from stippler.exporter import Exporter, Needs, Output
 from stippler.host import installed
-from stippler.machines import Machine, load_machine
-from stippler.options import checked, flag
-from stippler.toolpath import Toolpath
+from stippler.options import flag
+from stippler.toolpath import Toolpath, layouts_of
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,11 @@ class Format:
     exporter: Exporter[Any]
     options: Any
     machine: Machine | None
+    chosen: Mapping[str, Any]  # the options that were flags, now or when the line was drawn
+    typed: frozenset[str]  # those of them that are flags now
+    given: frozenset[str]  # all of them, and the keys of the user's own profile
+    foreign: tuple[str, ...]  # as in `Choices`
+    notes: tuple[str, ...]  # warnings about how all this was settled
 
     @property
     def needs(self) -> Needs:
@@ -49,20 +54,19 @@ class Format:
 
     def view_of(self, toolpath: Toolpath) -> Toolpath:
         """The toolpath or its flat map, checked for this format."""
-        layouts = (3, 2) if toolpath.flat else (toolpath.dimension,)
-        dimension = self.dimension_among(layouts, toolpath.makeable, toolpath.manifold)
+        dimension = self.dimension_among(layouts_of(toolpath), toolpath.makeable, toolpath.manifold)
         if toolpath.flat and dimension == 2:
             toolpath = replace(toolpath.flat, line_width=toolpath.line_width)
+        self.exporter.ignored(toolpath, self.options, self.given)
         self.exporter.check(toolpath, self.options)
         return toolpath
 
     def render(self, toolpath: Toolpath) -> Output:
-        if not toolpath.strokes or not np.isfinite(np.concatenate(toolpath.strokes)).all():
-            raise StipplerError(
-                "The line is empty or has a point that is not finite. Draw it anew."
-            )
+        _check_drawable(toolpath)
         try:
-            result = self.exporter.export(self.view_of(toolpath), self.options)
+            view = self.view_of(toolpath)
+            ignored = self.exporter.ignored(view, self.options, self.given)
+            result = self.exporter.export(view, self.options)
             output = result if isinstance(result, Output) else Output(result)
             if not isinstance(output.data, bytes):
                 raise TypeError(f"it returned {type(output.data).__name__}, not bytes")
@@ -73,32 +77,27 @@ class Format:
                 f"The {self.exporter.name} exporter failed ({type(error).__name__}: {error}). "
                 "Nothing was written; please tell its author."
             ) from error
-        if self.machine:
-            return replace(output, figures={"machine": self.machine.name, **output.figures})
-        return output
+        idle = [
+            f"{flag(self.exporter.name, key)} has no effect here, as {reason}."
+            for key, reason in ignored.items()
+            if key in self.typed
+        ]
+        named = {"machine": self.machine.name} if self.machine else {}
+        return Output(
+            output.data, {**named, **output.figures}, (*self.notes, *idle, *output.warnings)
+        )
 
 
-def choose_format(
-    name: str, options: Mapping[str, Any], machine: Machine | None, dimension: int, drawn_for: str
-) -> Format:
-    """Options given outright win over the machine's.
-
-    Without a machine, the one that the line was `drawn_for` serves, or else the default for its
-    dimension. A laser's job must never turn into a printer's unasked.
-    """
-    exporter = installed().exporters[name]
-    if machine is None or machine.exporter != name:
-        default = exporter.default_machines.get(dimension)
-        machine = load_machine(default) if default else None
-        if machine and drawn_for:
-            if drawn_for not in installed().machines.claims:
-                raise StipplerError(f"This line was drawn for {drawn_for}. Name it with --machine.")
-            remembered = load_machine(drawn_for)
-            machine = remembered if remembered.exporter == name else machine
-    values = checked(exporter.options, options, lambda key: flag(name, key))
-    return Format(
-        exporter, exporter.options(**(machine.options if machine else {}) | values), machine
-    )
+def _check_drawable(toolpath: Toolpath) -> None:
+    strokes = toolpath.strokes
+    if not strokes or not all(map(len, strokes)) or not np.isfinite(np.concatenate(strokes)).all():
+        raise StipplerError("The line is empty or has a point that is not finite. Draw it anew.")
+    lines = [stroke for stroke in strokes if len(stroke) > 1]
+    if lines and not any((line != line[0]).any() for line in lines):
+        raise StipplerError(
+            "The line has no length, as its points are all the same. Give it different points, "
+            "or give a dot as a stroke of one point."
+        )
 
 
 def format_of(path: Path) -> str | None:

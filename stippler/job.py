@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from stippler import layout, sizing
+from stippler import advice, layout, saved, sizing
 from stippler.engine.request import Progress
 from stippler.errors import StipplerError
 from stippler.formats import Format
@@ -11,10 +11,10 @@ from stippler.inputs.reading import read_content
 from stippler.inputs.source import Source
 from stippler.lines import ink_targets, plan_lines
 from stippler.manifold import Manifold
-from stippler.order import Order, choose_manifold
+from stippler.order import Order, choose_manifold, meant_for, suited
+from stippler.remembering import with_choices
 from stippler.resize import resized_result
-from stippler.saved import read_saved
-from stippler.toolpath import Toolpath
+from stippler.toolpath import Toolpath, layouts_of
 
 TOUCHING = "Beads may touch in places. A lower --coverage gives them room."
 
@@ -23,6 +23,7 @@ TOUCHING = "Beads may touch in places. A lower --coverage gives them room."
 class Job:
     formats: list[Format]
     solve: Callable[[Progress], Toolpath]
+    warnings: list[str]  # about this run; those about the line itself are in the toolpath
 
 
 def prepare(source: Source, order: Order) -> Job:
@@ -30,13 +31,19 @@ def prepare(source: Source, order: Order) -> Job:
 
 
 def _export_again(source: Source, order: Order) -> Job:
-    saved = read_saved(source)
-    sculpture = saved.dimension == 3 and saved.makeable and not saved.flat
-    formats = order.formats_for(saved.dimension, "stl" if sculpture else "svg", saved.machine)
-    toolpath = resized_result(saved, order, formats)
+    stored = saved.read_saved(source)
+    sculpture = stored.dimension == 3 and stored.makeable and not stored.flat
+    formats = order.formats_for(stored.dimension, "stl" if sculpture else "svg", stored)
+    unwritten = order.unwritten(stored.dimension, stored)
+    meant = formats + suited(unwritten, layouts_of(stored), stored.makeable)
+    toolpath, warnings = resized_result(stored, order, meant)
+    kept_width = stored.choices.width_was_chosen and toolpath.line_width == stored.line_width
+    toolpath = with_choices(
+        toolpath, formats + unwritten, order.machine, kept_width or order.is_set("line_width")
+    )
     for each in formats:
         each.view_of(toolpath)
-    return Job(formats, lambda _: toolpath)
+    return Job(formats, lambda _: toolpath, warnings + advice.misfits(unwritten, formats, toolpath))
 
 
 def _draw_anew(source: Source, order: Order) -> Job:
@@ -45,25 +52,27 @@ def _draw_anew(source: Source, order: Order) -> Job:
     formats = order.formats_for(kind.layouts[0], "stl" if sculpture else "svg")
     for each in formats:
         each.dimension_among(kind.layouts, kind.makeable, kind.name)
-    stock = sizing.choose_stock(order, formats, kind, max(settings.size or (sizing.SIZE,)))
+    unwritten = order.unwritten(kind.layouts[0])
+    meant = meant_for(formats, unwritten, kind.layouts, kind.makeable)
+    stock, round_table = sizing.choose_stock(order, meant, kind), any(e.needs.disc for e in meant)
     _refuse_clashes(order, kind, stock)
 
     content, relief = read_content(source, kind, settings)
-    pens, targets = ink_targets(content, source.name, kind, stock, order)
+    pens, targets = ink_targets(content, source.name, kind, stock, order, round_table)
     manifolds = [kind(target) for target in targets]
-    blank = layout.blank_toolpath(manifolds[0], source.name, stock.width, settings.invert)
-    scale, page = sizing.fit_layouts(blank, settings)
-    rulers = [sizing.Ruler(manifold, scale) for manifold in manifolds]
+    placement = layout.placement_of(manifolds[0], settings, round_table)
+    rulers = [sizing.Ruler(manifold, placement.scale) for manifold in manifolds]
     lines, stock = plan_lines(rulers, targets, stock, order)
     blank = replace(
-        blank,
-        line_width=stock.width,
-        bend_radius=(settings.bend_radius or stock.width) / scale * (stock.kind == "wire"),
+        layout.blank_toolpath(manifolds[0], source.name, stock.width, settings.invert),
+        bend_radius=(settings.bend_radius or stock.width)
+        / placement.scale
+        * (stock.kind == "wire"),
         relief=relief,
-        machine=order.machine.name if order.machine else "",
     )
+    blank = with_choices(blank, formats + unwritten, order.machine, order.is_set("line_width"))
     pieces = settings.lift or (any(kind.wraps) and not blank.flat)
-    outline = layout.on_page(layout.stand_in(blank, pens, bool(settings.dots), pieces), scale, page)
+    outline = placement.applied(layout.stand_in(blank, pens, bool(settings.dots), pieces))
     for each in formats:
         each.view_of(outline)
 
@@ -77,11 +86,19 @@ def _draw_anew(source: Source, order: Order) -> Job:
             solved.append((pen, solution))
             done += line.share
         toolpath = layout.lay_out(solved, blank, bool(settings.dots), settings.lift)
-        return replace(
-            layout.on_page(toolpath, scale, page), warnings=tuple(dict.fromkeys(warnings))
-        )
+        return replace(placement.applied(toolpath), warnings=tuple(dict.fromkeys(warnings)))
 
-    return Job(formats, run)
+    warnings = [
+        *source.warnings,
+        *(order.mask.warnings if order.mask else ()),
+        *placement.warnings,
+        *advice.unused_inks(settings.inks, pens),
+        *advice.stretched_map(targets[0], blank),
+        *advice.idle_settings(order, kind, targets[0], stock, source.kind == "mesh"),
+        *advice.shared_line(order, meant, manifolds[0], stock),
+        *advice.misfits(unwritten, formats, outline),
+    ]
+    return Job(formats, run, warnings)
 
 
 def _part_of(progress: Progress, done: float, share: float) -> Progress:

@@ -9,9 +9,12 @@ from stippler.arrays import Array, distances_along, runs
 from stippler.engine.request import Solution
 from stippler.inputs.inks import Pen
 from stippler.manifold import Manifold
-from stippler.toolpath import Layer, Toolpath, is_closed, placed
+from stippler.placing import Disc, Placement, placement_for
+from stippler.settings import Settings
+from stippler.toolpath import Layer, Toolpath, is_closed
 
 SHORTEST_BRIDGE = 1.5  # line spacings over blank ground that are worth a lift
+INK_SAMPLES = 200_000  # enough to find every island that will get some line
 
 
 def _without_bridges(line: Array, manifold: Manifold, spacing: float) -> list[Array]:
@@ -99,8 +102,10 @@ def stand_in(blank: Toolpath, pens: list[Pen], dots: bool, pieces: bool) -> Tool
     return replace(blank, layers=tuple(layers), smooth=False, flat=flat)
 
 
-def on_page(toolpath: Toolpath, scale: float, page: tuple[float, ...] | None) -> Toolpath:
-    """In mm. A line on a sphere has its map on the page."""
-    if not toolpath.flat:
-        return placed(toolpath, scale, page)
-    return replace(placed(toolpath, scale), flat=placed(toolpath.flat, scale, page))
+def placement_of(manifold: Manifold, settings: Settings, round_table: bool) -> Placement:
+    """For a line that is still to be solved on this manifold."""
+    disc = None
+    if round_table and manifold.layouts == (2,) and not any(manifold.wraps):
+        ink = manifold.sample(INK_SAMPLES, np.random.default_rng(0))
+        disc = Disc.around(np.concatenate(manifold.layout(ink)))
+    return placement_for(blank_toolpath(manifold, "", 1.0, invert=False), settings, disc)

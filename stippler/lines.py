@@ -37,7 +37,12 @@ class Line:
 
 
 def ink_targets(
-    content: Pixels | Target, name: str, kind: type[Manifold], stock: sizing.Stock, order: Order
+    content: Pixels | Target,
+    name: str,
+    kind: type[Manifold],
+    stock: sizing.Stock,
+    order: Order,
+    round_table: bool,
 ) -> tuple[list[Pen], list[Target]]:
     if not isinstance(content, Pixels):
         return [PLAIN], [content]
@@ -46,7 +51,7 @@ def ink_targets(
     def spacing_of(darkness: Array) -> float:
         manifold = kind(Picture(darkness))
         blank = layout.blank_toolpath(manifold, name, stock.width, invert=False)
-        ruler = sizing.Ruler(manifold, sizing.fit_layouts(blank, settings)[0])
+        ruler = sizing.Ruler(manifold, layout.placement_of(manifold, settings, round_table).scale)
         if settings.dots:
             spacing = (manifold.support_volume / settings.dots) ** 0.5
         elif settings.length:

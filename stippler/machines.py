@@ -1,24 +1,17 @@
 """Machine profiles: TOML files that preset one exporter's options and the line's width."""
 
+import contextlib
 import tomllib
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from stippler.choices import Machine
 from stippler.errors import StipplerError
 from stippler.host import installed
 from stippler.inputs.source import decoded, read_bytes
-from stippler.options import checked
+from stippler.options import checked, declared
 from stippler.settings import Settings
-
-
-@dataclass(frozen=True)
-class Machine:
-    name: str
-    exporter: str
-    description: str = ""
-    line_width: float | None = None
-    options: dict[str, Any] = field(default_factory=dict)
 
 
 def load_machine(name: str | Path) -> Machine:
@@ -53,3 +46,22 @@ def load_machine(name: str | Path) -> Machine:
         width.get("line_width"),
         options,
     )
+
+
+def departures(format: str, name: str, options: Mapping[str, Any]) -> list[str]:
+    """The keys in which these options differ from the installed profile that they are most like.
+
+    A profile of the same name is the one to be like. With no profile, it is the defaults.
+    """
+    host = installed()
+    defaults = {key: each[1] for key, each in declared(host.exporters[format].options).items()}
+    profiles = []
+    for each in [name] if name in host.machines.claims else host.machines.claims:
+        with contextlib.suppress(StipplerError):  # another plugin's broken profile
+            profiles.append(load_machine(each))
+    models = [defaults | each.options for each in profiles if each.exporter == format]
+    differences = (
+        [key for key, value in model.items() if options.get(key, defaults[key]) != value]
+        for model in models or [defaults]
+    )
+    return min(differences, key=len)

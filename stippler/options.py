@@ -13,6 +13,7 @@ from stippler import units
 from stippler.errors import StipplerError
 
 T = TypeVar("T")
+UNSET = "none"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -63,9 +64,11 @@ def checked(
             cure = f"Did you mean {near[0]}?" if near else f"Known: {', '.join(fields) or 'none'}."
             raise StipplerError(f"{label(name)} is not known. {cure}")
         if value is not None:
-            kind, _, spec = fields[name]
+            kind, default, spec = fields[name]
             try:
-                result[name] = _convert(value, kind, spec)
+                result[name] = (
+                    None if _unsets(value, kind, default) else _convert(value, kind, spec)
+                )
             except StipplerError as error:
                 raise StipplerError(f"{label(name)}: {error}") from None
     return result
@@ -73,6 +76,12 @@ def checked(
 
 def flag(*words: str) -> str:
     return "--" + "-".join(words).replace("_", "-")
+
+
+def _unsets(value: Any, kind: Any, default: Any) -> bool:
+    """The word none takes back a number that a profile or a saved result would supply."""
+    is_number = kind in (int, float) or typing.get_origin(kind) is tuple
+    return is_number and default is None and isinstance(value, str) and value.lower() == UNSET
 
 
 def _convert(value: Any, kind: Any, spec: Spec) -> Any:

@@ -1,19 +1,23 @@
 """A user's wishes, checked, and the manifold and formats that follow from them and the input."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from stippler import saved
+from stippler.choices import Machine
 from stippler.engine.request import Paper
 from stippler.errors import StipplerError
-from stippler.formats import Format, choose_format
+from stippler.formats import Format
 from stippler.host import installed
 from stippler.inputs.samples import column_names
 from stippler.inputs.source import Source
-from stippler.machines import Machine
 from stippler.manifold import Manifold
 from stippler.options import flag
+from stippler.remembering import choose_format
 from stippler.settings import Settings
+from stippler.toolpath import Toolpath
 
 INPUT_NAMES = {"picture": "a picture", "shape": "a mesh or a volume", "samples": "a CSV of samples"}
 PICTURE_SETTINGS = ("gamma", "white", "invert", "mask", "inks")
@@ -30,18 +34,36 @@ class Order:
     mask: Source | None = None
     paper: Paper | None = None
     length_has_unit: bool = False
+    # Options, by format, that are only to be kept in the saved result.
+    later: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
-    def formats_for(self, dimension: int, default: str | None, drawn_for: str = "") -> list[Format]:
-        """`default` serves if neither a format nor a machine was named."""
+    def formats_for(
+        self, dimension: int, default: str | None, earlier: Toolpath | None = None
+    ) -> list[Format]:
+        """Those to write. `default` serves if neither a format nor a machine was named."""
         name = self.machine.exporter if self.machine else default
         wanted = self.formats or ({name: {}} if name else {})
         return [
-            choose_format(name, wanted[name], self.machine, dimension, drawn_for) for name in wanted
+            choose_format(name, wanted[name], self.machine, dimension, earlier) for name in wanted
         ]
+
+    def unwritten(self, dimension: int, earlier: Toolpath | None = None) -> list[Format]:
+        """The formats that the line is meant for, though it is only shown or saved now."""
+        machines: dict[str, Mapping[str, Any]] = {}
+        if self.machine and self.formats:
+            machines[self.machine.exporter] = {}
+        return [
+            choose_format(name, options, self.machine, dimension, earlier)
+            for name, options in {**machines, **self.later}.items()
+            if name not in self.formats
+        ]
+
+    def is_set(self, name: str) -> bool:
+        return bool(getattr(self.settings, name) != getattr(Settings(), name))
 
     def refuse_if_set(self, names: tuple[str, ...], reason: str) -> None:
         for name in names:
-            if getattr(self.settings, name) != getattr(Settings(), name):
+            if self.is_set(name):
                 raise StipplerError(f"{flag(name)} {reason}. Leave it out.")
 
 
@@ -77,4 +99,29 @@ def choose_manifold(source: Source, order: Order) -> type[Manifold]:
 
 
 def _is_printed(order: Order) -> bool:
-    return any(each.needs.stock == "bead" for each in order.formats_for(3, None))
+    formats = meant_for(order.formats_for(3, None), order.unwritten(3), (2, 3), makeable=True)
+    return any(each.needs.stock == "bead" for each in formats)
+
+
+def meant_for(
+    written: list[Format], unwritten: list[Format], layouts: tuple[int, ...], makeable: bool
+) -> list[Format]:
+    """The formats that a new line must suit.
+
+    A preview or a saved result shows what the machine will get. To a file for another kind of
+    machine, it lends only its line width.
+    """
+    is_saved = any(each.exporter.name == saved.FORMAT for each in written)
+    if is_saved or all(each.needs.stock == "none" for each in written):
+        return written + suited(unwritten, layouts, makeable)
+    return written
+
+
+def suited(formats: list[Format], layouts: tuple[int, ...], makeable: bool) -> list[Format]:
+    """Those that can take such a line."""
+    found = []
+    for each in formats:
+        with contextlib.suppress(StipplerError):
+            each.dimension_among(layouts, makeable, "")
+            found.append(each)
+    return found

@@ -4,31 +4,60 @@ import dataclasses
 
 import numpy as np
 
-from stippler import layout, sizing
+from stippler import sizing
 from stippler.arrays import norms
 from stippler.formats import Format
 from stippler.order import Order
+from stippler.placing import Disc, lies_on_its_disc, measured_side, placement_for
 from stippler.settings import Settings
 from stippler.toolpath import Toolpath, extent_of
 
 CHANGEABLE = ("size", "page", "margin", "line_width")
 
 
-def resized_result(saved: Toolpath, order: Order, formats: list[Format]) -> Toolpath:
+def resized_result(
+    saved: Toolpath, order: Order, formats: list[Format]
+) -> tuple[Toolpath, list[str]]:
+    """With warnings about what changed."""
     settings = order.settings
     fixed = tuple(each.name for each in dataclasses.fields(Settings) if each.name not in CHANGEABLE)
     order.refuse_if_set(fixed, "cannot change a line that is already solved")
-    toolpath, scale = saved, 1.0
+    width, warnings = _line_width(saved, settings, formats)
+    toolpath, scale = dataclasses.replace(saved, line_width=width), 1.0
     if settings.size or settings.page or settings.margin is not None:
-        scale, page = sizing.fit_layouts(saved, settings, float(extent_of(saved).max()))
-        toolpath = layout.on_page(saved, scale, page)
-    # A wire was solved for its own diameter, which a machine's usual one must not replace.
-    tools = [each.machine for each in formats if each.needs.stock != "wire"]
-    widths = [settings.line_width, *(tool.line_width for tool in tools if tool), saved.line_width]
-    toolpath = dataclasses.replace(toolpath, line_width=next(filter(None, widths)))
-    if scale == 1 and toolpath.line_width == saved.line_width:
-        return toolpath
-    return dataclasses.replace(toolpath, warnings=_crowding(toolpath))
+        disc = None
+        is_round = saved.dimension == 2 and any(each.needs.disc for each in formats)
+        if is_round and not lies_on_its_disc(saved):
+            disc = Disc.around(np.concatenate(saved.strokes))
+        longest = 2 * disc.radius if disc else float(extent_of(saved).max())
+        placement = placement_for(saved, settings, disc, longest)
+        toolpath, scale = placement.applied(toolpath), placement.scale
+        warnings += placement.warnings
+    if scale != 1 or width != saved.line_width:
+        toolpath = dataclasses.replace(toolpath, warnings=_crowding(toolpath))
+    return toolpath, warnings
+
+
+def _line_width(
+    saved: Toolpath, settings: Settings, formats: list[Format]
+) -> tuple[float, list[str]]:
+    """A machine that is new to the line brings its own, unless the user chose one for any."""
+    if settings.line_width:
+        return settings.line_width, []
+    chosen = saved.choices.width_was_chosen
+    for each in formats:
+        machine = each.machine
+        # A wire was solved for its own diameter, which a machine's usual one must not replace.
+        if not (machine and machine.line_width) or each.needs.stock == "wire":
+            continue
+        if machine in saved.choices.machines or (chosen and saved.machine in ("", machine.name)):
+            continue
+        replaced = (
+            f"The line was drawn {saved.line_width:g}mm wide, and {machine.name} makes it "
+            f"{machine.line_width:g}mm. Add --line-width {saved.line_width:g}mm to keep it."
+        )
+        return machine.line_width, [replaced] * (chosen and machine.line_width != saved.line_width)
+    return saved.line_width, []
 
 
 def _crowding(toolpath: Toolpath) -> tuple[str, ...]:
@@ -42,7 +71,7 @@ def _crowding(toolpath: Toolpath) -> tuple[str, ...]:
     covered = np.percentile(np.bincount(which, steps), 99) * toolpath.line_width / cell**2
     if covered <= 1.05:
         return ()
-    size = extent_of(toolpath).max() * covered / sizing.COVERAGE
+    size = measured_side(toolpath) * covered / sizing.COVERAGE
     return (
         f"At this size a line of {toolpath.line_width:g}mm covers the darkest parts to "
         f"{covered:.0%}, so strokes pile up. --size {size:.0f}mm would fit, or draw it anew.",

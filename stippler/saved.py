@@ -5,17 +5,22 @@ import json
 import zipfile
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from stippler import limits
 from stippler.arrays import Array
+from stippler.choices import Choices, Machine
 from stippler.errors import StipplerError
 from stippler.inputs.source import Source, check_unpacked_size
+from stippler.remembering import saved_texts
 from stippler.toolpath import Layer, Toolpath, extent_of
 
-VERSION = 1
+FORMAT = "npz"  # the name of the exporter that writes it
+VERSION = 2
+USUAL_WIDTH_1 = 0.3  # mm: the line's width in version 1 when neither user nor machine gave one
 # The header's keys, spelled out so that a change to the dataclasses cannot change the format.
 TOOLPATH_KEYS = {
     "size": tuple,
@@ -39,11 +44,17 @@ LAYER_KEYS = {
     "native_length": float,
     "discrepancy": float,
 }
+MACHINE_KEYS = ("name", "exporter", "description", "line_width", "options")
+DAMAGE = (
+    LookupError, ValueError, TypeError, AttributeError, EOFError, MemoryError, RecursionError,
+    zipfile.BadZipFile, zlib.error,
+)  # fmt: skip
 
 
 def to_bytes(toolpath: Toolpath) -> bytes:
     arrays: dict[str, Any] = {}
     header = {"version": VERSION, **_pack(toolpath, "", arrays)}
+    header["choices"] = _packed_choices(toolpath.choices)
     stream = io.BytesIO()
     np.savez(stream, header=np.array(json.dumps(header)), **arrays)
     return stream.getvalue()
@@ -71,11 +82,43 @@ def read_saved(source: Source) -> Toolpath:
             header = json.loads(str(arrays["header"]))
             if header["version"] > VERSION:
                 raise StipplerError(f"{source.name} is from a newer stippler. Upgrade to open it.")
-            return _unpack(header, "", arrays)
-    except (KeyError, ValueError, TypeError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error):
+            toolpath = _unpack(header, "", arrays)
+        if header["version"] == 1:
+            chosen = bool(toolpath.machine) or toolpath.line_width != USUAL_WIDTH_1
+            return replace(toolpath, choices=Choices(width_was_chosen=chosen))
+        return replace(toolpath, choices=_unpacked_choices(header["choices"]))
+    except DAMAGE:
         raise StipplerError(
             f"{source.name} is damaged or was not saved by stippler. Save it again with --to npz."
         ) from None
+
+
+def _packed_choices(choices: Choices) -> dict[str, Any]:
+    machines = [{key: getattr(each, key) for key in MACHINE_KEYS} for each in choices.machines]
+    options = {name: dict(chosen) for name, chosen in choices.options.items()}
+    return {"machines": machines, "options": options, "width_was_chosen": choices.width_was_chosen}
+
+
+def _options(stored: dict[str, Any]) -> dict[str, Any]:
+    """Their values are checked when they are used, as their exporter may not be installed."""
+    return {key: tuple(each) if isinstance(each, list) else each for key, each in stored.items()}
+
+
+def _unpacked_choices(stored: dict[str, Any]) -> Choices:
+    machines = []
+    for about in stored["machines"]:
+        name, exporter, description, width, options = (about[key] for key in MACHINE_KEYS)
+        if width is not None and not 0 < width < limits.SIZE_MM:
+            raise ValueError("not a line width")
+        machines.append(
+            Machine(str(name), str(exporter), str(description), width, _options(options))
+        )
+    if len({each.exporter for each in machines}) < len(machines):
+        raise ValueError("two machines for one format")
+    options = {name: _options(chosen) for name, chosen in stored["options"].items()}
+    choices = Choices(tuple(machines), options, bool(stored["width_was_chosen"]))
+    foreign = {name: tuple(texts) for name, texts in saved_texts(choices).items()}
+    return replace(choices, foreign=foreign)
 
 
 def _table(array: Array, width: int) -> Array:

@@ -1,22 +1,18 @@
-"""From the user's millimetres to the engine's request: scale, page, line width and length."""
+"""From the user's millimetres to the engine's request: line width and length."""
 
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from stippler import limits, units
-from stippler.arrays import Array
 from stippler.engine.request import Paper, Request
 from stippler.engine.solve import degree_needed
 from stippler.errors import StipplerError
 from stippler.formats import Format
 from stippler.manifold import Manifold
 from stippler.order import Order
+from stippler.placing import SIZE
 from stippler.settings import Settings
-from stippler.toolpath import Toolpath, extent_of
 
-SIZE, PAGE_MARGIN = 150.0, 10.0
 WIDTH, WIRE_WIDTH, FLAT_WIRE_WIDTH = 0.3, 2.0, 1.2
 COVERAGE, WIRE_COVERAGE = 0.8, 0.4
 WIRE_ROOM = 1.5  # diameters between centre lines, below which no wire can wind
@@ -24,56 +20,6 @@ SHORTEST_LOOP = 7  # bend radii: a circle of wire, and a little more
 BEAD_CLEARANCE = 0.9  # of its width: round-sided beads touch at about this distance
 FINEST_GLOBE = 1 / 170  # of the diameter: the default line, below which a globe takes minutes
 VIEW_SPACINGS = 800  # the default length of a line that is only looked at
-
-
-def fit_layouts(
-    toolpath: Toolpath, settings: Settings, size: float = SIZE
-) -> tuple[float, tuple[float, ...] | None]:
-    """The factor that brings a toolpath to the size asked, and the page if there is one."""
-    if not toolpath.flat:
-        return _fit(extent_of(toolpath), settings, size)
-    # A globe's size is its diameter, and its page is that of its map.
-    scale = _scale_into(extent_of(toolpath), settings.size or (size,))
-    sides = extent_of(toolpath.flat)
-    size = scale * float(sides.max())
-    return _fit(sides, replace(settings, size=settings.size and (size,)), size)
-
-
-def _fit(sides: Array, settings: Settings, size: float) -> tuple[float, tuple[float, ...] | None]:
-    if len(sides) == 3 and (settings.page or settings.margin):
-        raise StipplerError("A 3D line has no page. Use --size in place of --page and --margin.")
-    scale = _scale_into(sides, settings.size or (size,))
-    if settings.page is None:
-        if not settings.margin:
-            return scale, None
-        return scale, tuple((sides * scale + 2 * settings.margin).tolist())
-    if len(settings.page) != 2:
-        raise StipplerError("--page needs two sides or a name, such as 300x200mm or a4.")
-    page = _turned(settings.page, sides)
-    room = np.subtract(page, 2 * (PAGE_MARGIN if settings.margin is None else settings.margin))
-    if room.min() < 1:
-        raise StipplerError("The margin leaves nothing of the page. Use a smaller --margin.")
-    most = _scale_into(sides, tuple(room.tolist()))
-    if settings.size and scale > most * (1 + 1e-9):
-        raise StipplerError(
-            f"That size does not fit within the page's margin. Use --size "
-            f"{math.floor(most * sides.max())}mm or less, or a smaller --margin."
-        )
-    return scale if settings.size else most, page
-
-
-def _turned(box: tuple[float, ...], sides: Array) -> tuple[float, ...]:
-    return box[::-1] if isinstance(box, units.Sheet) and sides[0] > sides[1] else tuple(box)
-
-
-def _scale_into(sides: Array, box: tuple[float, ...]) -> float:
-    if len(box) > len(sides):
-        raise StipplerError("--size has three sides, and a drawing has two. Leave one out.")
-    if len(box) == 1:
-        return float(box[0] / sides.max())
-    if len(box) < len(sides):
-        raise StipplerError("--size of a 3D line takes one side or three, as in 100x100x150mm.")
-    return float(np.min(np.divide(_turned(box, sides), np.maximum(sides, 1e-12))))
 
 
 @dataclass(frozen=True)
@@ -99,13 +45,14 @@ class Stock:
 
 
 def choose_stock(
-    order: Order, formats: list[Format], manifold: type[Manifold], size: float
+    order: Order, formats: list[Format], manifold: type[Manifold], width: float | None = None
 ) -> Stock:
+    """`width` is for asking what these formats would get at a width that is already settled."""
     settings, needs = order.settings, [each.needs for each in formats]
     kinds = {each.stock for each in needs}
     kind = next((each for each in ("wire", "bead", "ink") if each in kinds), "none")
     machines = [order.machine, *(each.machine for each in formats)]
-    widths = [settings.line_width, *(each.line_width for each in machines if each)]
+    widths = [width, settings.line_width, *(each.line_width for each in machines if each)]
     width = next(filter(None, widths), None)
     free = width is None and kind == "none"
     if settings.bend_radius or (manifold.layouts == (3,) and manifold.makeable):
@@ -113,6 +60,7 @@ def choose_stock(
     if width is None and kind == "wire":
         width = WIRE_WIDTH if 3 in manifold.layouts else FLAT_WIRE_WIDTH
     elif width is None:
+        size = max(settings.size or (SIZE,))
         width = max(WIDTH, FINEST_GLOBE * size) if manifold.layouts[0] == 3 else WIDTH
     radius = max(settings.bend_radius or width, *(each.bend_radius for each in needs), 0)
     spacing = width / (settings.coverage or (WIRE_COVERAGE if kind == "wire" else COVERAGE))

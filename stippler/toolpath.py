@@ -1,10 +1,11 @@
 """A solved line in millimetres: what exporters receive."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from stippler.arrays import Array, distances_along
+from stippler.choices import Choices
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -54,6 +55,8 @@ class Toolpath:
         relief: Heights from 0 to 1 over the picture, top row first, if it is a view of a mesh.
         flat: For a line on a sphere, the same line on a map.
         warnings: What the user should know about this result.
+        choices: The machines and options that it was drawn with, which `export` uses again.
+            `dataclasses.replace` keeps them; their fields are private.
     """
 
     layers: tuple[Layer, ...]
@@ -72,6 +75,7 @@ class Toolpath:
     relief: Array | None = None
     flat: "Toolpath | None" = None
     warnings: tuple[str, ...] = ()
+    choices: Choices = field(default_factory=Choices)
 
     @property
     def dimension(self) -> int:
@@ -97,6 +101,11 @@ def is_closed(stroke: Array) -> bool:
     return len(stroke) > 2 and bool(np.array_equal(stroke[0], stroke[-1]))
 
 
+def layouts_of(toolpath: Toolpath) -> tuple[int, ...]:
+    """As `Manifold.layouts`: its own dimension, then 2 if it has a map as well."""
+    return (3, 2) if toolpath.flat else (toolpath.dimension,)
+
+
 def margin_of(toolpath: Toolpath) -> Array:
     return np.array(toolpath.margin or (0.0,) * toolpath.dimension)
 
@@ -105,6 +114,13 @@ def extent_of(toolpath: Toolpath) -> Array:
     """The size of the picture or mesh, without its margin."""
     extent: Array = np.subtract(toolpath.size, 2 * margin_of(toolpath))
     return extent
+
+
+def bounds_of(toolpath: Toolpath) -> Array:
+    """The least and the greatest corner of the picture, widened to any point that lies outside."""
+    points, margin = np.concatenate(toolpath.strokes), margin_of(toolpath)
+    low, high = points.min(axis=0), points.max(axis=0)
+    return np.array([np.minimum(low, margin), np.maximum(high, toolpath.size - margin)])
 
 
 def placed(toolpath: Toolpath, scale: float, page: tuple[float, ...] | None = None) -> Toolpath:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from stippler import batch
+from stippler import batch, saved
 from stippler.api import make_order, open_source
 from stippler.cli import report
 from stippler.cli.paths import Destinations, names_folder
@@ -36,8 +36,9 @@ def _formats(given: dict[str, Any], options: Options) -> Options:
             raise unknown("format", Path(str(output)).suffix, installed().exporters.claims)
     if not names and "machine" in given:
         names = [load_machine(given["machine"]).exporter]
-    for name in options.keys() - names:
-        machine = " or a --machine" if installed().exporters[name].machines else ""
+    # A saved result keeps the options of every format for later.
+    for name in () if saved.FORMAT in names else sorted(options.keys() - names):
+        machine = " or a --machine" if installed().exporters[name].machines and not names else ""
         raise StipplerError(
             f"{flag(name, *list(options[name])[:1])} needs --to {name}{machine}. Add that."
         )
@@ -58,7 +59,9 @@ def draw_all(given: dict[str, Any], options: Options) -> int:
     if not inputs:
         raise StipplerError("Name a picture or a mesh, as in: stippler photo.jpg --to svg")
     settings = {name: value for name, value in given.items() if hasattr(Settings, name)}
-    order = make_order(settings, _formats(given, options), given.get("machine"))
+    formats = _formats(given, options)
+    later = {name: each for name, each in options.items() if name not in formats}
+    order = make_order(settings, formats, given.get("machine"), later=later)
     jobs = checked(Running, {"jobs": given.get("jobs")}, flag).get("jobs")
     spared = [given[key] for key in ("mask", "machine") if key in given]
     places = Destinations(inputs, given.get("output"), spared)

@@ -69,7 +69,7 @@ def show(summary: dict[str, Any], silent: bool) -> None:
             figures = [
                 figure_text(*each) for each in file.items() if each[0] not in ("path", "format")
             ]
-            print(f"  {printable(file['path'])}" + (f": {', '.join(figures)}" if figures else ""))
+            print(printable(f"  {file['path']}" + (f": {', '.join(figures)}" if figures else "")))
         sys.stdout.flush()
     for text in summary["warnings"]:
         complain(f"{summary['input']}: {text}", "warning")

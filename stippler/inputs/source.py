@@ -5,7 +5,7 @@ import io
 import math
 import re
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
@@ -36,6 +36,8 @@ class Source:
     data: bytes = b""
     folder: Path | None = None  # where a mesh's materials and buffers may be read
     companions: tuple[tuple[str, bytes], ...] = ()  # those files, for a job sent elsewhere
+    # Readers add to this whatever the file holds that they could not show.
+    warnings: list[str] = field(default_factory=list, compare=False)
 
     @property
     def suffix(self) -> str:

@@ -2,13 +2,15 @@
 
 import io
 import threading
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
+from stippler.errors import importing
 from stippler.plugin import Exporter, Toolpath, option, plain_text
-from stippler.toolpath import is_closed
-from stippler_plugins.exporters import fitting
+from stippler.toolpath import bounds_of, is_closed
+from stippler_plugins.exporters import dot, fitting
 from stippler_plugins.exporters.numbers import rounded
 
 GLOBAL_OPTIONS = threading.Lock()
@@ -24,6 +26,15 @@ class Dxf(Exporter[DxfOptions]):
     suffix = ".dxf"
     dimensions = (2, 3)
     options = DxfOptions
+
+    def check(self, toolpath: Toolpath, options: DxfOptions) -> None:
+        with importing("ezdxf", "Writing DXF"):
+            import ezdxf.filemanagement  # noqa: F401
+
+    def ignored(
+        self, toolpath: Toolpath, options: DxfOptions, given: Collection[str]
+    ) -> dict[str, str]:
+        return fitting.idle_tolerance(toolpath)
 
     def export(self, toolpath: Toolpath, options: DxfOptions) -> bytes:
         import ezdxf
@@ -42,19 +53,25 @@ class Dxf(Exporter[DxfOptions]):
 
 def _document(toolpath: Toolpath, tolerance: float) -> bytes:
     from ezdxf.filemanagement import new
+    from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
 
     document = new("R2000", units=4)
-    space = document.modelspace()
+    space, box = document.modelspace(), bounds_of(toolpath)
+    # A viewer then shows the line at its width, and a dot as more than a speck.
+    weight = min(VALID_DXF_LINEWEIGHTS, key=lambda each: abs(each - 100 * toolpath.line_width))
+    document.header["$LWDISPLAY"] = 1
     for place, layer in enumerate(toolpath.layers, 1):
         name = f"{place}-" + plain_text(layer.name).replace(",", "_")
         # Cutters tell layers apart by colour; 7 is the plain black or white.
-        document.layers.add(name, color=7 if len(toolpath.layers) == 1 else place)
+        document.layers.add(
+            name, color=7 if len(toolpath.layers) == 1 else place, lineweight=weight
+        )
         attributes = {"layer": name}
-        for line in fitting.chords(layer.strokes, tolerance, toolpath.smooth, toolpath.size):
+        for line in fitting.chords(layer.strokes, tolerance, toolpath.smooth, box):
             closed = is_closed(line)
             points = rounded(line[:-1] if closed else line, 4)
             if len(points) == 1:
-                space.add_circle(points[0], toolpath.line_width / 2, attributes)
+                space.add_circle(points[0], dot.ring_radius(toolpath.line_width), attributes)
             elif toolpath.dimension == 3:
                 space.add_polyline3d(points, close=closed, dxfattribs=attributes)
             else:

@@ -1,20 +1,27 @@
 """Few chords, arcs or cubics in place of a finely sampled smooth line.
 
-Each fit picks knots among the points and halves every span that strays too far. Where two
-stretches nearly touch, the original points are kept, so a fit can never add a crossing.
+Each fit picks knots among the points and halves every span that strays too far. It may stray
+less where another stretch is near, and not at all where they nearly touch, so a fit can never add
+a crossing. A `box` is the least and the greatest corner that the fit must stay within.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stippler.arrays import Array, dots, norms, unit
 from stippler.engine.tour import neighbour_tree
-from stippler.toolpath import is_closed
+from stippler.toolpath import Toolpath, is_closed
 
 LONGEST_SPAN = 400  # points
-STRIDE = 3  # points to a probe when looking for stretches that nearly touch
+STRIDE = 3  # points to a probe when looking for stretches that are near each other
+ROOM = 2.5  # a fit strays at most the distance to another stretch over this, as both may move
+TOUCHING = 0.1  # of a step: with less leeway than this, points are joined by straight lines
+GENTLE_TURN = 0.4  # radians in one chord, so that a machine slows little at its ends
+SHORTEST_CHORD = 0.09  # mm; shorter ones, a few motor steps long, gain false corners
+NOT_SMOOTH = "dots and straight segments are written exactly as they are"
+REFINEMENTS = 3  # times that a step may be halved where the line is sampled too coarsely
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,27 +34,31 @@ class Samples:
     turns: Array  # the angle at each point
     firsts: Array  # the index at which each stroke starts
     tight: Array  # points that must be kept, and joined by straight lines
-    tolerance: float
+    leeway: Array  # how far the fit may stray from each point
 
 
-def _nearly_touching(points: Array, firsts: Array, closed: Array, gap: float, step: float) -> Array:
-    """Marks the points round every place where two stretches come within `gap`."""
+def _clearances(points: Array, firsts: Array, closed: Array, within: float, step: float) -> Array:
+    """From each point, about how far another stretch is; `within` where none is nearer."""
     tree, last = neighbour_tree(points[::STRIDE]), len(points) - 1
-    one, other = STRIDE * tree.query_pairs(gap + 0.75 * STRIDE * step, output_type="ndarray").T
+    one, other = STRIDE * tree.query_pairs(within + STRIDE * step, output_type="ndarray").T
     stroke = np.searchsorted(firsts, one, "right") - 1
     count, apart = np.diff(firsts, append=len(points))[stroke], other - one
+    same = other < firsts[stroke] + count
     # The two ends of a closed stroke are neighbours too.
-    ends = closed[stroke] & (apart > count - 3 * STRIDE) & (other < firsts[stroke] + count)
-    pairs = np.array([one, other])[:, (apart > STRIDE) & ~ends]
+    apart = np.where(closed[stroke], np.minimum(apart, count - apart), apart)
+    pairs = np.array([one, other])[:, ~same | (apart > 2 * STRIDE)]
     around = (points @ [1, 1j])[np.clip(pairs[:, :, None] + np.arange(-2, 3), 0, last)]
     least = abs(around[0, :, :, None] - around[1, :, None]).min(axis=(1, 2), initial=np.inf)
-    marked = pairs[:, least < np.hypot(gap, step / 2)].ravel()
-    tight = np.zeros(len(points), bool)
-    tight[np.clip(marked[:, None] + np.arange(-STRIDE, STRIDE + 1), 0, last)] = True
-    return tight
+    # Between their points, two stretches may come nearer than the points do.
+    gaps = np.sqrt(np.maximum(least**2 - (step / 2) ** 2, 0))
+    near = gaps < within
+    index = np.clip(pairs[:, near, None] + np.arange(-STRIDE, STRIDE + 1), 0, last)
+    clearances = np.full(len(points), within)
+    np.minimum.at(clearances, index, np.broadcast_to(gaps[near, None], index.shape))
+    return clearances
 
 
-def _sampled(strokes: Sequence[Array], tolerance: float, smooth: bool) -> Samples:
+def _sampled(strokes: Sequence[Array], tolerance: float) -> Samples:
     points = np.concatenate(strokes)
     counts = np.array([len(stroke) for stroke in strokes])
     firsts = np.cumsum(counts) - counts
@@ -59,13 +70,14 @@ def _sampled(strokes: Sequence[Array], tolerance: float, smooth: bool) -> Sample
     behind[firsts[closed]], ahead[lasts[closed]] = behind[lasts[closed]], ahead[firsts[closed]]
     ahead, behind = unit(ahead), unit(behind)
     turns = norms(ahead - behind) * (dots(ahead, ahead) * dots(behind, behind))
-    tight = np.full(len(points), not smooth)
     step = float(np.median(steps))
-    tolerance = min(tolerance, step / 2)
-    if smooth and points.shape[1] == 2:
-        tight = _nearly_touching(points, firsts, closed, 2.5 * tolerance, float(steps.max()))
+    leeway, tight = np.full(len(points), min(tolerance, step / 2)), np.zeros(len(points), bool)
+    if points.shape[1] == 2:
+        # The search does not depend on the tolerance, so a larger one never costs more moves.
+        room = _clearances(points, firsts, closed, ROOM * step / 2, float(steps.max())) / ROOM
+        leeway, tight = np.minimum(leeway, room), room < TOUCHING * step
     along = np.cumsum(steps) - steps
-    return Samples(points, unit(ahead + behind), along, turns, firsts, tight, tolerance)
+    return Samples(points, unit(ahead + behind), along, turns, firsts, tight, leeway)
 
 
 # From samples, their knots and each point's span, to each point's distance from the fit.
@@ -88,7 +100,7 @@ def _knots(samples: Samples, demand: Array, straying: Straying) -> Array:
         span, offsets = np.repeat(np.arange(len(starts)), inner), np.cumsum(inner) - inner
         index = np.arange(len(span)) - offsets[span] + starts[span] + 1
         errors = straying(samples, np.array([starts, stops]), np.array([span, index]))
-        failed = ~(np.maximum.reduceat(errors, offsets) <= samples.tolerance)
+        failed = ~np.logical_and.reduceat(errors <= samples.leeway[index], offsets)
         middles = (starts[failed] + stops[failed]) // 2
         chosen[middles] = True
         knots = np.flatnonzero(chosen)
@@ -109,43 +121,77 @@ def _off_chord(samples: Samples, ends: Array, inner: Array) -> Array:
     return norms(offset - share[:, None] * chord)
 
 
-def _doubled(stroke: Array) -> Array:
-    """With a point between each two, by the four-point rule."""
-    if len(stroke) < 4:
-        return stroke
-    ends = stroke[[-2, 1]] if is_closed(stroke) else 2 * stroke[[0, -1]] - stroke[[1, -2]]
-    padded = np.vstack([ends[0], stroke, ends[1]])
-    middles = (9 * (padded[1:-2] + padded[2:-1]) - padded[:-3] - padded[3:]) / 16
-    return np.insert(stroke, np.arange(1, len(stroke)), middles, axis=0)
+def _off_gentle_chord(samples: Samples, ends: Array, inner: Array) -> Array:
+    turned = np.cumsum(samples.turns) - samples.turns / 2
+    sharp = np.diff(turned[ends], axis=0)[0] > GENTLE_TURN
+    halves = abs(samples.along[ends] - samples.along[ends.sum(axis=0) // 2])
+    sharp &= halves.min(axis=0) >= SHORTEST_CHORD
+    return np.where(sharp[inner[0]], np.inf, _off_chord(samples, ends, inner))
+
+
+def _refined(samples: Samples, gentle: bool) -> Samples:
+    """With a point of the smooth curve put into each step that is too coarse for its bend."""
+    for _ in range(REFINEMENTS):
+        steps, turns = np.diff(samples.along), np.maximum(samples.turns[1:], samples.turns[:-1])
+        coarse = steps * turns / 8 > samples.leeway[1:]
+        if gentle:
+            coarse |= (turns > GENTLE_TURN) & (steps > 2 * SHORTEST_CHORD)
+        before = np.flatnonzero(coarse & ~samples.tight[1:] & ~samples.tight[:-1])
+        if not len(before):
+            break
+        (start, stop), (leaving, arriving) = (
+            each[[before, before + 1]] for each in (samples.points, samples.tangents)
+        )
+        bulge = (leaving - arriving) * steps[before, None] / 8
+        # The new point takes half of the turn that its step stood for.
+        taken = np.minimum(samples.turns[before], samples.turns[before + 1]) / 2
+        left = samples.turns.copy()
+        left[before] -= np.minimum(samples.turns[before] / 4, taken)
+        left[before + 1] -= np.minimum(samples.turns[before + 1] / 4, taken)
+        samples = Samples(
+            np.insert(samples.points, before + 1, (start + stop) / 2 + bulge, axis=0),
+            np.insert(samples.tangents, before + 1, unit(stop - start), axis=0),
+            np.insert(samples.along, before + 1, samples.along[before] + steps[before] / 2),
+            np.insert(left, before + 1, taken),
+            samples.firsts + np.searchsorted(before, samples.firsts),
+            np.insert(samples.tight, before + 1, False),
+            np.insert(samples.leeway, before + 1, samples.leeway[before]),
+        )
+    return samples
 
 
 def chords(
-    strokes: Sequence[Array], tolerance: float, smooth: bool, box: Sequence[float]
+    strokes: Sequence[Array], tolerance: float, smooth: bool, box: Array, gentle: bool = False
 ) -> list[Array]:
-    """Polylines inside `box`, as long as the curves that they stand for."""
+    """Polylines that are as long as the curves that they stand for.
+
+    `gentle` is for a machine that slows at every corner: it keeps the turns between chords small.
+    """
     if not smooth:
         return list(strokes)
-    samples = _sampled(strokes, tolerance, smooth)
-    for _ in range(2):
-        steps = np.diff(samples.along, prepend=0)
-        if np.percentile(samples.turns * steps / 8, 98) <= tolerance or samples.tight.any():
-            break
-        strokes = [np.clip(_doubled(stroke), 0, box) for stroke in strokes]
-        samples = _sampled(strokes, tolerance, smooth)
+    samples = _refined(_sampled(strokes, tolerance), gentle)
     # A chord of length s strays κs²/8 from a bend of curvature κ.
     steps = np.diff(samples.along, prepend=0)
-    knots = _knots(
-        samples, np.sqrt(samples.turns * steps / (6 * samples.tolerance + 1e-30)), _off_chord
-    )
+    demand = np.sqrt(samples.turns * steps / (6 * samples.leeway + 1e-30)) * ~samples.tight
+    if gentle:
+        demand = np.maximum(
+            demand, np.minimum(samples.turns / GENTLE_TURN, steps / SHORTEST_CHORD / 2)
+        )
+    knots = _knots(samples, demand, _off_gentle_chord if gentle else _off_chord)
     lines = _by_stroke(samples, knots, samples.points[knots])
-    for line, tight in zip(lines, _by_stroke(samples, knots, samples.tight[knots]), strict=True):
+    spare = _by_stroke(samples, knots, (0.25 * samples.leeway * ~samples.tight)[knots])
+    for line, most in zip(lines, spare, strict=True):
         # Chords cut bends short, which would lighten the dark tones. Moving out makes up for it.
         sides = np.diff(line, axis=0)
-        inwards = np.diff(unit(sides), axis=0) * ~tight[1:-1, None]
-        moves = inwards * (norms(sides[1:]) + norms(sides[:-1]))[:, None] / 48
-        moves *= np.minimum(0.25 * samples.tolerance / (norms(moves) + 1e-30), 1)[:, None]
-        line[1:-1] = np.clip(line[1:-1] - moves, 0, box)
+        moves = np.diff(unit(sides), axis=0) * (norms(sides[1:]) + norms(sides[:-1]))[:, None] / 48
+        moves *= np.minimum(most[1:-1] / (norms(moves) + 1e-30), 1)[:, None]
+        line[1:-1] = np.clip(line[1:-1] - moves, box[0], box[1])
     return lines
+
+
+def idle_tolerance(toolpath: Toolpath) -> dict[str, str]:
+    """For `Exporter.ignored`."""
+    return {} if toolpath.smooth else {"tolerance": NOT_SMOOTH}
 
 
 def _straight(samples: Samples, ends: Array) -> Array:
@@ -176,7 +222,7 @@ def _off_cubic(samples: Samples, ends: Array, inner: Array) -> Array:
 
 def cubics(strokes: Sequence[Array], tolerance: float) -> list[Array]:
     """For each smooth stroke, rows of two handles and an end. Row 0 only gives the start."""
-    samples = _sampled(strokes, tolerance, smooth=True)
+    samples = _sampled(strokes, tolerance)
     knots = _knots(samples, samples.turns / 1.1, _off_cubic)
     handles = _handles(samples, np.array([np.roll(knots, 1), knots]))
     return _by_stroke(samples, knots, np.stack([*handles, samples.points[knots]], axis=1))
@@ -213,20 +259,39 @@ def _off_biarc(samples: Samples, ends: Array, inner: Array) -> Array:
     return errors
 
 
-def arcs(strokes: Sequence[Array], tolerance: float, box: Sequence[float]) -> list[Array]:
+def _leaves(box: Array, places: Array, headings: Array, curvatures: Array) -> Array:
+    """Which biarcs reach past the box, at their joint or where they run along an axis."""
+    sweeps = 2 * np.angle((places[1:] - places[:-1]) * headings.conj())
+    over = np.zeros(places.shape[1], bool)
+    for outwards, edge in ((1, box[1, 0]), (1j, box[1, 1]), (-1, -box[0, 0]), (-1j, -box[0, 1])):
+        slopes = np.angle(headings / outwards)  # 0 heads straight out, and ±π/2 along the edge
+        turns_back = (abs(slopes) < np.pi / 2) & (abs(slopes + sweeps) > np.pi / 2)
+        rise = (1 - np.sign(curvatures) * np.sin(slopes)) / np.maximum(abs(curvatures), 1e-12)
+        reach = (places[:-1] / outwards).real + np.where(turns_back, rise, 0)
+        over |= (reach > edge + 1e-9).any(axis=0)
+    return over
+
+
+def arcs(strokes: Sequence[Array], tolerance: float, box: Array) -> list[Array]:
     """For each smooth stroke, rows of x, y and the curvature of the arc that ends there.
 
     Neighbouring arcs share their tangent, so a machine need not slow down between them.
     """
-    samples = _sampled(strokes, tolerance, smooth=True)
-    # An arc could bulge over the edge, which may be the end of the machine's travel.
-    samples.tight[np.minimum(samples.points, box - samples.points).min(axis=1) < 2 * tolerance] = (
-        True
-    )
+    samples = _sampled(strokes, tolerance)
+    # An arc must not bulge over the edge, which may be the end of the machine's travel.
+    to_edge = np.minimum(samples.points - box[0], box[1] - samples.points).min(axis=1)
+    samples = replace(samples, leeway=np.minimum(samples.leeway, to_edge))
     knots = _knots(samples, samples.turns / 2, _off_biarc)
-    ends = np.array([np.roll(knots, 1), knots])
-    places, _, curvatures = _biarcs(samples, ends)
-    straight = _straight(samples, ends) | np.isin(knots, samples.firsts)
+    while True:
+        ends = np.array([np.roll(knots, 1), knots])
+        places, headings, curvatures = _biarcs(samples, ends)
+        straight = _straight(samples, ends) | np.isin(knots, samples.firsts)
+        over = np.flatnonzero(~straight & _leaves(box, places, headings, curvatures))
+        if not len(over):
+            break
+        starts, stops = ends[:, over]
+        samples.tight[stops[stops - starts == 1]] = True
+        knots = np.union1d(knots, (starts + stops) // 2)
     rows = np.stack([places[1:].real, places[1:].imag, curvatures * ~straight], axis=2)
     keep = np.column_stack([~straight, np.ones(len(knots), bool)]).ravel()
     return _by_stroke(

@@ -1,21 +1,77 @@
 """HP-GL for pen plotters and vinyl cutters."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
-from stippler.plugin import Exporter, Toolpath, option
+from stippler.arrays import Array
+from stippler.plugin import Exporter, Output, Toolpath, option
+from stippler.toolpath import bounds_of
+from stippler.units import SHEETS, size_text
 from stippler_plugins.exporters import fitting
 from stippler_plugins.exporters.numbers import each_row, without_repeats
 
 POINTS_A_COMMAND = 32  # old plotters have small buffers
+USUAL_UNIT = 0.025
+# How far the pen of an HP 7475A reaches on each sheet, in steps. X runs along the longer side.
+REACHES = {
+    "a4": (11040, 7721),
+    "letter": (10365, 7962),
+    "a3": (16158, 11040),
+    "tabloid": (16640, 10365),
+}
 
 
 @dataclass(frozen=True)
 class HpglOptions:
     unit: float = option(
-        0.025, "The plotter's step; 0.02488 on some.", unit="mm", low=0.001, high=1
+        USUAL_UNIT, "The plotter's step; 0.02488 on some.", unit="mm", low=0.001, high=1
     )
+    fit: bool = option(True, "Turn and shift a drawing that a plotter could not reach otherwise.")
+
+
+@dataclass(frozen=True)
+class Fit:
+    """How the page lies on the smallest sheet that holds it."""
+
+    turned: bool
+    shift: Array
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def moves(self) -> bool:
+        return self.turned or bool(self.shift.any())
+
+    def applied(self, points: Array, toolpath: Toolpath) -> Array:
+        if self.turned:  # anticlockwise
+            points = np.column_stack([toolpath.size[1] - points[:, 1], points[:, 0]])
+        return np.asarray(points - self.shift)
+
+
+UNMOVED = Fit(False, np.zeros(2))
+
+
+def _fit(toolpath: Toolpath, unit: float) -> Fit:
+    sides, points = np.sort(toolpath.size), np.concatenate(toolpath.strokes)
+    upright = toolpath.size[1] > toolpath.size[0]
+    sheets = [name for name in REACHES if (sides <= np.add(SHEETS[name], 0.5)).all()]
+    if not sheets:
+        return Fit(upright, np.zeros(2))
+    sheet = next((name for name in sheets if np.allclose(sides, SHEETS[name], atol=0.5)), sheets[0])
+    # Less a step, as fitting and rounding may each move a point outwards.
+    reach = (np.array(REACHES[sheet]) - 1) * (unit if 0.024 < unit < USUAL_UNIT else USUAL_UNIT)
+    if (points.max(axis=0) <= reach).all():
+        return UNMOVED
+    points = Fit(upright, np.zeros(2)).applied(points, toolpath)
+    low, high = points.min(axis=0), points.max(axis=0)
+    too_large = (
+        f"The line spans {size_text(tuple(high - low))}, and an HP plotter reaches only "
+        f"{size_text(tuple(reach))} on {sheet.capitalize()} paper. Unless yours takes a larger "
+        "sheet, use a smaller --size or a wider --margin."
+    )
+    shift = np.clip(high - reach, 0, np.maximum(low - unit, 0))
+    return Fit(upright, shift, (too_large,) * bool((high - shift > reach + unit).any()))
 
 
 class Hpgl(Exporter[HpglOptions]):
@@ -23,16 +79,28 @@ class Hpgl(Exporter[HpglOptions]):
     suffix = ".hpgl"
     options = HpglOptions
 
-    def export(self, toolpath: Toolpath, options: HpglOptions) -> bytes:
+    def ignored(
+        self, toolpath: Toolpath, options: HpglOptions, given: Collection[str]
+    ) -> dict[str, str]:
+        if "fit" in given and not _fit(toolpath, options.unit).moves:
+            return {"fit": "turning or shifting this drawing would gain nothing"}
+        return {}
+
+    def export(self, toolpath: Toolpath, options: HpglOptions) -> Output:
+        fit, box = _fit(toolpath, options.unit) if options.fit else UNMOVED, bounds_of(toolpath)
         commands = ["IN", "PA"]
         for pen, layer in enumerate(toolpath.layers, 1):
             commands.append(f"SP{pen}")
-            for line in fitting.chords(layer.strokes, options.unit, toolpath.smooth, toolpath.size):
-                steps = without_repeats(np.rint(line / options.unit).astype(int))
+            for line in fitting.chords(layer.strokes, options.unit, toolpath.smooth, box):
+                places = fit.applied(line, toolpath) / options.unit
+                steps = without_repeats(np.rint(places).astype(int))
                 commands.append(each_row("PU%d,%d", steps[:1]))
                 for first in range(1, max(len(steps), 2), POINTS_A_COMMAND):
                     commands.append(
                         "PD" + each_row("%d,%d,", steps[first:][:POINTS_A_COMMAND])[:-1]
                     )
             commands.append("PU")
-        return (";\n".join([*commands, "SP0"]) + ";\n").encode("ascii")
+        how = ["turned"] * fit.turned + ["shifted"] * bool(fit.shift.any())
+        figures = {"drawing": f"{' and '.join(how)} to fit the plotter"} if how else {}
+        data = (";\n".join([*commands, "SP0"]) + ";\n").encode("ascii")
+        return Output(data, figures, fit.warnings)

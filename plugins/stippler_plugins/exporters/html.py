@@ -11,6 +11,7 @@ import numpy as np
 from stippler.arrays import Array
 from stippler.plugin import Exporter, Needs, NoOptions, Toolpath
 from stippler.text import printable
+from stippler.toolpath import bounds_of
 from stippler.units import length_text, size_text
 from stippler_plugins.exporters import fitting
 
@@ -30,10 +31,10 @@ class Html(Exporter[NoOptions]):
         return Needs(dimensions=(3, 2), stock="none")
 
     def export(self, toolpath: Toolpath, options: NoOptions) -> bytes:
-        layers = []
+        layers, box = [], bounds_of(toolpath)
         for layer in toolpath.layers:
             simplify = toolpath.smooth and not layer.tints
-            lines = fitting.chords(layer.strokes, toolpath.line_width / 20, simplify, toolpath.size)
+            lines = fitting.chords(layer.strokes, toolpath.line_width / 20, simplify, box)
             layers.append(
                 {
                     "colour": layer.colour,

@@ -1,7 +1,7 @@
 """A picture of the line at its true width; in 3D, a shaded wire."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ import scipy
 from stippler.arrays import Array, distances_along
 from stippler.plugin import Exporter, Layer, Needs, Toolpath, option
 from stippler.toolpath import rgb
-from stippler_plugins.exporters.view import ViewOptions, camera, seen
+from stippler_plugins.exporters.view import ViewOptions, camera, idle_view, seen
 
 WIRE = np.array([0.72, 0.40, 0.20])
 LIGHT = np.array([-0.35, 0.5, 0.79])
@@ -33,6 +33,11 @@ class Png(Exporter[PngOptions]):
 
     def check(self, toolpath: Toolpath, options: PngOptions) -> None:
         camera(options.view)
+
+    def ignored(
+        self, toolpath: Toolpath, options: PngOptions, given: Collection[str]
+    ) -> dict[str, str]:
+        return idle_view(toolpath)
 
     def export(self, toolpath: Toolpath, options: PngOptions) -> bytes:
         from PIL import Image

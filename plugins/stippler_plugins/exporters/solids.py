@@ -8,12 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from stippler.arrays import unit
+from stippler.errors import importing
 from stippler.plugin import Exporter, Needs, Output, Toolpath, option, plain_text
 from stippler_plugins.exporters import fitting, wire
 from stippler_plugins.exporters.numbers import each_row
-from stippler_plugins.exporters.tube import Mesh, tube, with_base
+from stippler_plugins.exporters.tube import THINNEST_BASE, Mesh, tube, with_base
 
 THINNEST = 1.0  # mm; no common printer makes a free-standing wire thinner
+ANYWHERE = np.array([[-np.inf], [np.inf]])
 SCHEMAS = "http://schemas.openxmlformats.org/package/2006"
 MODEL = "3D/3dmodel.model"
 CONTENT_TYPES = f"""<Types xmlns="{SCHEMAS}/content-types">
@@ -29,7 +31,9 @@ RELATIONSHIPS = f"""<Relationships xmlns="{SCHEMAS}/relationships">
 @dataclass(frozen=True)
 class SolidOptions:
     tolerance: float = option(0.05, "How far facets may stray.", unit="mm", low=0.005, high=5)
-    base: float | None = option(None, "Add a base this thick.", unit="mm", low=0.2, high=1000)
+    base: float | None = option(
+        None, "Add a base this thick, or none.", unit="mm", low=0.2, high=1000
+    )
 
 
 class Solid(Exporter[SolidOptions]):
@@ -40,21 +44,33 @@ class Solid(Exporter[SolidOptions]):
 
     def check(self, toolpath: Toolpath, options: SolidOptions) -> None:
         wire.check_one_wire(toolpath)
+        if options.base:
+            with importing("manifold3d", "Joining a base"):
+                import manifold3d  # noqa: F401
 
     def export(self, toolpath: Toolpath, options: SolidOptions) -> Output:
         line, figures = wire.verified(toolpath)
         width = toolpath.line_width
         # The solver leaves a few per cent of the width between stretches; chords may use that.
         stray = min(options.tolerance, width / 40)
-        (line,) = fitting.chords([line], stray, toolpath.smooth, [np.inf] * 3)
+        (line,) = fitting.chords([line], stray, toolpath.smooth, ANYWHERE)
         mesh = tube(line, width / 2, options.tolerance)
+        warnings = []
         if options.base:
-            mesh = with_base(mesh, line, width, options.base)
-        thin = f"A wire of {width:g}mm is too thin for most printers. Use --line-width 2mm or more."
+            thickness = max(options.base, THINNEST_BASE * width)
+            mesh = with_base(mesh, line, width, thickness)
+            if thickness > options.base:
+                warnings.append(
+                    f"--{self.name}-base {options.base:g}mm is too thin to hold this wire, so the "
+                    f"base is {thickness:.3g}mm thick."
+                )
+        if width < THINNEST:
+            warnings.append(
+                f"A wire of {width:g}mm is too thin for most printers. "
+                "Use --line-width 2mm or more."
+            )
         figures["triangles"] = len(mesh[1])
-        return Output(
-            self.encode(mesh, plain_text(toolpath.title)), figures, (thin,) * (width < THINNEST)
-        )
+        return Output(self.encode(mesh, plain_text(toolpath.title)), figures, tuple(warnings))
 
     @abstractmethod
     def encode(self, mesh: Mesh, title: str) -> bytes: ...

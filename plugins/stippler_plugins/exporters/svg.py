@@ -1,18 +1,19 @@
 """SVG in millimetres: one unfilled stroke for each ink."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from stippler.arrays import Array
+from stippler.errors import importing
 from stippler.plugin import Exporter, Layer, Needs, Output, Toolpath, option
 from stippler.text import printable
-from stippler.toolpath import is_closed
-from stippler_plugins.exporters import fitting
+from stippler.toolpath import bounds_of, is_closed
+from stippler_plugins.exporters import dot, fitting
 from stippler_plugins.exporters.numbers import each_row, number, rounded
-from stippler_plugins.exporters.view import ViewOptions, camera, seen
+from stippler_plugins.exporters.view import ViewOptions, camera, idle_view, seen
 
 INKSCAPE = "http://www.inkscape.org/namespaces/inkscape"
 # libxml2, which most readers use, fails on an attribute of 10 MB and on large files of long paths.
@@ -40,8 +41,21 @@ class Svg(Exporter[SvgOptions]):
     def check(self, toolpath: Toolpath, options: SvgOptions) -> None:
         camera(options.view)
 
+    def ignored(
+        self, toolpath: Toolpath, options: SvgOptions, given: Collection[str]
+    ) -> dict[str, str]:
+        reasons = idle_view(toolpath) | fitting.idle_tolerance(toolpath)
+        if toolpath.dimension == 3:
+            reasons["tolerance"] = "a view of a 3D line keeps every point"
+        if all(len(stroke) == 1 for stroke in toolpath.strokes):
+            reasons["split"] = "dots are not paths"
+        elif all(layer.tints for layer in toolpath.layers):
+            reasons["split"] = "a line that changes colour is in short pieces already"
+        return reasons
+
     def export(self, toolpath: Toolpath, options: SvgOptions) -> Output:
-        import svgwrite
+        with importing("svgwrite", "Writing SVG"):
+            import svgwrite
 
         if toolpath.dimension == 3:
             toolpath = seen(toolpath, options.view)
@@ -63,6 +77,8 @@ class Svg(Exporter[SvgOptions]):
             group["inkscape:groupmode"] = "layer"
             pen = {"fill": "none", "stroke_width": number(toolpath.line_width)}
             pen |= {"stroke_linecap": "round", "stroke_linejoin": "round"}
+            ring = dot.ring_radius(toolpath.line_width)
+            dot_pen = pen | {"stroke_width": number(toolpath.line_width - 2 * ring)}
             for index, rows in enumerate(strokes):
                 for first, piece in _pieces(rows, TINTED_PIECE if layer.tints else split):
                     if layer.tints:
@@ -71,9 +87,7 @@ class Svg(Exporter[SvgOptions]):
                         )
                     if len(rows) == 1:
                         centre = [number(value) for value in rows[0, -1]]
-                        group.add(
-                            drawing.circle(centre, number(toolpath.line_width / 2), fill=colour)
-                        )
+                        group.add(drawing.circle(centre, number(ring), stroke=colour, **dot_pen))
                     else:
                         group.add(drawing.path(_path_data(piece), stroke=colour, **pen))
         stream = io.StringIO()
@@ -90,8 +104,10 @@ def _segments(layer: Layer, toolpath: Toolpath, tolerance: float) -> list[Array]
         fitted = fitting.cubics(strokes, tolerance)
     else:
         fitted = [stroke[:, None] for stroke in strokes]
-    # A cubic lies within its handles, so clipping them keeps it on the page.
-    return [rounded(np.clip(rows, 0, toolpath.size[:2]), 3) for rows in fitted]
+    # A cubic lies within its handles, so clipping them keeps it within the picture.
+    (left, bottom), (right, top) = bounds_of(toolpath)[:, :2]
+    low, high = (left, toolpath.size[1] - top), (right, toolpath.size[1] - bottom)
+    return [rounded(np.clip(rows, low, high), 3) for rows in fitted]
 
 
 def _pieces(rows: Array, most: int | None) -> Iterator[tuple[int, Array]]:

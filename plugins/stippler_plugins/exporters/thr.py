@@ -3,19 +3,23 @@
 import numpy as np
 
 from stippler.arrays import Array
-from stippler.plugin import Exporter, NoOptions, StipplerError, Toolpath, plain_text
-from stippler.toolpath import is_closed
+from stippler.placing import lies_on_its_disc
+from stippler.plugin import Exporter, Needs, NoOptions, Output, StipplerError, Toolpath, plain_text
+from stippler.toolpath import bounds_of, extent_of, is_closed
 from stippler_plugins.exporters import fitting
-from stippler_plugins.exporters.numbers import each_row, rounded
+from stippler_plugins.exporters.numbers import each_row, rounded, without_repeats
 
 STRAY = 1e-4  # of the table's radius
 
 
 class ThetaRho(Exporter[NoOptions]):
-    """The line is scaled to fill the disc, and starts and ends on the rim, as tables expect."""
+    """The track starts and ends on the rim, as tables expect."""
 
     name = "thr"
     suffix = ".thr"
+
+    def needs(self, options: NoOptions) -> Needs:
+        return Needs(disc=True)
 
     def check(self, toolpath: Toolpath, options: NoOptions) -> None:
         if len(toolpath.strokes) > 1 or len(toolpath.strokes[0]) < 2:
@@ -24,23 +28,32 @@ class ThetaRho(Exporter[NoOptions]):
                 "Draw on the plane, without --dots, --lift or --inks."
             )
 
-    def export(self, toolpath: Toolpath, options: NoOptions) -> bytes:
-        tolerance = STRAY * max(toolpath.size)
-        (line,) = fitting.chords(toolpath.strokes, tolerance, toolpath.smooth, toolpath.size)
+    def export(self, toolpath: Toolpath, options: NoOptions) -> Output:
+        tolerance, warnings = STRAY * max(toolpath.size), []
+        (line,) = fitting.chords(toolpath.strokes, tolerance, toolpath.smooth, bounds_of(toolpath))
+        on_table = lies_on_its_disc(toolpath)
+        centre = np.divide(toolpath.size if on_table else line.min(axis=0) + line.max(axis=0), 2)
         # Theta runs clockwise from +y.
-        points = (line - (line.min(axis=0) + line.max(axis=0)) / 2) @ [1j, 1]
-        points /= abs(points).max()
+        points = (line - centre) @ [1j, 1]
+        radius = float(max(abs(points).max(), on_table * extent_of(toolpath)[0] / 2))
+        points /= radius
+        if not on_table:
+            warnings.append(
+                "This line was not drawn for a round table, so it is scaled to fill one. Its "
+                f"length and spacing are those of a table {2 * radius:.0f}mm across. Draw it with "
+                "--to thr and your table's diameter as --size."
+            )
         if is_closed(line):
             first = int(np.argmax(abs(points[:-1])))
             points = np.r_[points[first:-1], points[: first + 1]]
-        else:
-            points = np.r_[
-                np.exp(1j * np.angle(points[0])), points, np.exp(1j * np.angle(points[-1]))
-            ]
+        rim = np.exp(1j * np.angle(points[[0, -1]]))
+        points = np.r_[rim[0], points, rim[1]]
         points = _subdivided(points)
-        rows = rounded(np.column_stack([np.unwrap(np.angle(points)), abs(points)]), 5)
+        rows = without_repeats(
+            rounded(np.column_stack([np.unwrap(np.angle(points)), abs(points)]), 5)
+        )
         text = f"# stippler: {plain_text(toolpath.title)}\n" + each_row("%.5f %.5f\n", rows)
-        return text.encode("ascii")
+        return Output(text.encode("ascii"), {"table_mm": round(2 * radius, 1)}, tuple(warnings))
 
 
 def _subdivided(points: Array) -> Array:

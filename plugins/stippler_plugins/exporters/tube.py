@@ -8,6 +8,8 @@ from stippler.arrays import Array, distances_along, dots, unit
 from stippler.toolpath import is_closed
 
 Mesh = tuple[Array, Array]  # vertices, and triangles wound anticlockwise from outside
+SOLE = 0.75  # wire diameters from the lowest centre line down to the underside of a base
+THINNEST_BASE = 0.62  # diameters; it then reaches nearly halfway up the lowest wire
 
 
 def _normals(line: Array, tangents: Array, closed: bool) -> Array:
@@ -68,11 +70,14 @@ def with_base(mesh: Mesh, line: Array, width: float, thickness: float) -> Mesh:
         )
     ).offset(width + 0.03 * size, manifold3d.JoinType.Round, 2.0, 48)
     top = lowest + min(0.1 * height, width) + 0.13 * width
-    depth = max(thickness, top - lowest + 0.75 * width)
-    slab = outline.extrude(depth).translate((0, 0, top - depth))
+    bottom = min(top - thickness, lowest - SOLE * width)
+    slab = outline.extrude(thickness).translate((0, 0, bottom))
     wire = manifold3d.Manifold(
         manifold3d.Mesh(mesh[0].astype(np.float32), mesh[1].astype(np.uint32))
     )
     # Slivers at the joint would be welded into broken triangles when an STL is read.
     joined = (wire + slab).simplify(1e-5 * size).to_mesh()
-    return np.array(joined.vert_properties[:, :3], float), np.array(joined.tri_verts, int)
+    vertices = np.array(joined.vert_properties[:, :3], float)
+    # That also shifts vertices a little, and the sole must stay flat.
+    vertices[vertices[:, 2] < bottom + 0.05 * width, 2] = bottom
+    return vertices, np.array(joined.tri_verts, int)

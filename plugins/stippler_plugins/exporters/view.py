@@ -24,6 +24,11 @@ class ViewOptions:
     view: str = option("iso", f"For 3D: {', '.join(VIEWS)}, or azimuth,elevation in degrees.")
 
 
+def idle_view(toolpath: Toolpath) -> dict[str, str]:
+    """For `Exporter.ignored`."""
+    return {"view": "the line is flat"} if toolpath.dimension == 2 else {}
+
+
 def camera(view: str) -> Array:
     """Rows: the directions right, up and towards the eye."""
     try:
@@ -52,5 +57,5 @@ def seen(toolpath: Toolpath, view: str) -> Toolpath:
         for layer in toolpath.layers
     )
     return replace(
-        toolpath, layers=layers, size=tuple((points.max(axis=0) + border - low).tolist())
+        toolpath, layers=layers, margin=(), size=tuple((points.max(axis=0) + border - low).tolist())
     )

@@ -18,6 +18,8 @@ from stippler_plugins.manifolds.seams import cut_at_seams
 MAX_CELLS = 60_000_000  # of the fast transform's grid
 INSET = 1e-4  # keeps rounding from carrying a point over the edge
 CLEAR = 0.9  # share of a period that a surface takes
+THINNEST = 1e-6  # of the longest side: the box of a flat mesh, as lengths are divided by it
+NARROWEST = 0.02  # likewise for samples in a row, which need room for the line to wind
 FINEST = 4000  # degree beyond which single precision cannot place points
 
 
@@ -61,7 +63,7 @@ class Box(Manifold):
         self.density = shape
         self.support_dimension, self.support_volume = shape.dimension, shape.volume
         if not all(self.wraps):
-            self.extent = self.box = shape.extent
+            self.extent = self.box = tuple(max(side, THINNEST) for side in shape.extent)
         elif shape.dimension == 3:  # stretched to the period, as a picture is, so that it tiles
             self.extent, self.support_volume = shape.extent, shape.volume / math.prod(shape.extent)
             self.density = replace(shape, points=shape.points / shape.extent)
@@ -77,7 +79,7 @@ class Box(Manifold):
         else:
             points = samples.points - samples.points.min(axis=0)
             points /= max(points.max(), 1e-30)
-            self.extent = self.box = tuple(np.maximum(points.max(axis=0), 0.02).tolist())
+            self.extent = self.box = tuple(np.maximum(points.max(axis=0), NARROWEST).tolist())
         self.density = Samples(points, samples.weights)
         self.support_dimension, self.support_volume = support_of(
             self.embed(points), samples.weights, self.dimension, float(np.prod(self.box))

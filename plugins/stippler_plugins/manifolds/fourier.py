@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from stippler.arrays import Array
+from stippler.errors import importing
 from stippler.manifold import Basis
 
 UPSAMPLING = 1.25
@@ -24,7 +25,8 @@ def number_types(precise: bool) -> tuple[Any, Any]:
 
 def nufft_plan(kind: int, shape: tuple[int, ...], **options: Any) -> Any:
     """A FINUFFT plan on one thread: its OpenMP threads crawl when a core is busy elsewhere."""
-    import finufft
+    with importing("finufft", "Solving"):
+        import finufft
 
     return finufft.Plan(kind, shape, nthreads=1, isign=-1 if kind == 1 else 1, **options)
 

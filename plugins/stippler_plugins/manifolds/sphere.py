@@ -21,6 +21,16 @@ def on_map(points: Array) -> Array:
     return np.column_stack([longitude + np.pi, np.pi - colatitude])
 
 
+def _as_map(picture: Picture) -> Array:
+    """A picture that is wider than a map becomes a band round the equator, and keeps its shape."""
+    rows = len(picture.darkness)
+    width, height = picture.size or picture.darkness.shape[::-1]
+    spare = (width / height / 2 - 1) * rows / 2
+    if spare < max(0.01 * rows, 1):
+        return picture.darkness
+    return np.pad(picture.darkness, ((round(spare),) * 2, (0, 0)))
+
+
 def even_points(count: int) -> Array:
     """A Fibonacci lattice."""
     z = 1 - (2 * np.arange(count) + 1) / count
@@ -68,7 +78,7 @@ class Sphere(Manifold):
             self.samples = Samples(directions(target.points), target.weights)
             self.support_volume = support_of(self.samples.points, target.weights, 2, 4 * np.pi)[1]
         elif isinstance(target, Picture):
-            self.map = Cells(target.darkness[::-1].T, MAP)
+            self.map = Cells(_as_map(target)[::-1].T, MAP)
             darkness = self._weighted_points(200_000).weights
             self.support_volume *= float(darkness.mean()) / peak(darkness)
 

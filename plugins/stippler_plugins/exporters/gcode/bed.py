@@ -5,12 +5,14 @@ import math
 import numpy as np
 
 from stippler.arrays import Array
+from stippler.placing import measured_side
 from stippler.plugin import StipplerError, Toolpath
-from stippler.toolpath import extent_of, margin_of
+from stippler.toolpath import bounds_of, extent_of, margin_of
 from stippler.units import size_text
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 from stippler_plugins.exporters.gcode.program import Program
 
+SLACK = 1e-3  # mm
 FRAME_ONLY: dict[str, float | str] = {"content": "frame only"}
 
 
@@ -32,7 +34,7 @@ def check_fits(toolpath: Toolpath, options: GcodeOptions, border: float) -> None
     centred = options.origin == "centre" or options.tool == "printer"
     room = bed - 2 * border - (0 if centred else margin_of(toolpath))
     if (extent > room + 1e-6).any():
-        most = math.floor(float((room / extent).min() * extent.max()))
+        most = math.floor(float((room / extent).min()) * measured_side(toolpath))
         cure = f"Use --size {most}mm or less" if most > 0 else "Use a smaller --page"
         if toolpath.manifold == "sphere":
             cure = f"Use --size {math.floor(most / math.pi)}mm or less"
@@ -41,6 +43,12 @@ def check_fits(toolpath: Toolpath, options: GcodeOptions, border: float) -> None
         raise StipplerError(
             f"A picture of {size_text(tuple(extent))}{placed} does not fit the bed of "
             f"{size_text(options.bed[:2])}{spare}. {cure}, or --gcode-bed for a larger machine."
+        )
+    low, high = bounds_of(toolpath) + page_corner(toolpath, options)
+    front_left = -bed / 2 if options.origin == "centre" else np.zeros(2)
+    if (low < front_left - SLACK).any() or (high > front_left + bed + SLACK).any():
+        raise StipplerError(
+            "The line runs off its page and off the bed. Give the toolpath a size that holds it."
         )
 
 

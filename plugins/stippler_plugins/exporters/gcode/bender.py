@@ -28,8 +28,8 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
     program.add(f"; cut {bends.figures['cut_length_mm']} mm of wire")
     program.template("warm_up")
     program.add(f"G92 {feed}0 {rotate}0")
-    # The pin wraps wire that was already fed, so each feed includes the arc of the bend before.
-    advances = bends.straights + np.r_[0, bends.radius * np.radians(bends.angles[:-1])]
+    # The pin wraps wire that was already fed, so each feed includes the arc of the coming bend.
+    advances = bends.straights + bends.radius * np.radians(bends.angles)
     rows = zip(np.cumsum(advances), np.cumsum(bends.rotations), bends.commanded, strict=True)
     for fed, turned, angle in rows:
         program.add(f"G1 {feed}{number(fed)} F{number(options.feed)}")

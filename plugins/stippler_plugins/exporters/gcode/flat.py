@@ -1,14 +1,16 @@
 """Lasers, pens and engravers: off, travel, on, follow."""
 
+import re
+
 import numpy as np
 
 from stippler.arrays import Array
 from stippler.plugin import Layer, Output, StipplerError, Toolpath, plain_text
-from stippler.toolpath import is_closed
-from stippler_plugins.exporters import fitting
-from stippler_plugins.exporters.gcode import bed, planner
+from stippler.toolpath import bounds_of, is_closed
+from stippler_plugins.exporters import dot, fitting
+from stippler_plugins.exporters.gcode import bed, planner, texts
 from stippler_plugins.exporters.gcode.options import GcodeOptions
-from stippler_plugins.exporters.gcode.program import Program
+from stippler_plugins.exporters.gcode.program import NEEDS, Program
 
 
 def check(toolpath: Toolpath, options: GcodeOptions) -> None:
@@ -23,23 +25,32 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
 
 
 def _paths(layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
+    box = bounds_of(toolpath)
     if toolpath.smooth and options.arcs:
-        return fitting.arcs(layer.strokes, options.tolerance, toolpath.size)
-    paths = fitting.chords(layer.strokes, options.tolerance, toolpath.smooth, toolpath.size)
+        paths = fitting.arcs(layer.strokes, options.tolerance, box)
+    else:
+        paths = fitting.chords(layer.strokes, options.tolerance, toolpath.smooth, box, gentle=True)
     if options.tool != "laser":
         return paths
-    # Under M4 a beam at rest is dark, so a dot is a tiny loop.
-    loop = toolpath.line_width / 4 * np.array([[1, 0], [0, 1], [-1, 0], [0, -1], [1, 0]])
-    return [np.clip(path + loop, 0, toolpath.size) if len(path) == 1 else path for path in paths]
+    # Under M4 a beam at rest is dark.
+    return [
+        np.clip(dot.burnt(path[0, :2], toolpath.line_width), *box) if len(path) == 1 else path
+        for path in paths
+    ]
 
 
 def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
-    program, corner = Program(options), bed.page_corner(toolpath, options)
+    program = Program(options, arcs=options.arcs and toolpath.smooth)
+    corner = bed.page_corner(toolpath, options)
     program.open(toolpath)
+    if options.tool != "laser" and re.search(r"M0?[34](?!\d)", texts.commands(options, "tool_on")):
+        # In laser mode, Grbl turns the S of an M3 that follows a G0 into S0.
+        program.add(f"{NEEDS}laser mode off on Grbl, $32=0")
     program.template("tool_off")
     if options.frame:
         bed.trace_frame(program, toolpath)
     else:
+        lifting = _lifting_time(options)
         for place, layer in enumerate(toolpath.layers):
             if len(toolpath.layers) > 1:
                 program.add(f"; ink {place + 1}: {plain_text(layer.name)}")
@@ -47,9 +58,19 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
                 program.template("pause")
             program.template("warm_up")
             for path in _paths(layer, toolpath, options):
-                _stroke(program, program.snapped(path + np.pad(corner, (0, path.shape[1] - 2))))
+                rows = program.snapped(path + np.pad(corner, (0, path.shape[1] - 2)))
+                _stroke(program, rows, lifting)
     program.template("end")
     return program.output(bed.FRAME_ONLY if options.frame else {}, _slips(options))
+
+
+def _lifting_time(options: GcodeOptions) -> float:
+    """The seconds that it takes to lower the tool and to lift it again."""
+    seconds = texts.dwell(options, "tool_on") + texts.dwell(options, "tool_off")
+    if "safe_z" in texts.placeholders(options, "tool_off"):
+        seconds += planner.move_time(options.safe_z, options.travel_feed, options)
+        seconds += planner.move_time(options.safe_z, options.plunge_feed, options)
+    return seconds
 
 
 def _slips(options: GcodeOptions) -> tuple[str, ...]:
@@ -63,7 +84,7 @@ def _slips(options: GcodeOptions) -> tuple[str, ...]:
     return tuple(text for text, likely in slips.items() if likely)
 
 
-def _stroke(program: Program, rows: Array) -> None:
+def _stroke(program: Program, rows: Array, lifting: float) -> None:
     options = program.options
     for number in range(1, options.passes + 1):
         # A closed stroke ends where its next pass starts, so the tool stays down.
@@ -71,9 +92,7 @@ def _stroke(program: Program, rows: Array) -> None:
             if number > 1:
                 program.template("tool_off")
             program.travel(rows[0])
-            if options.tool != "laser":
-                program.seconds += planner.move_time(options.safe_z, options.plunge_feed, options)
-                program.seconds += planner.move_time(options.safe_z, options.travel_feed, options)
+            program.seconds += lifting
         program.template("tool_on", z=-options.depth * number / options.passes)
         program.follow(rows)
     program.template("tool_off")

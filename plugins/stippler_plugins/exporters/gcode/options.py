@@ -37,10 +37,12 @@ class GcodeOptions(BendOptions):
     origin: Literal["corner", "centre"] = option("corner", "Where X0 Y0 is on the bed.")
     units: Literal["mm", "inch"] = option("mm", "The unit written to the file.")
     feed: float = _feed(1500, "Speed along the line; 25mm/s works too.")
-    travel_feed: float = _feed(3000, "Speed between strokes.")
+    travel_feed: float = _feed(3000, "Speed between strokes, for a printer or a bender.")
     plunge_feed: float = _feed(300, "Speed of lowering the tool.")
     acceleration: float = option(500.0, "In mm/s², for the time estimate.", low=1, high=1e6)
-    junction_deviation: float = _length(0.01, "The firmware's cornering setting.", low=1e-4)
+    junction_deviation: float = _length(
+        0.01, "The firmware's cornering setting, for the estimate.", low=1e-4
+    )
     lookahead: int = option(15, "Moves that the firmware plans ahead.", low=1, high=1e5)
     baud: int = option(0, "Of the serial link; 0 if the file is not streamed.", low=0)
     arcs: bool = option(False, "Write G2 and G3.")

@@ -8,6 +8,7 @@ from stippler.arrays import Array
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 
 LINK_USE = 0.8  # of the serial link's rate that a sender reaches
+STEPS = 80  # motor steps to a mm on a usual belt drive; short chords gain false corners from them
 RARELY = 2  # per cent of a stroke in which the firmware may fall behind without a warning
 
 
@@ -24,44 +25,74 @@ def move_time(distance: float, feed: float, options: GcodeOptions) -> float:
     return float(distance / speed + speed / options.acceleration) if distance else 0.0
 
 
+def _queued(values: Array, moves: int) -> Array:
+    """From the start of each move, the sum over so many; unbounded once the end is among them."""
+    along = np.r_[0, np.cumsum(values), np.inf]
+    ahead = np.minimum(np.arange(len(values)) + moves, len(along) - 1)
+    return np.asarray(along[ahead] - along[:-2])
+
+
+def _as_grbl_cuts(
+    starts: Array, chords: Array, half_sweeps: Array, tolerance: float
+) -> tuple[Array, Array]:
+    """Each arc as chords of whole motor steps, and the move that each chord is part of."""
+    # A chord that strays t from a circle of radius r is √(8·t·r) long.
+    squared = abs(chords * half_sweeps) / np.sinc(half_sweeps / np.pi) / (4 * tolerance)
+    parts = np.maximum(np.sqrt(squared), 1).astype(int)
+    move = np.repeat(np.arange(len(parts)), parts)
+    share = (np.arange(len(move)) + 1 - (np.cumsum(parts) - parts)[move]) / parts[move]
+    half = half_sweeps[move]
+    reach = share * np.sinc(share * half / np.pi) / np.sinc(half / np.pi)
+    ends = starts[move] + chords[move] * reach * np.exp(1j * half * (share - 1))
+    blocks = np.diff(np.round(np.r_[starts[0], ends] * STEPS) / STEPS)
+    return blocks[blocks != 0], move[blocks != 0]
+
+
+def _both_axes(directions: Array) -> Array:
+    """Grbl limits each axis alone, so a diagonal accelerates up to √2 times as fast."""
+    longer = np.maximum(abs(directions.real), abs(directions.imag))
+    return np.asarray((abs(directions) + 1e-30) / (longer + 1e-30))
+
+
 def plan(points: Array, curvatures: Array, size: int, options: GcodeOptions) -> Plan:
     """`size` is the number of bytes that these moves take."""
-    acceleration = options.acceleration
-    chords = np.diff(points, axis=0) @ [1, 1j]
+    places = points @ [1, 1j]
+    chords = np.diff(places)
     half_sweeps = np.arcsin(np.clip(curvatures * abs(chords) / 2, -1, 1))
     lengths = abs(chords) / np.sinc(half_sweeps / np.pi)
-    along = np.r_[0, np.cumsum(lengths)]
-
-    # The firmware cuts an arc into chords, and each takes a place in its queue.
-    blocks = np.ones(len(lengths))
-    if options.arc_tolerance:
-        blocks = np.maximum(
-            np.floor(lengths * np.sqrt(abs(curvatures) / (8 * options.arc_tolerance))), 1
-        )
-    queued = np.r_[0, np.cumsum(blocks)]
-    visible = np.interp(queued[:-1] + options.lookahead, queued, along, right=np.inf) - along[:-1]
-    stoppable = 2 * acceleration * visible
     sendable = np.full(len(lengths), np.inf)
     if options.baud:
         # The queue evens the flow out over as many lines as it holds.
-        lines = np.arange(len(lengths))
-        ahead = np.interp(lines + options.lookahead, np.arange(len(along)), along, right=np.inf)
         rate = LINK_USE * options.baud / 10 / (size / len(lengths))
-        sendable = ((ahead - along[:-1]) / options.lookahead * rate) ** 2
+        sendable = (_queued(lengths, options.lookahead) / options.lookahead * rate) ** 2
+
+    acceleration = np.full(len(lengths), options.acceleration)
+    cornering = acceleration[1:]
+    if options.arc_tolerance:
+        # Such a firmware knows no bends: it limits only the corners between its chords.
+        chords, move = _as_grbl_cuts(places[:-1], chords, half_sweeps, options.arc_tolerance)
+        if not len(chords):
+            return Plan(0.0, np.inf, np.inf)
+        lengths, sendable = abs(chords), sendable[move]
+        curvatures = half_sweeps = np.zeros(len(chords))
+        acceleration = options.acceleration * _both_axes(chords)
+        cornering = options.acceleration * _both_axes(np.diff(chords / lengths))
 
     # All speeds are squared, so that acceleration adds to them.
+    gains = 2 * acceleration * lengths
+    stoppable = _queued(gains, options.lookahead)
     cruise = np.minimum((options.feed / 60) ** 2, acceleration / (abs(curvatures) + 1e-12))
     cruise = np.minimum(cruise, np.minimum(stoppable, sendable))
     turns = np.angle(chords[1:] / chords[:-1]) - half_sweeps[1:] - half_sweeps[:-1]
     cosine = abs(np.cos(turns / 2))
-    corner = acceleration * options.junction_deviation * cosine / np.maximum(1 - cosine, 1e-12)
+    corner = cornering * options.junction_deviation * cosine / np.maximum(1 - cosine, 1e-12)
     limit = np.r_[0, np.minimum(corner, np.minimum(cruise[1:], cruise[:-1])), 0]
-    gain = 2 * acceleration * along
+    gain = np.r_[0, np.cumsum(gains)]
     speeding_up = gain + np.minimum.accumulate(limit - gain)
     slowing_down = np.minimum.accumulate((limit + gain)[::-1])[::-1] - gain
     joints = np.maximum(np.minimum(speeding_up, slowing_down), 0)
     entry, leave = np.sqrt(joints[:-1]), np.sqrt(joints[1:])
-    top = np.sqrt(np.minimum(cruise, (joints[:-1] + joints[1:]) / 2 + acceleration * lengths))
+    top = np.sqrt(np.minimum(cruise, (joints[:-1] + joints[1:] + gains) / 2))
     lost = ((top - entry) ** 2 + (top - leave) ** 2) / (2 * acceleration * top)
 
     def usual(squared: Array) -> float:

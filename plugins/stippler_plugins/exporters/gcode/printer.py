@@ -1,14 +1,15 @@
 """Nozzles: the line as a bead, in layers, optionally on a plate or as a relief."""
 
 import math
+import re
 
 import numpy as np
 
 from stippler.arrays import Array, at_distances, distances_along, runs
 from stippler.plugin import Output, StipplerError, Toolpath
-from stippler.toolpath import extent_of, is_closed, margin_of
+from stippler.toolpath import bounds_of, extent_of, is_closed, margin_of
 from stippler_plugins.exporters import fitting
-from stippler_plugins.exporters.gcode import bed, planner
+from stippler_plugins.exporters.gcode import bed, planner, texts
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 from stippler_plugins.exporters.gcode.program import Program
 from stippler_plugins.exporters.numbers import number
@@ -17,7 +18,13 @@ BORDER = 5.0  # mm round the picture, for the plate's rim and the prime line
 PLATE_RIM, PRIME_GAP, PRIME_LENGTH = 2.0, 4.0, 100.0
 RELIEF_HEIGHT = 6.0
 HOP, PARK = 0.4, 10.0
+PARK_GAP = 25.0  # mm in front of the picture, for a change of filament
 RETRACT_FEED, Z_FEED = 1800, 600
+KLIPPER_PAUSE = (
+    "The filament change uses PAUSE, which needs [pause_resume] in printer.cfg. Without it, "
+    "Klipper prints on in the plate's colour. Resume before [idle_timeout] frees the motors, "
+    "which takes 10 minutes unless you have changed it."
+)
 
 
 def bead_area(width: float, height: float) -> float:
@@ -81,6 +88,10 @@ class Nozzle:
             self.program.add(f"G1 E{number(distance)} F{RETRACT_FEED}")
             self.program.seconds += planner.move_time(abs(distance), RETRACT_FEED, self.options)
         self.retracted = back
+
+    def park(self) -> None:
+        self.retract(True)
+        self.lift_to(min([self.z + PARK, *(self.options.bed or ())[2:]]))
 
     def next_layer(self) -> None:
         self.layers += 1
@@ -149,15 +160,19 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
     nozzle, corner = Nozzle(program, toolpath.line_width), bed.page_corner(toolpath, options)
     program.open(toolpath)
     if options.frame:
+        program.add("G90")
         nozzle.lift_to(options.safe_z)
         bed.trace_frame(program, toolpath)
+        program.template("end")  # the start may have heated
         return program.output(bed.FRAME_ONLY)
     program.template("warm_up")
     # After the user's text, whose macros may change modes; in Marlin G90 cancels M83.
     modes = ("G90", "M83", "G92 E0")
     program.add(*modes)
     plate, count = _layer_counts(toolpath, options)
-    paths = fitting.chords(toolpath.strokes, options.tolerance, toolpath.smooth, toolpath.size)
+    paths = fitting.chords(
+        toolpath.strokes, options.tolerance, toolpath.smooth, bounds_of(toolpath), gentle=True
+    )
     layers = [paths] * count
     if toolpath.relief is not None:
         layers = _relief_layers(paths, toolpath, toolpath.relief, count)
@@ -176,10 +191,12 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
         )
         nozzle.next_layer()
     if plate:
-        nozzle.retract(True)
-        nozzle.lift_to(nozzle.z + HOP)
+        # In front of the plate, where a hot nozzle can wait and ooze without marking it.
+        front = corner[1] + (toolpath.size[1] - (options.bed or (0, 0))[1]) / 2
+        nozzle.park()
+        program.travel(np.array([middle, max(low[1] - PARK_GAP, front + 1)]))
         program.template("pause")
-        program.add(*modes)
+        program.add(*texts.reheating(options), *modes)
     for level, lines in enumerate(layers):
         if level:
             nozzle.next_layer()
@@ -188,7 +205,10 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
             lines = [line[::-1] for line in lines[::-1]]
         for place, line in enumerate(lines):
             nozzle.lay(line + corner, None if place else "External perimeter")
-    nozzle.retract(True)
-    nozzle.lift_to(min([nozzle.z + PARK, *(options.bed or ())[2:]]))
+    nozzle.park()
     program.template("end")
-    return program.output({"filament_mm": round(nozzle.filament, 1), "layers": nozzle.layers})
+    needs_macro = plate and re.search(r"(?m)^PAUSE\b", texts.commands(options, "pause"))
+    return program.output(
+        {"filament_mm": round(nozzle.filament, 1), "layers": nozzle.layers},
+        (KLIPPER_PAUSE,) if needs_macro else (),
+    )

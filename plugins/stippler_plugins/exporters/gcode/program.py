@@ -5,25 +5,25 @@ import re
 import numpy as np
 
 from stippler.arrays import Array, norms
-from stippler.plugin import Output, StipplerError, Toolpath, plain_text
+from stippler.plugin import Output, Toolpath, plain_text
 from stippler.units import size_text
-from stippler_plugins.exporters.gcode import planner
+from stippler_plugins.exporters.gcode import planner, texts
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 from stippler_plugins.exporters.numbers import each_row, number, rounded
 
-LONGEST_LINE = 79
-TEMPLATES = ("start", "warm_up", "tool_on", "tool_off", "pause", "end")
+NEEDS = "; needs "  # opens a comment that the summary repeats
 FLATTEST = 0.0005  # mm; an arc that bulges less is written as a line
 SHORTEST_ARC = 0.02  # mm; rounding could turn a shorter one into a full circle
 
 
 class Program:
-    def __init__(self, options: GcodeOptions) -> None:
+    def __init__(self, options: GcodeOptions, arcs: bool = False) -> None:
         self.options = options
         self.unit = 25.4 if options.units == "inch" else 1.0
         # Grbl rejects an arc whose two radii differ by 0.005 mm.
-        self.decimals = 5 if options.units == "inch" else 4 if options.arcs else 3
+        self.decimals = 5 if options.units == "inch" else 4 if arcs else 3
         self.chunks: list[str] = []
+        self.texts: dict[tuple[str, float], str] = {}  # the profile's, by key and depth
         self.seconds = 0.0
         self.safe_feeds = {"look-ahead": np.inf, "serial link": np.inf}
         self.position = np.zeros(2)
@@ -34,44 +34,10 @@ class Program:
     def add(self, *lines: str) -> None:
         self.chunks.extend(f"{line}\n" for line in lines if line)
 
-    def filled(self, key: str, z: float = 0.0) -> str:
-        """A profile's text with its {placeholders} replaced."""
-        options = self.options
-        power = options.power_min + (options.power_max - options.power_min) * options.power / 100
-        values = {"z": self.mm(z), "power": number(power), "power_max": number(options.power_max)}
-        values |= {
-            name: self.mm(getattr(options, name))
-            for name in ("safe_z", "feed", "travel_feed", "plunge_feed", "tolerance")
-        }
-        values |= {
-            name: str(getattr(options, name)) for name in ("nozzle_temperature", "bed_temperature")
-        }
-
-        def value(match: re.Match[str]) -> str:
-            if match[1] not in values:
-                raise StipplerError(
-                    f"The machine's {key} text has the unknown placeholder {match[0]}. "
-                    f"Use {', '.join(values)}."
-                )
-            return values[match[1]]
-
-        text = re.sub(r"\{([^{}]*)\}", value, getattr(options, key).replace("\\n", "\n"))
-        lines = [" ".join(line.split()) for line in text.split("\n") if line.strip()]
-        for line in lines:
-            comment = line.partition(";")[2]
-            if (
-                len(line) > LONGEST_LINE
-                or not (line.isascii() and line.isprintable())
-                or set(comment) & set("!?~")
-            ):
-                raise StipplerError(
-                    f"The machine's {key} text has the line {line!r}. Keep lines to "
-                    f"{LONGEST_LINE} plain ASCII characters, with no ! ? or ~ in comments."
-                )
-        return "\n".join(lines)
-
     def template(self, key: str, z: float = 0.0) -> None:
-        self.add(self.filled(key, z))
+        if (key, z) not in self.texts:
+            self.texts[key, z] = texts.filled(self.options, key, z, self.decimals)
+        self.add(self.texts[key, z])
 
     def open(self, toolpath: Toolpath) -> None:
         self.add(
@@ -129,8 +95,15 @@ class Program:
                 f"At this feed the moves outrun the machine's {cause}, so it will stutter. "
                 f"--gcode-feed {max(int(feed) // 10 * 10, 1)} holds.",
             )
-        data = "".join(self.chunks).encode("ascii")
-        return Output(data, {"time_s": round(self.seconds, 1), **figures}, warnings)
+        written = list(dict.fromkeys(key for key, _ in self.texts))
+        closing = [key for key in written if key in ("tool_off", "end")]
+        opening = [key for key in written if key in ("start", "warm_up", "tool_on")]
+        warnings += tuple(texts.left_running(self.options, opening, closing))
+        text = "".join(self.chunks)
+        figures = {"time_s": round(self.seconds, 1), **figures}
+        if needs := re.findall(f"\\n{NEEDS}(.*)", text):
+            figures["needs"] = "; ".join(dict.fromkeys(needs))
+        return Output(text.encode("ascii"), figures, warnings)
 
 
 def _arcs(points: Array, curvatures: Array) -> tuple[Array, Array]:

@@ -1,0 +1,22 @@
+"""How a dot is marked by a tool that only works while it moves."""
+
+import numpy as np
+
+from stippler.arrays import Array
+
+RING = 0.05  # line widths: the radius of the circle that stands for a dot in a drawing file
+LASER_RING = 0.08  # line widths: the same for a beam, which must move enough to light
+MOTOR_STEP = 0.0125  # mm on a usual belt drive; a smaller circle might not move it at all
+
+
+def ring_radius(width: float) -> float:
+    """A plotter traces a circle's outline, so the circle is far smaller than the pen's mark."""
+    return max(RING * width, 0.001)
+
+
+def burnt(centre: Array, width: float) -> Array:
+    """Laps of a tiny square, together one line width long, so that a dot is as dark as the line."""
+    radius = max(LASER_RING * width, MOTOR_STEP)
+    laps = max(round(width / (4 * 2**0.5 * radius)), 1)
+    corners = np.resize([[1, 0], [0, 1], [-1, 0], [0, -1]], (4 * laps + 1, 2))
+    return np.asarray(centre + radius * corners)

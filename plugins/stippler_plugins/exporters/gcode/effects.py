@@ -1,0 +1,88 @@
+"""Which options have no effect on a job, and which suggest that another machine was meant."""
+
+import re
+from collections.abc import Collection
+
+from stippler.options import flag
+from stippler.plugin import StipplerError, Toolpath
+from stippler_plugins.exporters import fitting
+from stippler_plugins.exporters.bending import BendOptions
+from stippler_plugins.exporters.gcode import texts
+from stippler_plugins.exporters.gcode.options import PRINTER_KEYS, GcodeOptions
+
+BENDER_KEYS = (*vars(BendOptions()), "axes")
+POWER_KEYS = ("power", "power_min", "power_max")
+CORNERING_KEYS = ("junction_deviation", "lookahead", "baud")
+ARC_KEYS = ("arcs", "arc_tolerance")
+# These reach the file through a placeholder only, unless the writer uses them itself.
+PLACEHOLDER_KEYS = ("plunge_feed", "safe_z", "nozzle_temperature", "bed_temperature", *POWER_KEYS)
+
+
+def idle_options(
+    toolpath: Toolpath, options: GcodeOptions, given: Collection[str]
+) -> dict[str, str]:
+    """With the reason for each."""
+    _refuse_strays(options, given)
+    tool = options.tool
+    reasons: dict[str, str] = {}
+
+    def idle(holds: object, reason: str, *keys: str) -> None:
+        for key in keys if holds else ():
+            reasons.setdefault(key, reason)
+
+    is_flat = tool not in ("printer", "bender")
+    idle(tool != "printer", "it is for printers", *PRINTER_KEYS)
+    idle(tool != "bender", "it is for benders", *BENDER_KEYS)
+    idle(not is_flat, f"a {tool} has no such text", "tool_on", "tool_off")
+    idle(not is_flat, "it is for lasers, pens and engravers", "passes", "depth", *ARC_KEYS)
+    on_a_bed = ("bed", "origin", "tolerance", "pause", *CORNERING_KEYS)
+    idle(tool == "bender", "a bender only feeds, rotates and bends", *on_a_bed)
+    rapid = "travel is G0, whose speed is set in the firmware; it changes only the time estimate"
+    idle(is_flat, rapid, "travel_feed")
+    same_texts = "the G-code that starts and stops the tool stays the machine's; use --machine"
+    idle(not set(given) & {"warm_up", "tool_on"}, same_texts, "tool")
+
+    moving = ("feed", "tolerance", *ARC_KEYS, *CORNERING_KEYS)
+    working = ("warm_up", "tool_on", "pause", "passes", "depth", *moving, *PRINTER_KEYS)
+    idle(options.frame, "a frame only travels, with the tool off", *working)
+    idle(not toolpath.smooth, fitting.NOT_SMOOTH, "tolerance", *ARC_KEYS)
+    only_dots = all(len(stroke) == 1 for stroke in toolpath.strokes)
+    idle(only_dots and tool != "laser", "the tool does not move while it makes a dot", *moving)
+    idle(not options.arcs, "no arcs are written", "arc_tolerance")
+    changes = options.plate if tool == "printer" else len(toolpath.layers) > 1
+    idle(not changes, "this job changes no pen or filament", "pause")
+
+    filled_in = texts.placeholders(options, *(key for key in texts.TEMPLATES if key not in reasons))
+    filled_in |= set(POWER_KEYS) if "power" in filled_in else set()
+    for key in PLACEHOLDER_KEYS:
+        lifts_itself = key == "safe_z" and tool == "printer"
+        name = "power" if key in POWER_KEYS else key
+        idle(not lifts_itself, f"no G-code text of this job has {{{name}}}", key)
+    reasons = {key: reason for key, reason in reasons.items() if key not in filled_in}
+    idle(options.power == 100, "the power is 100 %", "power_min")
+    return reasons
+
+
+def _refuse_strays(options: GcodeOptions, given: Collection[str]) -> None:
+    """What a machine inherits from its profile is never held against the user."""
+    # A servo or spindle may fix its own S. A laser may not, or turning it down would do nothing.
+    fixed = options.tool != "laser" and re.search(
+        r"M0?[34]\b", texts.commands(options, *texts.TEMPLATES)
+    )
+    groups = [
+        (options.tool == "printer", "marlin", PRINTER_KEYS),
+        (options.tool == "bender", "wire-bender", BENDER_KEYS),
+        (options.tool not in ("printer", "bender"), "linuxcnc", ("passes", "depth")),
+        (
+            fixed or "power" in texts.placeholders(options, *texts.TEMPLATES),
+            "grbl-laser",
+            POWER_KEYS,
+        ),
+    ]
+    for applies, machine, keys in groups:
+        for key in () if applies else keys:
+            if key in given and getattr(options, key) != getattr(GcodeOptions, key):
+                raise StipplerError(
+                    f"{flag('gcode', key)} does nothing on this {options.tool}. "
+                    f"Leave it out, or name a machine such as --machine {machine}."
+                )

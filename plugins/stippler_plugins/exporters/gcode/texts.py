@@ -1,0 +1,104 @@
+"""A profile's G-code texts: filling them in, and reading what they do."""
+
+import re
+
+from stippler.plugin import StipplerError
+from stippler_plugins.exporters.gcode.options import GcodeOptions
+from stippler_plugins.exporters.numbers import number
+
+LONGEST_LINE = 79
+TEMPLATES = ("start", "warm_up", "tool_on", "tool_off", "pause", "end")
+PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
+LENGTHS = ("safe_z", "feed", "travel_feed", "plunge_feed", "tolerance")
+# What may be left running: the commands that start it, and those that stop it.
+RUNNING = {
+    "the spindle or laser": (r"M0?[34](?!\d)", r"M(0?[25]|30)(?!\d)|S0(?![\d.])"),
+    "the nozzle's heater": (r"M10[49] ?[SR](?!0\b)", r"M104 ?S0\b"),
+    "the bed's heater": (r"M1[49]0 ?[SR](?!0\b)", r"M140 ?S0\b"),
+}
+
+
+def filled(options: GcodeOptions, key: str, z: float = 0.0, decimals: int = 3) -> str:
+    """A profile's text with its {placeholders} replaced."""
+    unit = 25.4 if options.units == "inch" else 1.0
+    power = options.power_min + (options.power_max - options.power_min) * options.power / 100
+    lengths = {"z": z} | {name: getattr(options, name) for name in LENGTHS}
+    values = {name: number(length / unit, decimals) for name, length in lengths.items()}
+    values |= {"power": number(power), "power_max": number(options.power_max)}
+    values |= {
+        name: str(getattr(options, name)) for name in ("nozzle_temperature", "bed_temperature")
+    }
+
+    def value(match: re.Match[str]) -> str:
+        if match[1] not in values:
+            raise StipplerError(
+                f"The machine's {key} text has the unknown placeholder {match[0]}. "
+                f"Use {', '.join(values)}."
+            )
+        return values[match[1]]
+
+    text = PLACEHOLDER.sub(value, getattr(options, key).replace("\\n", "\n"))
+    lines = [" ".join(line.split()) for line in text.split("\n") if line.strip()]
+    for line in lines:
+        comment = line.partition(";")[2]
+        if (
+            len(line) > LONGEST_LINE
+            or not (line.isascii() and line.isprintable())
+            or set(comment) & set("!?~")
+        ):
+            raise StipplerError(
+                f"The machine's {key} text has the line {line!r}. Keep lines to "
+                f"{LONGEST_LINE} plain ASCII characters, with no ! ? or ~ in comments."
+            )
+    return "\n".join(lines)
+
+
+def placeholders(options: GcodeOptions, *keys: str) -> set[str]:
+    """Those that stand in commands. In a comment, a value does nothing."""
+    texts = (getattr(options, key).replace("\\n", "\n") for key in keys)
+    return {name for text in texts for name in PLACEHOLDER.findall(re.sub(";.*", "", text))}
+
+
+def commands(options: GcodeOptions, *keys: str) -> str:
+    """These texts without their comments, in capitals."""
+    return re.sub(r";.*|\(.*?\)", "", "\n".join(filled(options, key) for key in keys)).upper()
+
+
+def dwell(options: GcodeOptions, key: str) -> float:
+    """The seconds that a text waits on Grbl or LinuxCNC."""
+    return sum(map(float, re.findall(r"G0?4 ?P(\d*\.?\d+)", commands(options, key))))
+
+
+def reheating(options: GcodeOptions) -> list[str]:
+    """Waits for the temperatures that the opening texts set, as a pause may let them fall.
+
+    Those texts cannot simply be run again, since they may home or purge.
+    """
+    opening, lines = commands(options, "start", "warm_up"), []
+    for wait, pattern, key in (
+        ("M190", r"M1[49]0 ?[SR](\d+)", "bed_temperature"),
+        ("M109", r"M10[49] ?[SR](\d+)", "nozzle_temperature"),
+    ):
+        degrees = re.findall(pattern, opening)
+        if key in placeholders(options, "start", "warm_up"):
+            degrees.append(str(getattr(options, key)))
+        lines += [f"{wait} S{last}" for last in degrees[-1:] if int(last)]
+    return lines
+
+
+def left_running(options: GcodeOptions, opening: list[str], closing: list[str]) -> list[str]:
+    """Warnings of whatever the opening texts start and the closing ones do not stop."""
+    started, stopped = commands(options, *opening), commands(options, *closing)
+    if re.search(r"(?m)^[A-Z_]{2}", stopped):
+        return []  # a macro, which may stop anything
+    left = [
+        name
+        for name, (on, off) in RUNNING.items()
+        if re.search(on, started) and not re.search(off, stopped)
+    ]
+    if options.tool == "pen" and left:
+        # Some servos are lifted by another S, and stay powered.
+        left = [name for name in left if not re.search(RUNNING[name][0], stopped)]
+    if not left:
+        return []
+    return [f"The file ends with {' and '.join(left)} still on. Switch it off in the end text."]

@@ -1,0 +1,144 @@
+"""Models of machines that follow a file. They share no code with the writers."""
+
+import math
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+
+def commands(data):
+    """Each line's first word, and its other words by letter."""
+    for line in data.decode("ascii").splitlines():
+        if code := line.partition(";")[0].split():
+            words = (re.fullmatch(r"([A-Z])(-?[\d.]+)", word) for word in code[1:])
+            yield code[0], {word[1]: float(word[2]) for word in words if word}
+
+
+def bent_wire(data, radius, axes="XYZ"):
+    """The wire that a bender makes, and its straights.
+
+    The pin wraps the last of the wire that was fed round the die, so each bend takes its arc
+    from the wire in front of it.
+    """
+    feed, rotate, bend = axes
+    points, heading, normal = [np.zeros(3)], np.array([1.0, 0, 0]), np.array([0, 0, 1.0])
+    fed = used = turned = 0.0
+    straights = []
+    for name, words in commands(data):
+        if name != "G1":
+            continue
+        fed = words.get(feed, fed)
+        if rotate in words:
+            normal = Rotation.from_rotvec((words[rotate] - turned) * heading, True).apply(normal)
+            turned = words[rotate]
+        if angle := words.get(bend):
+            straights.append(fed - used - radius * math.radians(angle))
+            used = fed
+            points.append(points[-1] + straights[-1] * heading)
+            centre = points[-1] + radius * np.cross(normal, heading)
+            turns = Rotation.from_rotvec(np.outer(np.linspace(0, angle, 13)[1:], normal), True)
+            points.extend(centre + turns.apply(points[-1] - centre))
+            heading = turns[-1].apply(heading)
+    straights.append(fed - used)
+    return np.array([*points, points[-1] + straights[-1] * heading]), np.array(straights)
+
+
+def grbl_blocks(data, arc_tolerance=0.002):
+    """Runs of (end, speed in mm/s) between stops, with arcs cut up as Grbl cuts them."""
+    runs, here, feed = [], 0j, 0.0
+    for name, words in commands(data):
+        feed = words.get("F", 60 * feed) / 60
+        if name not in ("G1", "G2", "G3") or "X" not in words:
+            here = complex(words.get("X", here.real), words.get("Y", here.imag))
+            runs.append([(here, 0)])
+            continue
+        there = complex(words["X"], words["Y"])
+        if name != "G1":
+            spoke = -complex(words["I"], words["J"])
+            sign = 1 if name == "G3" else -1
+            sweep = sign * ((sign * np.angle((there - here + spoke) / spoke)) % math.tau)
+            half_chord = math.sqrt(arc_tolerance * (2 * abs(spoke) - arc_tolerance))
+            parts = int(abs(sweep * spoke) / 2 / half_chord)
+            for part in range(1, parts):
+                runs[-1].append((here - spoke + spoke * np.exp(1j * sweep * part / parts), feed))
+        runs[-1].append((there, feed))
+        here = there
+    return [run for run in runs if len(run) > 1]
+
+
+def grbl_seconds(data, acceleration=500, deviation=0.01, queue=15, steps=80):
+    """The time under the tool, by Grbl's planner: each axis has its own limit of acceleration,
+    corners are taken by junction deviation, and the last queued move must end at rest. Moves
+    are whole motor `steps`, so many to the mm."""
+
+    def along(direction):
+        return acceleration * abs(direction) / max(abs(direction.real), abs(direction.imag))
+
+    seconds = 0.0
+    for run in grbl_blocks(data):
+        moves = np.diff(np.round(np.array([end for end, _ in run]) * steps)) / steps
+        moves = moves[moves != 0].tolist()
+        top, entries = run[-1][1], [0.0]
+        for before, after in zip(moves, moves[1:], strict=False):
+            change = after / abs(after) - before / abs(before)
+            cosine = math.sqrt(max(1 - abs(change) ** 2 / 4, 0))
+            corner = along(change) * deviation * cosine / (1 - cosine) if cosine < 1 else math.inf
+            entries.append(min(corner, top**2))
+        gains, entry = [2 * along(move) * abs(move) for move in moves], 0.0
+        for place, move in enumerate(moves):
+            leave = 0.0
+            for later in reversed(range(place + 1, min(place + queue, len(moves)))):
+                leave = min(entries[later], leave + gains[later])
+            leave = min(leave, entry + gains[place])
+            peak = min(top**2, (entry + leave + gains[place]) / 2)
+            ramps = (2 * peak - entry - leave) / (2 * along(move))
+            seconds += (2 * peak**0.5 - entry**0.5 - leave**0.5) / along(move)
+            seconds += (abs(move) - ramps) / peak**0.5
+            entry = leave
+    return seconds
+
+
+@dataclass
+class Printer:
+    """Its heaters go off while it is paused, as they do when Klipper's idle timeout passes."""
+
+    place: dict = field(default_factory=lambda: dict.fromkeys("XYZ", 0.0))
+    targets: dict = field(default_factory=lambda: {"nozzle": 0, "bed": 0})
+    reached: dict = field(default_factory=lambda: {"nozzle": 0, "bed": 0})
+    beads: list = field(default_factory=list)  # x, y, z, and the two temperatures
+    travels: list = field(default_factory=list)  # x, y, z, and the top of the print by then
+    pauses: list = field(default_factory=list)  # x, y, z, and the number of beads by then
+
+
+def printed(data, macros=None):
+    """`macros` gives the G-code that each of the owner's macros stands for."""
+    for name, text in (macros or {}).items():
+        data = re.sub(f"(?m)^{name}.*".encode(), text.encode(), data)
+    printer, top = Printer(), 0.0
+    heaters = {"M104": "nozzle", "M109": "nozzle", "M140": "bed", "M190": "bed"}
+    for name, words in commands(data):
+        if name in heaters:
+            printer.targets[heaters[name]] = words["S"]
+            waits = name in ("M109", "M190")
+            printer.reached[heaters[name]] = words["S"] if waits else 0
+        elif name in ("PAUSE", "M600"):
+            printer.pauses.append((*printer.place.values(), len(printer.beads)))
+            printer.targets, printer.reached = ({"nozzle": 0, "bed": 0} for _ in range(2))
+        elif name in ("G0", "G1"):
+            printer.place |= {axis: words[axis] for axis in "XYZ" if axis in words}
+            if "X" in words and words.get("E", 0) > 0:
+                printer.beads.append((*printer.place.values(), *printer.reached.values()))
+                top = max(top, printer.place["Z"])
+            elif "X" in words:
+                printer.travels.append((*printer.place.values(), top))
+    return printer
+
+
+def rolled(data, diameter):
+    """The track of a sand table's ball, in mm from its centre. It moves evenly between rows."""
+    rows = np.array([line.split() for line in data.decode().splitlines() if line[0] != "#"], float)
+    at = np.arange(0, len(rows) - 0.9, 0.25)
+    theta, rho = (np.interp(at, range(len(rows)), column) for column in rows.T)
+    return np.c_[np.sin(theta), np.cos(theta)] * rho[:, None] * diameter / 2
