@@ -17,6 +17,7 @@ from stippler.exporter import Output
 from stippler.files import check_writable, write_all
 from stippler.formats import format_of
 from stippler.host import installed
+from stippler.inputs.archives import unpacked
 from stippler.inputs.samples import samples_source
 from stippler.inputs.source import Source, array_source, read_source
 from stippler.machines import load_machine
@@ -42,7 +43,7 @@ def open_source(source: Input) -> Source:
     words = {word for each in installed().manifolds.usable().values() for word in each.inputs}
     if source in words - {"picture", "shape", "samples"} and not Path(source).is_file():
         return Source(fspath(source))
-    return read_source(Path(source))
+    return unpacked(read_source(Path(source)))
 
 
 def make_order(
@@ -56,7 +57,7 @@ def make_order(
     values = dict(settings)
     mask = values.get("mask")
     if mask is not None:
-        mask = read_source(Path(mask)) if isinstance(mask, str) else open_source(mask)
+        mask = open_source(Path(mask) if isinstance(mask, str) else mask)
         values["mask"] = mask.name
     for name, options in {**formats, **(later or {})}.items():
         checked(installed().exporters[name].options, options, lambda key: flag(name, key))  # noqa: B023

@@ -7,16 +7,18 @@ import multiprocessing
 import os
 import signal
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
 from stippler.api import open_source
 from stippler.engine.request import Progress
-from stippler.errors import StipplerError
+from stippler.errors import StipplerError, explained
 from stippler.exporter import Output
+from stippler.inputs.archives import unpacked
 from stippler.inputs.source import Source
 from stippler.job import Job, prepare
 from stippler.order import Order
@@ -31,6 +33,8 @@ class Result:
 
 
 Outcome = tuple[int, Result | StipplerError]  # with the input's place in the list
+Outcomes = Generator[Outcome, None, None]
+Named = str | Source  # a file's name, or what was read already
 
 
 def finish(job: Job, progress: Progress = lambda _: None) -> Result:
@@ -52,45 +56,38 @@ def finish(job: Job, progress: Progress = lambda _: None) -> Result:
     return Result(outputs, summary)
 
 
-def explained(error: Exception) -> StipplerError:
-    if isinstance(error, StipplerError):
-        return error
-    if isinstance(error, MemoryError | BrokenProcessPool):
-        return StipplerError(
-            "The job ran out of memory or was killed. Use a shorter --length or fewer --jobs."
-        )
-    return StipplerError(
-        f"stippler or a plugin failed ({type(error).__name__}: {error}). Please report it."
-    )
+def opened(name: Named) -> Source:
+    return open_source(name) if isinstance(name, str) else unpacked(name)
 
 
-def attempt(source: str | Source, order: Order) -> Result | StipplerError:
+def attempt(name: Named, order: Order) -> Result | StipplerError:
     try:
-        return finish(prepare(open_source(source) if isinstance(source, str) else source, order))
+        return finish(prepare(opened(name), order))
     except Exception as error:  # one input's failure must not end the batch
         return explained(error)
 
 
-def locally(inputs: Sequence[str], order: Order, jobs: int | None) -> Iterator[Outcome]:
+def locally(inputs: Sequence[Named], order: Order, jobs: int | None) -> Outcomes:
     workers = min(jobs or min(os.cpu_count() or 1, 8), len(inputs))
     if workers == 1:
         yield from ((place, attempt(name, order)) for place, name in enumerate(inputs))
         return
     lost = []
-    for place, outcome in _in_processes(dict(enumerate(inputs)), order, workers):
-        if outcome is None:
-            lost.append(place)
-        else:
-            yield place, outcome
+    with closing(_in_processes(dict(enumerate(inputs)), order, workers)) as outcomes:
+        for place, outcome in outcomes:
+            if outcome is None:
+                lost.append(place)
+            else:
+                yield place, outcome
     # One killed worker takes the whole pool with it. Alone, only the culprit fails again.
     for place in lost:
-        for _, outcome in _in_processes({place: inputs[place]}, order, 1):
-            yield place, outcome or explained(BrokenProcessPool())
+        ((_, outcome),) = _in_processes({place: inputs[place]}, order, 1)
+        yield place, outcome or explained(BrokenProcessPool())
 
 
 def _in_processes(
-    inputs: dict[int, str], order: Order, workers: int
-) -> Iterator[tuple[int, Result | StipplerError | None]]:
+    inputs: dict[int, Named], order: Order, workers: int
+) -> Generator[tuple[int, Result | StipplerError | None], None, None]:
     context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
     try:
@@ -99,12 +96,12 @@ def _in_processes(
             yield places.pop(future), None if future.exception() else future.result()
     finally:
         for worker in set(multiprocessing.active_children()) - others:
-            worker.terminate()
+            worker.kill()  # it holds no file, and may have inherited an ignored SIGTERM
         pool.shutdown(cancel_futures=True)
 
 
-def _portable(name: str, order: Order) -> Source:
-    source = open_source(name)
+def _portable(name: Named, order: Order) -> Source:
+    source = opened(name)
     if source.kind == "mesh":
         from stippler.inputs.mesh import companions
 
@@ -112,7 +109,7 @@ def _portable(name: str, order: Order) -> Source:
     return replace(source, folder=None)
 
 
-def on_cluster(inputs: Sequence[str], order: Order, address: str) -> Iterator[Outcome]:
+def on_cluster(inputs: Sequence[Named], order: Order, address: str) -> Outcomes:
     """Dask runs a lost worker's jobs again on another."""
     try:
         import distributed

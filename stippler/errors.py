@@ -1,6 +1,7 @@
 """The one exception meant for users."""
 
 from collections.abc import Iterable, Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 
 
@@ -29,3 +30,22 @@ def importing(package: str, purpose: str, extra: str | None = None) -> Iterator[
         raise StipplerError(
             f"{purpose} needs the package {package}, which does not load ({error}). Run: {cure}"
         ) from error
+
+
+def explained(error: BaseException) -> StipplerError:
+    """Any failure as a message for the user."""
+    if isinstance(error, StipplerError):
+        return error
+    if isinstance(error, MemoryError | BrokenExecutor):
+        return StipplerError(
+            "The job ran out of memory or was killed. Use a shorter --length, a smaller input or "
+            "fewer --jobs."
+        )
+    if isinstance(error, ImportError):
+        return StipplerError(
+            f"The module {error.name or ''} does not load ({error}). Reinstall its package with "
+            "pip install --force-reinstall, or install stippler again in a new environment."
+        )
+    return StipplerError(
+        f"stippler or a plugin failed ({type(error).__name__}: {error}). Please report it."
+    )

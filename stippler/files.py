@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from stippler.errors import StipplerError
+from stippler.signals import tidy_exit
 
 
 def _scratch_beside(path: Path) -> Path:
@@ -17,6 +18,7 @@ def _cannot_write(path: Path, error: OSError) -> StipplerError:
     return StipplerError(f"Cannot write {path}: {error.strerror}. Choose another place with -o.")
 
 
+@tidy_exit()
 def check_writable(path: Path) -> None:
     """Refuse a path now that could not be written after solving."""
     try:
@@ -25,12 +27,15 @@ def check_writable(path: Path) -> None:
         if not path.parent.is_dir():
             raise StipplerError(f"The folder {path.parent} does not exist. Make it, or change -o.")
         scratch = _scratch_beside(path.resolve())
-        scratch.touch(exist_ok=False)
-        scratch.unlink()
+        try:
+            scratch.touch(exist_ok=False)
+        finally:
+            scratch.unlink(missing_ok=True)
     except OSError as error:
         raise _cannot_write(path, error) from None
 
 
+@tidy_exit()
 def write_all(files: Mapping[Path, bytes]) -> None:
     """Write every file beside its place first, and move them in only when all are whole."""
     scratches = {path: _scratch_beside(path.resolve()) for path in files}

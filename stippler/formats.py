@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from stippler.choices import Machine
-from stippler.errors import StipplerError
+from stippler.errors import StipplerError, explained
 from stippler.exporter import Exporter, Needs, Output
 from stippler.host import installed
 from stippler.options import flag
@@ -72,6 +72,8 @@ class Format:
                 raise TypeError(f"it returned {type(output.data).__name__}, not bytes")
         except (StipplerError, MemoryError):
             raise
+        except ImportError as error:
+            raise explained(error) from error
         except Exception as error:
             raise StipplerError(
                 f"The {self.exporter.name} exporter failed ({type(error).__name__}: {error}). "

@@ -27,7 +27,13 @@ class Job:
 
 
 def prepare(source: Source, order: Order) -> Job:
-    return _export_again(source, order) if source.kind == "saved" else _draw_anew(source, order)
+    try:
+        return (_export_again if source.kind == "saved" else _draw_anew)(source, order)
+    except StipplerError as error:
+        # What a reader had to leave out is often why there is nothing to draw.
+        raise StipplerError(
+            " ".join([str(error), *dict.fromkeys(source.warnings)])
+        ) from error.__cause__
 
 
 def _export_again(source: Source, order: Order) -> Job:

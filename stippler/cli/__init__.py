@@ -8,11 +8,13 @@ import typer
 
 from stippler.cli import flags, listings
 from stippler.cli.report import complain
-from stippler.errors import StipplerError
+from stippler.errors import StipplerError, explained
+from stippler.signals import tidy_exit
 
 
+@tidy_exit()
 def run(arguments: Sequence[str]) -> int:
-    """The exit code: 0, 2 for a bad input or option, 130 on Ctrl-C."""
+    """The exit code: 0, 2 for a bad input or option, 130 on Ctrl-C, 143 on SIGTERM."""
     try:
         # Typer cannot mix subcommands with a bare argument, so the first word decides.
         if list(arguments[:1]) == ["plugins"]:
@@ -31,8 +33,6 @@ def run(arguments: Sequence[str]) -> int:
         if hasattr(error, "format_message"):  # Typer's usage errors have no public base class
             complain(f"{error.format_message()} See stippler --help.")
         else:
-            from stippler.batch import explained
-
             complain(str(explained(error)))
     return 2
 

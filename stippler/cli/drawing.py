@@ -1,18 +1,19 @@
 """What the main command does with its flags."""
 
-from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from stippler import batch, saved
-from stippler.api import make_order, open_source
+from stippler.api import make_order
 from stippler.cli import report
-from stippler.cli.paths import Destinations, names_folder
+from stippler.cli.paths import STANDARD, Destinations, names_folder, refuse_stray_output
 from stippler.errors import StipplerError, unknown
 from stippler.files import write_all
 from stippler.formats import format_of
 from stippler.host import installed
+from stippler.inputs.source import read_standard_input
 from stippler.job import prepare
 from stippler.machines import load_machine
 from stippler.options import checked, flag, option
@@ -45,11 +46,12 @@ def _formats(given: dict[str, Any], options: Options) -> Options:
     return {name: options.get(name, {}) for name in names}
 
 
-def _one(name: str, order: Order, places: Destinations, quiet: bool) -> Iterator[batch.Outcome]:
-    job = prepare(open_source(name), order)
+def _one(name: batch.Named, order: Order, places: Destinations, quiet: bool) -> batch.Outcomes:
+    source = batch.opened(name)
+    job = prepare(source, order)
     places.make_folder()
     places.paths(0, [each.exporter.name for each in job.formats])
-    with report.progress_bar(Path(name).name, quiet) as progress:
+    with report.progress_bar(source.name, quiet) as progress:
         result = batch.finish(job, progress)
     yield 0, result
 
@@ -58,25 +60,32 @@ def draw_all(given: dict[str, Any], options: Options) -> int:
     inputs, quiet = given.get("inputs"), given.get("quiet", False)
     if not inputs:
         raise StipplerError("Name a picture or a mesh, as in: stippler photo.jpg --to svg")
+    refuse_stray_output(inputs, given.get("output"))
     settings = {name: value for name, value in given.items() if hasattr(Settings, name)}
     formats = _formats(given, options)
     later = {name: each for name, each in options.items() if name not in formats}
     order = make_order(settings, formats, given.get("machine"), later=later)
     jobs = checked(Running, {"jobs": given.get("jobs")}, flag).get("jobs")
     spared = [given[key] for key in ("mask", "machine") if key in given]
+    if jobs and ("cluster" in given or jobs > len(inputs) == 1):
+        reason = "the cluster's workers draw" if "cluster" in given else "there is only one input"
+        report.complain(f"--jobs has no effect here, as {reason}.", "warning")
     places = Destinations(inputs, given.get("output"), spared)
+    piped = read_standard_input() if STANDARD in inputs else None
+    named = [piped if piped and name == STANDARD else name for name in inputs]
     if len(inputs) == 1 and "cluster" not in given:
-        outcomes = _one(inputs[0], order, places, quiet)
+        outcomes = _one(named[0], order, places, quiet)
     else:
         places.make_folder()
         outcomes = (
-            batch.on_cluster(inputs, order, given["cluster"])
+            batch.on_cluster(named, order, given["cluster"])
             if "cluster" in given
-            else batch.locally(inputs, order, jobs)
+            else batch.locally(named, order, jobs)
         )
 
     summaries: list[dict[str, Any]] = [{"input": name} for name in inputs]
-    with report.progress_bar(f"{len(inputs)} inputs", quiet or len(inputs) == 1) as progress:
+    bar = report.progress_bar(f"{len(inputs)} inputs", quiet or len(inputs) == 1)
+    with bar as progress, closing(outcomes):  # closing stops the workers, whatever ends the loop
         for done, (place, outcome) in enumerate(outcomes, 1):
             try:
                 summaries[place] |= _written(outcome, place, places)

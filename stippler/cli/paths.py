@@ -9,6 +9,31 @@ from stippler.errors import StipplerError
 from stippler.files import check_writable
 from stippler.formats import format_of
 from stippler.host import installed
+from stippler.inputs.source import STANDARD_INPUT
+
+STANDARD = "-"  # the name that stands for standard input
+READ_BACK = ("svg", "png", "stl", "3mf", "csv", "npz")  # formats that are inputs too
+OTHER_GCODE = (".nc", ".ngc", ".gc", ".tap", ".plt")  # what senders and cutters call our files
+
+
+def refuse_stray_output(inputs: Sequence[str], output: str | None) -> None:
+    """Many commands take the output's name last. Here that would be one more input."""
+    if output == STANDARD:
+        raise StipplerError("Results are not written to standard output. Give -o a file's name.")
+    if output is not None or len(inputs) < 2:
+        return
+    last = Path(inputs[-1])
+    format, kind_repeats = format_of(last), last.suffix == Path(inputs[-2]).suffix
+    is_result = format is not None or last.suffix.lower() in OTHER_GCODE
+    # At the end of a longer list of its own kind, a bad name is only one failure of the batch.
+    if len(inputs) > 2 and kind_repeats:
+        return
+    is_folder = inputs[-1].endswith(("/", os.sep)) or last.is_dir()
+    if is_folder or (is_result and not (format in READ_BACK and last.exists())):
+        raise StipplerError(
+            f"{inputs[-1]} is taken for another input, and is no file that can be drawn. "
+            f"To write the result there, put -o before it: -o {inputs[-1]}"
+        )
 
 
 def names_folder(output: str | None, inputs: Sequence[str]) -> bool:
@@ -27,7 +52,7 @@ class Destinations:
         self.stems: list[str] = []
         taken: set[str] = set()
         for name in inputs:
-            stem = Path(name).stem
+            stem = STANDARD_INPUT if name == STANDARD else Path(name).stem
             candidates = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
             # Case is ignored, as some file systems ignore it.
             self.stems.append(next(each for each in candidates if each.casefold() not in taken))

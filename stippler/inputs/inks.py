@@ -10,6 +10,9 @@ from stippler.errors import StipplerError
 
 PROCESS = {"cyan": "#00aeef", "magenta": "#ec008c", "yellow": "#fff200", "black": "#000000"}
 MOST_INKS = 12
+FAINTEST = 0.04  # a smaller amount of an ink would be a few stray lines
+SAME_HUE = 0.99  # the cosine between what two inks absorb, above which one is a tint of the other
+PALER = 0.9  # the most that a tint absorbs, as a share of the next stronger ink
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,50 @@ def pens_from(text: str) -> list[Pen]:
 
 
 def separated(absorbed: Array, absorptions: list[Array]) -> list[Array]:
+    """Amounts from 0 to 1 of each ink. Among inks of one hue, the pale ones draw the pale tones."""
+    families = _families(absorptions)
+    strongest = _mixed(absorbed, [absorptions[family[-1]] for family in families])
+    amounts: dict[int, Array] = {}
+    for family, amount in zip(families, strongest, strict=True):
+        strengths = [float(np.linalg.norm(absorptions[ink])) for ink in family]
+        shares = _handed_over(amount, [*(each / strengths[-1] for each in strengths[:-1]), 1.0])
+        amounts |= zip(family, shares, strict=True)
+    return [np.where(amounts[ink] > FAINTEST, amounts[ink], 0) for ink in range(len(absorptions))]
+
+
+def _families(absorptions: list[Array]) -> list[list[int]]:
+    """The inks by hue, each family from its palest to its strongest."""
+    strengths = [float(np.linalg.norm(each)) for each in absorptions]
+    families: list[list[int]] = []
+    for ink in sorted(range(len(absorptions)), key=lambda ink: -strengths[ink]):
+        for family in families:
+            head = family[-1]
+            alike = (
+                absorptions[ink] @ absorptions[head] > SAME_HUE * strengths[ink] * strengths[head]
+            )
+            if alike and strengths[ink] < PALER * strengths[family[0]]:
+                family.insert(0, ink)
+                break
+        else:
+            families.append([ink])
+    return sorted(families, key=lambda family: family[-1])
+
+
+def _handed_over(tone: Array, strengths: list[float]) -> list[Array]:
+    """Each ink is full at its own tone, and gives way to the next on the way to that one's."""
+    amounts, below = [], 0.0
+    for place, strength in enumerate(strengths):
+        # Inks multiply, so this one adds only what the paler one leaves.
+        paler = below * np.clip((strength - tone) / (strength - below), 0, 1)
+        rising = (tone - paler) / (1 - paler) / strength
+        above = strengths[place + 1] if place + 1 < len(strengths) else np.inf
+        falling = 1 - (tone - strength) / (above - strength)
+        amounts.append(np.clip(np.where(tone <= strength, rising * (tone > below), falling), 0, 1))
+        below = strength
+    return amounts
+
+
+def _mixed(absorbed: Array, absorptions: list[Array]) -> list[Array]:
     """Amounts from 0 to 1 of each ink that together absorb as much red, green and blue.
 
     Inks multiply. With the others held, the best amount of one has a closed form, so they take
@@ -51,4 +98,4 @@ def separated(absorbed: Array, absorptions: list[Array]) -> list[Array]:
         effect = others * absorptions[ink]
         needed = np.einsum("ijk,ijk->ij", others - wanted, effect)
         amounts[ink] = np.clip(needed / (np.einsum("ijk,ijk->ij", effect, effect) + 1e-3), 0, 1)
-    return [np.where(amount > 0.04, amount, 0) for amount in amounts]
+    return amounts

@@ -1,21 +1,27 @@
-"""Meshes, scenes and point clouds, read through trimesh."""
+"""Meshes, scenes and point clouds, upright and at unit size."""
 
-import io
-import logging
-import warnings
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
-import trimesh
 
-from stippler import limits
 from stippler.arrays import Array
 from stippler.errors import StipplerError
-from stippler.inputs.mesh_text import tidied
-from stippler.inputs.source import Source, check_unpacked_size, read_bytes
+from stippler.inputs.meshes import gltf, obj, off, ply, stl, threemf
+from stippler.inputs.meshes.body import Body, check_count
+from stippler.inputs.meshes.neighbours import Neighbours
+from stippler.inputs.source import Source
 
+# Each takes the source, its neighbouring files, and whether colours are wanted.
+READERS: dict[str, Callable[[Source, Neighbours, bool], list[Body]]] = {
+    "stl": stl.read,
+    "obj": obj.read,
+    "ply": ply.read,
+    "off": off.read,
+    "glb": gltf.read,
+    "gltf": gltf.read,
+    "3mf": threemf.read,
+}
 # For each upward axis, the turn that makes it z: new coordinates as rows.
 UPRIGHT = {
     "z": [[1, 0, 0], [0, 1, 0], [0, 0, 1]],
@@ -27,106 +33,53 @@ UPRIGHT = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Body:
-    """One placed part. A point cloud has no faces."""
-
-    vertices: Array
-    faces: Array
-    visual: Any
-
-
-class Neighbours(trimesh.resolvers.Resolver):
-    """Gives a mesh the files in its own folder, and no others."""
-
-    def __init__(self, source: Source) -> None:
-        self.folder = source.folder and source.folder.resolve()
-        self.found = dict(source.companions)
-
-    def get(self, name: str) -> bytes:
-        if name not in self.found:
-            relative = name.strip().replace("\\", "/")
-            # Exporters often record the absolute path that a texture had on their machine.
-            for candidate in (relative, relative.replace("%20", " "), Path(relative).name):
-                path = self.folder and (self.folder / candidate).resolve()
-                if path and self.folder in path.parents and path.is_file():
-                    self.found[name] = read_bytes(path)
-                    break
-            else:
-                raise FileNotFoundError(f"it needs {name}, which is not in its folder")
-        return self.found[name]
-
-    def write(self, name: str, data: Any) -> None:
-        raise PermissionError("a mesh may not write files")
-
-    def namespaced(self, namespace: str) -> "Neighbours":
-        return self
-
-    def keys(self) -> list[str]:
-        return list(self.found)
-
-
-def _scene(source: Source, neighbours: Neighbours, materials: bool) -> trimesh.Scene:
-    kind = source.mesh_format
-    logging.getLogger("trimesh").setLevel(logging.CRITICAL)
+def _bodies(source: Source, neighbours: Neighbours, coloured: bool) -> list[Body]:
+    kind = str(source.mesh_format)
     try:
-        if kind == "3mf":
-            check_unpacked_size(source)
-        with warnings.catch_warnings(action="ignore"):
-            return trimesh.load_scene(
-                io.BytesIO(tidied(source)),
-                file_type=kind,
-                resolver=neighbours,
-                process=False,
-                skip_materials=not materials,
-            )
+        with np.errstate(all="ignore"):  # what is not finite gets its own message later
+            return READERS[kind](source, neighbours, coloured)
     except (StipplerError, MemoryError):
         raise
-    except Exception as error:  # trimesh's many readers raise whatever they run into
+    except Exception as error:  # a damaged file may break a reader at any point
+        reason = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise StipplerError(
-            f"{source.name} is not a whole {str(kind).upper()} file ({error}). Export it again."
-        ) from None
+            f"{source.name} is not a whole {kind.upper()} file ({reason}). Export it again."
+        ) from error
 
 
-def companions(source: Source, materials: bool) -> tuple[tuple[str, bytes], ...]:
+def companions(source: Source, coloured: bool) -> tuple[tuple[str, bytes], ...]:
     """The other files that reading this mesh takes."""
     neighbours = Neighbours(source)
-    if materials or source.mesh_format == "gltf":
-        _scene(source, neighbours, materials)
+    if coloured or source.mesh_format in ("gltf", "glb"):
+        _bodies(source, neighbours, coloured)
     return tuple(neighbours.found.items())
 
 
-def read_mesh(source: Source, up: str | None, materials: bool) -> list[Body]:
+def read_mesh(source: Source, up: str | None, coloured: bool) -> list[Body]:
     """The parts, upright, with their common bounding box at the origin and 1 long."""
-    scene = _scene(source, Neighbours(source), materials)
+    parts = _bodies(source, Neighbours(source), coloured)
+    parts = [part for part in parts if len(part.faces)] or [p for p in parts if len(p.vertices)]
+    check_count(source.name, sum(len(part.faces) or len(part.vertices) for part in parts))
     turn = np.array(UPRIGHT[up or ("y" if source.mesh_format in ("glb", "gltf") else "z")], float)
-    placed = [scene.graph[node] for node in scene.graph.nodes_geometry]
-    parts = [(matrix, scene.geometry[name]) for matrix, name in placed]
-    solids = [pair for pair in parts if isinstance(pair[1], trimesh.Trimesh) and len(pair[1].faces)]
-    parts = solids or [pair for pair in parts if len(getattr(pair[1], "vertices", ()))]
-    if sum(len(part.faces if solids else part.vertices) for _, part in parts) > limits.TRIANGLES:
-        raise StipplerError(
-            f"{source.name} has over {limits.TRIANGLES:,} triangles or points. Decimate it first."
-        )
-    bodies, corners = [], []
-    for matrix, part in parts:
-        vertices = np.asarray(part.vertices)
-        faces = np.asarray(part.faces) if solids else np.zeros((0, 3), int)
-        if vertices.shape[1:] != (3,) or not 0 <= faces.min(initial=0) <= faces.max(
-            initial=0
-        ) < len(vertices):
-            raise StipplerError(f"{source.name} names vertices that it lacks. Export it again.")
-        if not (np.abs(vertices).max() < 1e100 and np.isfinite(matrix).all()):
+    corners = []
+    for place, part in enumerate(parts):
+        if not -1e100 < float(part.vertices.min()) <= float(part.vertices.max()) < 1e100:
             raise StipplerError(f"{source.name} has coordinates that are not finite. Repair it.")
-        vertices = (vertices @ matrix[:3, :3].T + matrix[:3, 3]) @ turn.T
-        used = (
-            vertices[np.bincount(faces.ravel(), minlength=len(vertices)) > 0]
-            if solids
-            else vertices
-        )
-        corners += [used.min(axis=0), used.max(axis=0)]
-        bodies.append(Body(vertices, faces, getattr(part, "visual", None)))
+        parts[place] = replace(part, vertices=_turned(part.vertices, turn))
+        corners += parts[place].bounds()
     if not corners or not np.ptp(corners, axis=0).any():
         raise StipplerError(f"{source.name} is empty or cut short. Export it again.")
     low, longest = np.min(corners, axis=0), np.ptp(corners, axis=0).max()
-    return [Body((body.vertices - low) / longest, body.faces, body.visual) for body in bodies]
+    for part in parts:
+        part.vertices[:] -= low  # in place, as they may take a gigabyte
+        part.vertices[:] /= longest
+    return parts
+
+
+def _turned(vertices: Array, turn: Array) -> Array:
+    """A new array. The turn only exchanges axes, so no matrix product is needed."""
+    turned = np.empty(vertices.shape)
+    for axis, row in enumerate(turn):
+        turned[:, axis] = vertices[:, abs(row).argmax()]
+        turned[:, axis] *= row.sum()
+    return turned

@@ -2,6 +2,8 @@
 
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,11 +11,13 @@ from PIL import Image, ImageOps, UnidentifiedImageError
 
 from stippler import limits
 from stippler.arrays import Array
-from stippler.errors import StipplerError
-from stippler.inputs.source import ARRAY_MARK, Source, read_array
+from stippler.errors import StipplerError, importing
+from stippler.inputs import jpeg, pdf, tiff
+from stippler.inputs.colour_profiles import in_srgb
+from stippler.inputs.source import ARRAY_MARK, RASTER_MARKS, TIFF_MARKS, Source, read_array
 
 LONGEST = 2048  # pixels; finer detail than any line within the limits can show
-FORMATS = ("PNG", "JPEG", "WEBP", "AVIF", "BMP", "TIFF", "GIF", "PPM", "ICO", "JPEG2000", "TGA")
+FORMATS = ("PNG", "JPEG", "WEBP", "AVIF", "BMP", "GIF", "PPM", "ICO", "JPEG2000", "TGA")
 DEEP_MODES = ("I", "F", "I;16", "I;16L", "I;16B", "I;16N")
 
 
@@ -78,15 +82,12 @@ def read_picture(source: Source, as_stored: bool = False) -> Pixels:
     """`as_stored` ignores the colour profile of an RGB picture."""
     if source.data.startswith(ARRAY_MARK):
         return from_array(read_array(source), source.name)
-    head = source.data[:4096].replace(b"\0", b"")
-    if head.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<"):
+    if is_markup(source.data):
         from stippler.inputs.vector import rasterised
 
         source = Source(source.name, rasterised(source, LONGEST))
-    # Our own limit replaces Pillow's, which is lower and gives no advice.
-    theirs, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with _our_limits(), warnings.catch_warnings(action="ignore"):
             return _decode(_open(source), source, as_stored)
     except (OSError, ValueError, SyntaxError, EOFError, RuntimeError, IndexError) as error:
         reason = "" if isinstance(error, UnidentifiedImageError) else f" ({error})"
@@ -94,23 +95,42 @@ def read_picture(source: Source, as_stored: bool = False) -> Pixels:
             f"{source.name} is damaged, or is no picture or mesh that stippler knows{reason}. "
             "Save it again as PNG or JPEG, or as STL."
         ) from None
+
+
+def is_markup(data: bytes) -> bool:
+    return data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
+
+
+@contextmanager
+def _our_limits() -> Iterator[None]:
+    """In place of Pillow's, which refuse large photographs and long editing histories."""
+    from PIL import PngImagePlugin as png
+
+    theirs = Image.MAX_IMAGE_PIXELS, png.MAX_TEXT_CHUNK, png.MAX_TEXT_MEMORY
+    Image.MAX_IMAGE_PIXELS = None
+    png.MAX_TEXT_CHUNK = png.MAX_TEXT_MEMORY = limits.METADATA_BYTES
+    try:
+        yield
     finally:
-        Image.MAX_IMAGE_PIXELS = theirs
+        Image.MAX_IMAGE_PIXELS, png.MAX_TEXT_CHUNK, png.MAX_TEXT_MEMORY = theirs
 
 
 def _open(source: Source) -> Image.Image:
-    formats: tuple[str, ...] = FORMATS
-    if source.data[4:8] == b"ftyp" and b"avif" not in source.data[8:32]:
-        import pi_heif
+    data, formats = source.data, list(FORMATS)
+    if data.startswith(TIFF_MARKS):
+        return tiff.opened(source)
+    if not data.startswith(RASTER_MARKS) and b"%PDF-" in data[:1024]:
+        return pdf.first_page(source, LONGEST)
+    if data[4:8] == b"ftyp" and b"avif" not in data[8:32]:
+        with importing("pi-heif", "Reading HEIC"):
+            import pi_heif
 
         pi_heif.register_heif_opener()
-        formats = ("HEIF",)
-    image = Image.open(io.BytesIO(source.data), formats=formats)
-    if image.width * image.height > limits.PIXELS:
-        raise StipplerError(
-            f"{source.name} has {image.width} x {image.height} pixels, and the limit is "
-            f"{limits.PIXELS // 10**6} million. Scale it down; 2000 pixels across are plenty."
-        )
+        formats = ["HEIF"]
+    image = Image.open(io.BytesIO(data), formats=formats)
+    limits.check_pixels(source.name, image.width, image.height)
+    if image.format == "JPEG":
+        return Image.open(io.BytesIO(jpeg.completed(data)), formats=["JPEG"])
     return image
 
 
@@ -137,7 +157,7 @@ def _decode(image: Image.Image, source: Source, as_stored: bool) -> Pixels:
     width, height = fitted(size, max(reduced))
     image = image.resize((width, height), Image.Resampling.BILINEAR, reducing_gap=2)
     if profile and image.mode in (("CMYK",) if as_stored else ("CMYK", "RGB", "RGBA")):
-        image = _in_srgb(image, profile)
+        image = in_srgb(image, profile)
     if image.mode == "CMYK":
         image = image.convert("RGB")
     return replace(from_array(np.asarray(image), source.name), size=size)
@@ -148,17 +168,3 @@ def _key_in_8_bits(key: int | tuple[int, ...], depth: int) -> int | tuple[int, .
     if isinstance(key, tuple):
         return tuple(part >> 8 for part in key) if depth == 16 else key
     return key * 255 // (2**depth - 1) if key < 2**depth else key
-
-
-def _in_srgb(image: Image.Image, profile: bytes) -> Image.Image:
-    from PIL import ImageCms
-
-    try:
-        own = ImageCms.ImageCmsProfile(io.BytesIO(profile))
-        if "srgb" in ImageCms.getProfileDescription(own).lower():
-            return image
-        mode = "RGBA" if image.mode == "RGBA" else "RGB"
-        srgb = ImageCms.createProfile("sRGB")
-        return ImageCms.profileToProfile(image, own, srgb, outputMode=mode) or image
-    except (OSError, ImageCms.PyCMSError):
-        return image  # as viewers do with a profile that is damaged or does not fit

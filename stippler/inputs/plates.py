@@ -28,7 +28,8 @@ def plates(
     absorbed = pixels.on(0) if settings.invert else 1 - pixels.on(1)
     # To coloured inks, a bright colour is as strong as black.
     plain = np.clip(absorbed.max(axis=2) if settings.inks else luma(absorbed), 0, 1)
-    darkness = tone.levelled(plain, any(wraps)) if settings.tone == "auto" else plain
+    chroma = np.ptp(absorbed, axis=2) if settings.inks else None
+    darkness = tone.levelled(plain, any(wraps), chroma) if settings.tone == "auto" else plain
     if settings.white is not None:
         cut = 1 - settings.white
         darkness = np.minimum(darkness, np.maximum(plain - cut, 0) / (1 - cut))

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 
 import numpy as np
 
@@ -12,16 +13,31 @@ from stippler.inputs.source import Source, decoded
 from stippler.targets import Samples
 
 
+def _with_header(lines: list[str], delimiter: str) -> list[str]:
+    """NumPy writes the header as the last comment before the numbers."""
+    used = [place for place, line in enumerate(lines[:200]) if line.strip("# \t")]
+    for above, place in zip(used, used[1:], strict=False):
+        if not lines[above].startswith("#"):
+            break
+        if re.match(r"\s*[-+.\d]", lines[place]):
+            names = re.findall(r"[^#,;|\s]+", lines[above])
+            return [*lines[:above], delimiter.join(names), *lines[above + 1 :]]
+    return lines
+
+
 def _rows(source: Source) -> list[tuple[int, list[str]]]:
     """The rows that hold anything, with their line numbers."""
     lines = decoded(source.data, source.name).split("\n")
     if lines[0].lower().startswith("sep="):  # as Excel marks its delimiter
         lines[0] = ""
     filled = [line for line in lines[:50] if line.strip() and not line.startswith("#")]
-    # Semicolons and tabs go first: beside them, a comma is part of a number.
+    # Semicolons and tabs go first: beside them, a comma is part of a number. Spaces go last.
     delimiter = next(
-        (d for d in ";\t|" if 2 * sum(d in line for line in filled) > len(filled)), ","
+        (d for d in ";\t|, " if 2 * sum(d in line for line in filled) > len(filled)), ","
     )
+    lines = _with_header(lines, delimiter)
+    if delimiter == " ":
+        lines = [line.strip() for line in lines]
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]

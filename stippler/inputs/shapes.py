@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from stippler.arrays import Array, dots, norms, unit
+from stippler.arrays import Array, norms, unit
 from stippler.engine.tour import neighbour_tree
 from stippler.errors import StipplerError
-from stippler.inputs.mesh import Body
-from stippler.inputs.picture import luma
+from stippler.inputs.meshes.body import Body
 from stippler.inputs.source import Source, read_array
 from stippler.support import choose, peak, support_of
 from stippler.targets import Shape
@@ -17,6 +16,7 @@ from stippler.targets import Shape
 SAMPLES = 200_000
 LIGHTEST = 0.35  # the weight of white and of flat ground, so that the whole form still shows
 VOXELS = 96
+BATCH = 200_000  # triangles measured at once, to bound the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,65 +30,40 @@ class Surface:
 
 
 def extent_of(bodies: list[Body]) -> tuple[float, ...]:
-    used = (
-        body.vertices[body.faces.ravel()] if len(body.faces) else body.vertices for body in bodies
-    )
-    return tuple(np.max([points.max(axis=0) for points in used], axis=0).tolist())
+    return tuple(np.max([body.bounds()[1] for body in bodies], axis=0).tolist())
+
+
+def _crosses(corners: Array) -> Array:
+    return np.asarray(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
 
 
 def sample_surface(bodies: list[Body], count: int, name: str, colour: bool) -> Surface:
     rng = np.random.default_rng(0)
-    corners = np.concatenate([body.vertices[body.faces] for body in bodies])
-    crosses = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    areas = norms(crosses) / 2
+    areas = np.concatenate(
+        [
+            norms(_crosses(body.vertices[body.faces[first : first + BATCH]])) / 2
+            for body in bodies
+            for first in range(0, len(body.faces), BATCH)
+        ]
+    )
     if areas.sum() < 1e-9:
         raise StipplerError(f"{name} has no surface: its triangles have no area. Export it again.")
     face = choose(areas, count, rng)
     shares = rng.dirichlet((1, 1, 1), count)
-    lightness = None
-    if colour:
-        firsts = np.cumsum([0] + [len(body.faces) for body in bodies])
-        spans = np.searchsorted(face, firsts)
-        lightness = np.concatenate(
-            [
-                _lightness(body, face[start:stop] - first, shares[start:stop])
-                for body, first, start, stop in zip(bodies, firsts, spans, spans[1:], strict=False)
-            ]
-        )
-    points = np.einsum("ij,ijk->ik", shares, corners[face])
-    return Surface(points, unit(crosses[face]), lightness, float(areas.sum()))
-
-
-def _grey(colours: Array) -> Array:
-    return np.asarray(luma(np.asarray(colours)[None, :, :3] / 255)[0])
-
-
-def _lightness(body: Body, face: Array, shares: Array) -> Array:
-    """From the texture, the vertex or face colours, or the material; white if there is none."""
-    visual, kind = body.visual, getattr(body.visual, "kind", None)
-    if kind == "face":
-        return _grey(visual.face_colors)[face]
-    if kind == "vertex":
-        return dots(_grey(visual.vertex_colors)[body.faces[face]], shares)
-    if kind != "texture":
-        return np.ones(len(face))
-    painted = visual.vertex_attributes.get("color")
-    if painted is not None:
-        top = np.iinfo(painted.dtype).max if painted.dtype.kind == "u" else 1
-        return dots(_grey(painted * (255 / top))[body.faces[face]], shares)
-    material = visual.material
-    image = getattr(material, "baseColorTexture", None) or getattr(material, "image", None)
-    if image is None or visual.uv is None:
-        return np.full(len(face), _grey(material.main_color[None])[0])
-    u, v = np.einsum("ij,ijk->ki", shares, np.nan_to_num(visual.uv)[body.faces[face]])
-    grey = np.asarray(image.convert("L")) / 255
-    rows, columns = np.floor(-v * image.height), np.floor(u * image.width)
-    texels: Array = grey[rows.astype(int) % image.height, columns.astype(int) % image.width]
-    return texels
+    firsts = np.cumsum([0] + [len(body.faces) for body in bodies])
+    spans = np.searchsorted(face, firsts)
+    corners, lightness = np.empty((count, 3, 3)), np.ones(count)
+    for body, first, start, stop in zip(bodies, firsts, spans, spans[1:], strict=False):
+        own = face[start:stop] - first
+        corners[start:stop] = body.vertices[body.faces[own]]
+        if body.paint:
+            lightness[start:stop] = body.paint.at(own, shares[start:stop])
+    points, normals = np.einsum("ij,ijk->ik", shares, corners), unit(_crosses(corners))
+    return Surface(points, normals, lightness if colour else None, float(areas.sum()))
 
 
 def _by_colour(lightness: Array, name: str) -> Array:
-    if not len(lightness) or np.ptp(lightness) < 0.02:
+    if np.ptp(lightness) < 0.02:
         raise StipplerError(
             f"{name} has no colours or texture that vary. Put its material and texture files "
             "beside it, or use --density surface."
@@ -153,9 +128,10 @@ def _cloud(bodies: list[Body], density: str, name: str) -> Shape:
     points = np.concatenate([body.vertices for body in bodies])
     weights = np.ones(len(points))
     if density == "colour":
-        colours = [np.asarray(body.visual.vertex_colors).reshape(-1, 4) for body in bodies]
-        lightness = _grey(np.concatenate(colours))
-        weights = _by_colour(lightness if len(lightness) == len(points) else lightness[:0], name)
+        greys = [
+            body.paint.corners if body.paint else np.ones(len(body.vertices)) for body in bodies
+        ]
+        weights = _by_colour(np.concatenate(greys), name)
     rng, extent = np.random.default_rng(0), extent_of(bodies)
     chosen = rng.permutation(len(points))[:SAMPLES]
     points, weights = points[chosen], weights[chosen]

@@ -4,6 +4,7 @@ import codecs
 import io
 import math
 import re
+import sys
 import zipfile
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,9 +18,13 @@ from stippler.errors import StipplerError
 
 Kind = Literal["picture", "mesh", "array", "samples", "saved", "word"]
 
+STANDARD_INPUT = "stdin"  # its name in messages and in the names of results
 MESH_SUFFIXES = ("stl", "obj", "ply", "off", "glb", "gltf", "3mf")
-PICTURE_MARKS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"RIFF", b"II*\0", b"MM\0*")
-ARRAY_MARK = b"\x93NUMPY"
+TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+RASTER_MARKS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"RIFF", *TIFF_MARKS)
+PICTURE_MARKS = (*RASTER_MARKS, b"%PDF")
+ARRAY_MARK, ZIP_MARK = b"\x93NUMPY", b"PK\x03\x04"
+TABLE_HEAD = re.compile(rb"""(\xef\xbb\xbf)?[#\s"]*[a-zA-Z]+"?[,;\t| ][ -~\s]*""")
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -49,15 +54,17 @@ class Source:
         head = self.data[:4096]
         if head.startswith(PICTURE_MARKS):
             return None
-        if head.startswith(b"PK"):
-            return "3mf" if self.suffix == "3mf" or b"3D/" in self.data[-65536:] else None
+        if head.startswith(ZIP_MARK):
+            return "3mf" if self.suffix == "3mf" or b".model" in self.data[-65536:] else None
         if len(self.data) == 84 + 50 * int.from_bytes(head[80:84], "little"):
             return "stl"
         marks = {b"glTF": "glb", b"ply": "ply", b"OFF": "off", b"solid": "stl"}
         marked = [name for mark, name in marks.items() if head.startswith(mark)]
         if marked or self.suffix in MESH_SUFFIXES:
             return marked[0] if marked else self.suffix
-        return "obj" if re.search(rb"(?m)^v +[-\d.]+ ", head) else None
+        if head.lstrip(codecs.BOM_UTF8 + b" \t\r\n").startswith(b"{") and b'"asset"' in self.data:
+            return "gltf"
+        return "obj" if re.search(rb"(?m)^v[ \t]+[-+\d.eE]+[ \t]", head) else None
 
     @property
     def kind(self) -> Kind:
@@ -71,9 +78,10 @@ class Source:
             return "mesh"
         if self.data.startswith(PICTURE_MARKS):
             return "picture"
-        if self.data.startswith(b"PK") or self.suffix == "npz":
+        if self.data.startswith(ZIP_MARK) or self.suffix == "npz":
             return "saved"
-        return "samples" if self.suffix in ("csv", "tsv", "txt") else "picture"
+        is_table = not self.suffix and TABLE_HEAD.fullmatch(self.data[:200])
+        return "samples" if is_table or self.suffix in ("csv", "tsv", "txt") else "picture"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -85,6 +93,8 @@ def read_bytes(path: Path) -> bytes:
             data = b"" if too_large else stream.read(path.stat().st_size or limits.FILE_BYTES)
     except OSError as error:
         raise StipplerError(f"Cannot read {path}: {error.strerror}. Check the name.") from None
+    except MemoryError:
+        raise StipplerError(f"{path} needs more memory than is free. Use a smaller copy.") from None
     if too_large:
         raise StipplerError(f"{path} is over {limits.FILE_BYTES // 10**6} MB. Use a smaller copy.")
     if not data:
@@ -94,6 +104,16 @@ def read_bytes(path: Path) -> bytes:
 
 def read_source(path: Path) -> Source:
     return Source(path.name, read_bytes(path), path.parent)
+
+
+def read_standard_input() -> Source:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise StipplerError("The input - is standard input. Pipe a file in, or name a file.")
+    data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+    if not 0 < len(data) <= limits.FILE_BYTES:
+        amount = f"over {limits.FILE_BYTES // 10**6} MB" if data else "nothing"
+        raise StipplerError(f"Standard input holds {amount}. Check the command that feeds it.")
+    return Source(STANDARD_INPUT, data, Path())
 
 
 def _array_shape(source: Source) -> tuple[int, ...]:

@@ -8,6 +8,8 @@ from stippler.inputs.picture import LONGEST, fitted, resized
 
 NEAR_WHITE = 0.05
 PAPER_NOISE = 0.045  # how far paper may stray from a smooth surface and still be paper
+TINTED = 0.2  # the chroma of cream paper, from 0 to 1; a stronger ground is part of the picture
+OFF_WHITE = 0.1  # the darkest colour that may be made white for coloured inks
 MIDDLE = 0.5  # the median darkness that dark and pale photographs are moved towards
 PIXELS = 3  # to a line spacing, while sharpening
 SPECK, STAIN = 1.0, 40.0  # line spacings of line that a dark and a faint part need to be kept
@@ -57,10 +59,18 @@ def _without_paper(darkness: Array, paper: Array, white: float) -> Array:
     return result
 
 
-def levelled(darkness: Array, tile: bool) -> Array:
-    """From white paper to full black. A `tile` has no rim to find its paper by."""
+def levelled(darkness: Array, tile: bool, chroma: Array | None = None) -> Array:
+    """From white paper to full black. A `tile` has no rim to find its paper by.
+
+    `chroma` is for coloured inks. They should show every colour, so only a nearly grey ground is
+    paper to them, and the lightest colour does not become white.
+    """
     low, high = np.percentile(darkness[::2, ::2], [1, 99.5]).tolist()
     paper = None if tile else _paper(darkness)
+    if chroma is not None:
+        if paper is not None and np.median(chroma[abs(darkness - paper) < PAPER_NOISE]) > TINTED:
+            paper = None
+        low = low if paper is not None else min(low, OFF_WHITE)
     if paper is not None:
         darkness = _without_paper(darkness, paper, min(low, 0.5))
     elif high - low >= 0.1:
@@ -75,7 +85,9 @@ def levelled(darkness: Array, tile: bool) -> Array:
     middles = darkness[(darkness > 0) & (darkness < 0.97)]
     if len(middles) > 0.5 * len(inked):
         # Pale tones get few lines and so little detail: most photographs gain by more ink.
-        darkness **= float(np.clip(np.log(MIDDLE) / np.log(np.median(middles)), 0.72, 1.3))
+        power = float(np.clip(np.log(MIDDLE) / np.log(np.median(middles)), 0.72, 1.3))
+        # A bright colour counts as dark, and must not be lightened for that.
+        darkness **= power if chroma is None else min(power, 1)
     return darkness
 
 

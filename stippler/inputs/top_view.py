@@ -5,7 +5,7 @@ import scipy
 
 from stippler.arrays import Array
 from stippler.errors import StipplerError
-from stippler.inputs.mesh import Body
+from stippler.inputs.meshes.body import Body
 from stippler.inputs.picture import Pixels
 from stippler.inputs.shapes import extent_of, sample_surface
 

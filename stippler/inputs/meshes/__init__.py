@@ -1,0 +1,1 @@
+"""A reader for each mesh format. `stippler.inputs.mesh` chooses among them."""

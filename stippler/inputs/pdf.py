@@ -1,0 +1,32 @@
+"""The first page of a PDF, as logos often come."""
+
+import threading
+
+from PIL import Image
+
+from stippler.errors import StipplerError, importing
+from stippler.inputs.source import Source
+
+PDFIUM = threading.Lock()  # it must not be entered by two threads at once
+
+
+def first_page(source: Source, longest: int) -> Image.Image:
+    with importing("pypdfium2", "Reading PDF"):
+        import pypdfium2
+
+    with PDFIUM:
+        try:
+            document = pypdfium2.PdfDocument(source.data)
+        except pypdfium2.PdfiumError as error:
+            cause = "has a password" if "password" in str(error).lower() else "is not a whole PDF"
+            raise StipplerError(f"{source.name} {cause}. Export it again, or as PNG.") from None
+        try:
+            page = document[0]
+            if len(document) > 1:
+                source.warnings.append(f"Only the first of its {len(document)} pages is drawn.")
+            # The sides are rounded up, so the longer must not pass a whole number by a hair.
+            bitmap = page.render(scale=(longest - 0.01) / max(page.get_size()))
+            image: Image.Image = bitmap.to_pil().convert("RGB")
+            return image
+        finally:
+            document.close()
