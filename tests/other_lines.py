@@ -1,6 +1,6 @@
 """Runs the tests on other lines: with five other seeds, and without NumPy's wide vector paths.
 
-    python tests/other_lines.py [ARGUMENTS FOR PYTEST]
+python tests/other_lines.py [ARGUMENTS FOR PYTEST]
 """
 
 import os

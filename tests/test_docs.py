@@ -38,12 +38,12 @@ def test_commands(clone, block):
     for command in re.findall(r"(?m)(?:^|&& )stippler (.*)", block):
         words = [
             each
-            for word in shlex.split(command)
+            for word in shlex.split(command, comments=True)
             for each in (sorted(Path().glob(word)) if "*" in word else [word])
         ]
         # Drafts keep the tests short, and differ only in how long they work.
         done = clone(*words, *([] if str(words[0]).endswith(".npz") else ["--quality", "draft"]))
-        assert (done.code, done.err) == (0, ""), command
+        assert (done.code, bool(done.err)) == (0, "# warns" in command), (command, done.err)
         assert all(Path(name).stat().st_size for name in re.findall(r"(?m)^  ([^:\n]+)", done.out))
 
 

@@ -67,6 +67,16 @@ def test_the_first_releases_result_still_opens():
     assert b"G1 X" in stippler.export(toolpath, "gcode", machine=DATA / "version-1.toml").data
 
 
+def test_the_second_formats_result_still_opens():
+    """Never remake this file either."""
+    toolpath = stippler.draw(DATA / "version-2.npz")
+    output = stippler.export(toolpath, "gcode")
+    assert (toolpath.machine, toolpath.line_width) == ("version-1.toml", 0.5)
+    assert b"\nM4 S50\n" in output.data and b" F1200\n" in output.data
+    assert b"\nG0 X0 Y0\n" in output.data and "G0 X0 Y0" in output.warnings[0]
+    assert stippler.export(toolpath, "svg").data.count(b"<path") > 1
+
+
 def test_the_first_releases_profile_still_reads():
     """Never change this file either."""
     options = load_machine(DATA / "version-1.toml").options
@@ -78,5 +88,5 @@ def test_a_lasers_job_does_not_become_a_printers(run):
     for machine in ("grbl-laser", "mine.toml"):
         assert run("f.png", "--size", "20", "--machine", machine, "-o", f"{machine}.npz").code == 0
     assert "machine grbl-laser" in run("grbl-laser.npz", "--to", "gcode").out
-    assert "drawn for mine.toml" in run("mine.toml.npz", "--to", "gcode").err
+    assert "machine mine.toml" in run("mine.toml.npz", "--to", "gcode").out
     assert b"M4 S" in stippler.export(stippler.draw("grbl-laser.npz"), "gcode").data

@@ -9,7 +9,7 @@ from stippler.inputs.picture import LONGEST, fitted, resized
 NEAR_WHITE = 0.05
 PAPER_NOISE = 0.045  # how far paper may stray from a smooth surface and still be paper
 TINTED = 0.2  # the chroma of cream paper, from 0 to 1; a stronger ground is part of the picture
-OFF_WHITE = 0.1  # the darkest colour that may be made white for coloured inks
+OFF_WHITE = 0.1  # for coloured inks, a lightest colour much darker than this is no white
 MIDDLE = 0.5  # the median darkness that dark and pale photographs are moved towards
 PIXELS = 3  # to a line spacing, while sharpening
 SPECK, STAIN = 1.0, 40.0  # line spacings of line that a dark and a faint part need to be kept
@@ -70,7 +70,8 @@ def levelled(darkness: Array, tile: bool, chroma: Array | None = None) -> Array:
     if chroma is not None:
         if paper is not None and np.median(chroma[abs(darkness - paper) < PAPER_NOISE]) > TINTED:
             paper = None
-        low = low if paper is not None else min(low, OFF_WHITE)
+        if paper is None:
+            low = float(np.interp(low, np.multiply(OFF_WHITE, [0, 1, 3]), [0, OFF_WHITE, 0]))
     if paper is not None:
         darkness = _without_paper(darkness, paper, min(low, 0.5))
     elif high - low >= 0.1:

@@ -87,7 +87,7 @@ def test_a_long_svg_is_in_pieces_that_share_their_ends(drawing, monkeypatch):
     assert all(np.allclose(a[-1], b[0]) for a, b in zip(lines, lines[1:] + lines[:1], strict=True))
 
 
-def test_svg_has_named_layers_and_circles_for_dots():
+def test_svg_has_named_layers():
     examples = example_toolpaths()
     root = ElementTree.fromstring(stippler.export(examples["inks"], "svg").data)
     assert [group.get(f"{{{svg.INKSCAPE}}}label") for group in root.iterfind("{*}g")] == [
@@ -95,7 +95,6 @@ def test_svg_has_named_layers_and_circles_for_dots():
         "2 red",
     ]
     assert [path.get("stroke") for path in root.iterfind(".//{*}path")] == ["#000000", "#ff0000"]
-    assert stippler.export(examples["dots"], "svg").data.count(b"<circle") == 12
 
 
 def pixels(toolpath, **options):

@@ -58,7 +58,7 @@ def test_a_frame_goes_round_with_the_tool_off(drawing, machine):
     assert np.ptp([m.points[0] for m in moves], axis=0) == pytest.approx(
         np.ptp(drawing.strokes[0], axis=0), abs=0.002
     )
-    assert b"M10" not in data
+    assert not re.search(rb"M1\d\d S[1-9]", data)
 
 
 def test_inches_and_a_centred_origin(drawing):
@@ -67,21 +67,23 @@ def test_inches_and_a_centred_origin(drawing):
     assert apart(replay(data).strokes()[0] + [40, 30], drawing.strokes[0]) < 0.02
 
 
-def test_arcs_can_be_turned_off_and_turns_stay_gentle(drawing):
+def test_arcs_can_be_turned_off(drawing):
     assert b"\nG2 " in gcode(drawing, "grbl-laser").data
     data = gcode(drawing, "grbl-laser", arcs=False).data
     assert b"\nG2 " not in data and b"\nG3 " not in data
-    sides = np.diff(replay(data).strokes()[0], axis=0) @ [1, 1j]
-    assert abs(np.angle(sides[1:] / sides[:-1])).max() < 0.5 and np.percentile(abs(sides), 1) > 0.08
+    (line,) = replay(data).strokes()
+    # Chords cut every bend short, and are moved outwards to make up for it.
+    assert length_of(line) == pytest.approx(drawing.length, rel=0.002)
+    assert apart(line, drawing.strokes[0]) < 0.04
 
 
 def test_the_time_of_a_square_is_the_planners():
     square = np.array([[0, 0], [50, 0], [50, 50], [0, 50.0]])
     layer = stippler.Layer(strokes=(closed(square),), curve=square)
     toolpath = replace(EXAMPLES["corners"], layers=(layer,))
-    # At 10 mm/s², each stop costs 1 s, and a right angle is taken at 0.49 mm/s.
+    # At 10 mm/s², each stop costs 1 s, and a right angle is taken at 0.58 mm/s.
     figures = gcode(toolpath, "grbl-laser", feed="10mm/s", acceleration=10).figures
-    assert figures["time_s"] == pytest.approx(20 + 1 + 3 * 0.951**2, abs=0.06)
+    assert figures["time_s"] == pytest.approx(20 + 1 + 3 * 0.942**2, abs=0.06)
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 import trimesh
 from helpers import SAMPLES, length_of, ramp
+from machines import bent_wire, commands
 from scipy.spatial import cKDTree
 from scipy.spatial.transform import Rotation
 
@@ -128,11 +130,19 @@ def test_admesh_finds_one_part_and_nothing_to_repair(sculpture, judge, tmp_path,
     assert [found[fault] for fault in faults] == [0] * len(faults)
 
 
-def test_a_base_is_flat_and_under_the_centre_of_mass(sculpture):
-    mesh = solid(sculpture, base=3)
-    sole = mesh.vertices[mesh.vertices[:, 2] < mesh.bounds[0, 2] + 1e-4]
-    assert (sole.min(axis=0) + 10 < mesh.center_mass)[:2].all()
-    assert (sole.max(axis=0) - 10 > mesh.center_mass)[:2].all()
+@pytest.mark.parametrize("thickness", [1.5, 3, 6])
+def test_a_base_is_flat_as_thick_as_asked_and_under_the_centre_of_mass(sculpture, thickness):
+    mesh = solid(sculpture, base=thickness)
+    heights = mesh.triangles[:, :, 2] - mesh.bounds[0, 2]
+    sole = shapely.union_all(shapely.polygons(mesh.triangles[~heights.any(axis=1), :, :2]))
+    assert sole.contains(shapely.Point(mesh.center_mass[:2]).buffer(10))
+    top = abs(heights - thickness).max(axis=1) < 0.01
+    assert mesh.area_faces[top].sum() > 0.4 * sole.area and mesh.body_count == 1
+
+
+def test_a_base_too_thin_for_its_wire_is_thickened_with_a_warning():
+    (warning,) = stippler.export(example_toolpaths()["wire"], "stl", base=0.2).warnings
+    assert "0.62mm thick" in warning
 
 
 def test_a_helix_is_rebuilt_with_its_own_hand():
@@ -162,15 +172,30 @@ def test_a_sculpture_is_rebuilt_within_the_reported_deviation(sculpture):
     assert rows[:-1, 3] == pytest.approx(1.05 * rows[:-1, 2] + 1, abs=1e-3)
 
 
-def test_the_bender_feeds_rotates_and_bends_by_the_table(sculpture):
-    _, rows = rebuilt(stippler.export(sculpture, "bends").data)
-    output = stippler.export(sculpture, "gcode", axes="XAB")
-    moves = re.findall(r"(?m)^G1 ([XAB])(\S+)", output.data.decode())
-    assert "".join(axis for axis, _ in moves) == "XABB" * (len(rows) - 1) + "X"
-    values = np.array([float(value) for _, value in moves])
-    assert values[1::4] == pytest.approx(np.cumsum(rows[:-1, 1]), abs=0.01)
-    assert values[2::4] == pytest.approx(rows[:-1, 3], abs=1e-3) and not values[3::4].any()
-    assert values[-1] == pytest.approx(output.figures["cut_length_mm"], abs=0.01)
+@pytest.mark.parametrize("axes", ["XYZ", "XAB"])
+def test_the_bender_makes_the_wire_of_the_table(sculpture, axes):
+    meant, rows = rebuilt(stippler.export(sculpture, "bends").data)
+    output = stippler.export(sculpture, "gcode", axes=axes)
+    wire, straights = bent_wire(output.data, sculpture.bend_radius, axes)
+    assert straights == pytest.approx(rows[:, 0], abs=0.002)
+    assert np.linalg.norm(wire[-1]) < 0.1 and misfit(wire, meant) < 0.3
+    assert length_of(wire) == pytest.approx(output.figures["cut_length_mm"], rel=1e-3)
+
+
+def test_the_bender_overbends_for_springback(sculpture):
+    _, rows = rebuilt(stippler.export(sculpture, "bends", springback=5).data)
+    data = stippler.export(sculpture, "gcode", springback=5).data
+    angles = [words["Z"] for name, words in commands(data) if name == "G1" and "Z" in words]
+    assert angles[::2] == pytest.approx(rows[:-1, 3], abs=1e-3) and not any(angles[1::2])
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("up", ["z", "x"])
+def test_a_flat_mesh_gives_a_flat_wire(tmp_path, up):
+    (tmp_path / "a.obj").write_text("v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4")
+    toolpath = stippler.draw(tmp_path / "a.obj", size=50, up=up, quality="draft")
+    assert sorted(np.ptp(toolpath.strokes[0], axis=0)) == pytest.approx([0, 47.5, 47.5], abs=2.5)
+    assert solid(toolpath).is_volume and solid(toolpath).extents.min() < 2.01
 
 
 def test_turns_too_tight_for_the_bender_are_widened():

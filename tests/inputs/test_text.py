@@ -94,6 +94,10 @@ def test_a_bad_profile_names_the_key(tmp_path, line, words):
     [
         "x,y,weight\n1.5,2,1\n3,4,2\n",
         'My points\n\nWeight; "Y" ;X;\r\n1;2;1.5;\r\n;;;\r\n2;4;3;',
+        "# made by a script\n# x,y,weight\n1.5,2,1\n3,4,2\n",
+        "# x y weight\n1.5e+00 2.0e+00 1\n  3  4 2 \n",
+        "# x,y,weight\n1.5 2 1\n3 4 2\n",
+        "# a comment\nx y weight\n1.5 2 1\n3 4 2\n",
         "sep=\t\nx\ty\tweight\n1.5\t2\t1\n3\t4\t2\n9\t9\t0",
     ],
 )
@@ -109,6 +113,7 @@ def test_samples_as_spreadsheets_save_them(text):
         ("x,y\n1,5,2\n3,4", "line 2"),
         ("x,y\n1,2\n3,", "line 3"),
         ("1,2\n3,4", "no header"),
+        ("# x y\n1,5 2,5\n3,5 4,5", "line 2"),
         ("x,y\n1,2\n#DIV/0!,3\n4,5", "line 3"),
         ("x,y,wieght\n1,2,3", "wieght"),
         ("x,y\n1,2\n1,2", "two or more"),

@@ -1,6 +1,6 @@
 """Adds STIPPLER_SEED to every seed, in each process that has this folder on its path.
 
-Descent is chaotic, so this draws the lines that another processor might. See `tests/other_lines.py`.
+Descent is chaotic, so this draws the lines that another processor might. `other_lines.py` uses it.
 """
 
 import importlib.util

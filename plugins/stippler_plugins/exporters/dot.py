@@ -4,14 +4,15 @@ import numpy as np
 
 from stippler.arrays import Array
 
-RING = 0.05  # line widths: the radius of the circle that stands for a dot in a drawing file
+DASH = 0.1  # line widths: the stroke that stands for a dot in a drawing file
 LASER_RING = 0.08  # line widths: the same for a beam, which must move enough to light
 MOTOR_STEP = 0.0125  # mm on a usual belt drive; a smaller circle might not move it at all
 
 
-def ring_radius(width: float) -> float:
-    """A plotter traces a circle's outline, so the circle is far smaller than the pen's mark."""
-    return max(RING * width, 0.001)
+def dash(centre: Array, width: float) -> Array:
+    """Too short to widen the tool's mark. A circle would be traced, and come out twice as wide."""
+    half = np.eye(len(centre))[0] * max(DASH * width, 0.002) / 2
+    return np.array([centre - half, centre + half])
 
 
 def burnt(centre: Array, width: float) -> Array:

@@ -71,7 +71,8 @@ def _document(toolpath: Toolpath, tolerance: float) -> bytes:
             closed = is_closed(line)
             points = rounded(line[:-1] if closed else line, 4)
             if len(points) == 1:
-                space.add_circle(points[0], dot.ring_radius(toolpath.line_width), attributes)
+                start, end = rounded(np.clip(dot.dash(points[0], toolpath.line_width), *box), 4)
+                space.add_line(start, end, attributes)
             elif toolpath.dimension == 3:
                 space.add_polyline3d(points, close=closed, dxfattribs=attributes)
             else:

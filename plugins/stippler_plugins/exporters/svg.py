@@ -48,7 +48,7 @@ class Svg(Exporter[SvgOptions]):
         if toolpath.dimension == 3:
             reasons["tolerance"] = "a view of a 3D line keeps every point"
         if all(len(stroke) == 1 for stroke in toolpath.strokes):
-            reasons["split"] = "dots are not paths"
+            reasons["split"] = "each dot is a path of one segment"
         elif all(layer.tints for layer in toolpath.layers):
             reasons["split"] = "a line that changes colour is in short pieces already"
         return reasons
@@ -77,19 +77,13 @@ class Svg(Exporter[SvgOptions]):
             group["inkscape:groupmode"] = "layer"
             pen = {"fill": "none", "stroke_width": number(toolpath.line_width)}
             pen |= {"stroke_linecap": "round", "stroke_linejoin": "round"}
-            ring = dot.ring_radius(toolpath.line_width)
-            dot_pen = pen | {"stroke_width": number(toolpath.line_width - 2 * ring)}
             for index, rows in enumerate(strokes):
                 for first, piece in _pieces(rows, TINTED_PIECE if layer.tints else split):
                     if layer.tints:
                         colour = (
                             "#" + (layer.tints[index][first] * 255).astype(np.uint8).tobytes().hex()
                         )
-                    if len(rows) == 1:
-                        centre = [number(value) for value in rows[0, -1]]
-                        group.add(drawing.circle(centre, number(ring), stroke=colour, **dot_pen))
-                    else:
-                        group.add(drawing.path(_path_data(piece), stroke=colour, **pen))
+                    group.add(drawing.path(_path_data(piece), stroke=colour, **pen))
         stream = io.StringIO()
         drawing.write(stream)
         warning = "The line is too long for one SVG path, so it is in pieces that share their ends."
@@ -104,6 +98,8 @@ def _segments(layer: Layer, toolpath: Toolpath, tolerance: float) -> list[Array]
         fitted = fitting.cubics(strokes, tolerance)
     else:
         fitted = [stroke[:, None] for stroke in strokes]
+    width = toolpath.line_width
+    fitted = [dot.dash(rows[0, -1], width)[:, None] if len(rows) == 1 else rows for rows in fitted]
     # A cubic lies within its handles, so clipping them keeps it within the picture.
     (left, bottom), (right, top) = bounds_of(toolpath)[:, :2]
     low, high = (left, toolpath.size[1] - top), (right, toolpath.size[1] - bottom)

@@ -72,7 +72,6 @@ class Model:
         self.coloured = coloured
         self._object, self._group = Object(False, (NONE, NONE)), Group("", {})
         self._parser = expat.ParserCreate()
-        self._parser.buffer_text = True
         self._parser.StartElementHandler = self._start
         self._parser.EntityDeclHandler = self._refuse_entity
         self._parser.ParseFile(stream)
@@ -101,6 +100,7 @@ class Model:
             current.brushwork[len(current.triangles) // 3 - 1] = strokes
 
     def _start_rare(self, tag: str, at: Attributes) -> None:
+        self._parser.CharacterDataHandler = None
         if tag == "object":
             usual = int(at.get("pid", NONE)), int(at.get("pindex", 0))
             self._object = Object(at.get("type") in ("support", "solidsupport"), usual)
@@ -132,6 +132,5 @@ class Model:
 
         def hear(text: str) -> None:
             owner.is_helper |= text.strip().lower() in ("true", "1")
-            self._parser.CharacterDataHandler = None
 
         self._parser.CharacterDataHandler = hear

@@ -40,7 +40,7 @@ def _paths(layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> list[Arra
 
 
 def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
-    program = Program(options, arcs=options.arcs and toolpath.smooth)
+    program = Program(options, arcs=options.arcs and toolpath.smooth and not options.frame)
     corner = bed.page_corner(toolpath, options)
     program.open(toolpath)
     if options.tool != "laser" and re.search(r"M0?[34](?!\d)", texts.commands(options, "tool_on")):

@@ -1,0 +1,134 @@
+"""Each part of the method has a test here that fails without it."""
+
+import numpy as np
+import pytest
+from helpers import is_simple, length_of, ramp
+from scipy import ndimage
+from scipy.spatial import cKDTree
+from stippler_plugins.manifolds import Plane, tree
+
+import stippler
+from stippler.engine import dots, growth
+from stippler.engine.curve import Curve
+from stippler.engine.discrepancy import Discrepancy
+from stippler.engine.ink import Ink, ink_masses
+from stippler.engine.request import Request
+from stippler.engine.solve import solve
+from stippler.inputs import tone
+from stippler.inputs.picture import Pixels
+from stippler.inputs.plates import plates
+from stippler.settings import Settings
+from stippler.targets import Picture
+
+RAMP = Plane(Picture(1 - ramp()))
+DRAFT = Request(70, quality="draft")
+
+
+def long_wave_error(curve):
+    basis = RAMP.basis(6, precise=True)
+    masses = ink_masses(curve, curve.length())
+    return Discrepancy(basis, RAMP.coefficients(basis)).value(curve.points, masses / masses.sum())
+
+
+@pytest.fixture(scope="module")
+def draft():
+    return solve(RAMP, DRAFT)
+
+
+def test_balancing_moves_ink_to_where_it_is_lacking(draft):
+    def left_share(curve):
+        masses = ink_masses(curve, curve.length())
+        return masses @ np.cos(np.pi * curve.points[:, 0]) / masses.sum()
+
+    darkness = (1 - ramp()) * np.linspace(1.04, 0.96, 64)
+    wanted = darkness.sum(axis=0) @ np.cos(np.pi * (np.arange(64) + 0.5) / 64) / darkness.sum()
+    after = growth.balanced(draft.curve, Plane(Picture(darkness)).coefficients, 70, smooth=True)
+    assert abs(left_share(after) - wanted) < 0.4 * abs(left_share(draft.curve) - wanted)
+
+
+@pytest.mark.parametrize(("method", "style"), [(growth, "maze"), (dots, "tsp")])
+def test_every_line_is_balanced_last(monkeypatch, method, style):
+    def mirrored(curve, *_, **__):
+        return curve.through(abs(curve.points - np.float32([1, 0])))
+
+    monkeypatch.setattr(method, "balanced", mirrored)
+    assert solve(RAMP, Request(10, quality="draft", style=style)).curve.points[:, 0].mean() > 0.55
+
+
+def test_the_multipliers_and_the_last_rounds_reach_a_low_discrepancy():
+    # About 2.3 for any seed, and 25 without the multipliers.
+    assert solve(RAMP, Request(70)).discrepancy * 70**3 < 4
+
+
+def test_the_preconditioner_speeds_up_descent(draft, monkeypatch):
+    def plain(ink):
+        return lambda vectors: vectors * np.float32(0.3 * ink.spacing**3 / ink.step)
+
+    monkeypatch.setattr(Ink, "preconditioner", plain)
+    assert long_wave_error(draft.curve) < 0.7 * long_wave_error(solve(RAMP, DRAFT).curve)
+
+
+def test_lloyds_method_spreads_the_nodes_of_the_start():
+    candidates = np.random.default_rng(0).random((8000, 2))
+    nodes = tree.even_nodes(Plane("uniform"), candidates, lambda points: np.ones(len(points)))
+    gaps = cKDTree(nodes).query(nodes, 2)[0][:, 1]
+    assert np.percentile(gaps, 5) * len(nodes) ** 0.5 > 0.5
+
+
+def test_maze_strokes_follow_a_strong_edge():
+    bars = np.where(np.arange(120) // 10 % 2, 0.0, 0.6) * np.ones((120, 1))
+    (line,) = stippler.draw(bars, size=60, line_width=0.6, tone="linear").strokes
+    sideways, upright = abs(np.diff(line, axis=0)).sum(axis=0)
+    assert upright > 1.8 * sideways
+
+
+def peak():
+    y, x = np.mgrid[-1:1:200j, -1:1:200j]
+    return 1 - np.minimum(0.03 / (x * x + y * y), 1)
+
+
+def test_a_line_that_ends_short_is_grown_and_not_crinkled():
+    toolpath = stippler.draw(peak(), size=80, tone="linear")
+    (line,) = toolpath.strokes
+    sides = np.diff(line, axis=0) @ [1, 1j]
+    assert np.mean(abs(np.angle(sides[1:] / sides[:-1])) > 1.5) < 0.01 and is_simple(line)
+    rows = np.loadtxt(stippler.export(toolpath, "csv").data.splitlines()[1:], delimiter=",")
+    steps = np.linalg.norm(np.roll(rows, -1, axis=0) - rows, axis=1)
+    assert steps.max() < 1.05 * steps.min()
+    assert steps.sum() == pytest.approx(length_of(line), rel=0.005)
+
+
+@pytest.mark.parametrize("closed", [True, False])
+def test_evening_gives_equal_steps_even_round_a_cusp(closed):
+    angle = np.sort(np.random.default_rng(0).random(400)) * 2 * np.pi
+    heart = 0.5 + 0.2 * (1 - np.cos(angle))[:, None] * np.c_[np.cos(angle), np.sin(angle)]
+    even = Curve(Plane("uniform"), heart, closed).resampled(400, order=1).evened()
+    steps = even.steps()[: None if closed else -1]
+    assert steps.max() < 1.05 * steps.min()
+    assert cKDTree(Curve(RAMP, heart).subdivided(40).points).query(even.points)[0].max() < steps[0]
+
+
+def toned(lightness, spacing):
+    """The darkness that `--tone auto` makes, for a line spacing of so many pixels."""
+    pixels = Pixels(np.float32(lightness)[:, :, None])
+    ((_, darkness),) = plates(pixels, None, Settings(), "", lambda _: spacing / 300, ())
+    return ndimage.zoom(darkness, 300 / len(darkness), order=1)
+
+
+def test_sharpening_deepens_detail_at_the_scale_of_the_line():
+    tones = np.tile(np.linspace(0, 1, 300), (300, 1))
+    ripple = 0.05 * np.sin(np.arange(300) * 2 * np.pi / 15)[:, None]
+    column = toned(np.clip(tones + ripple, 0, 1), 3)[30:-30, 150]
+    assert np.ptp(column) > 1.5 * np.ptp(ripple)
+
+
+def test_a_lone_thin_stroke_gets_ink_for_the_way_out_and_back():
+    paper = np.ones((300, 300))
+    paper[150:152, 30:270] = 0
+    assert toned(paper, 3)[:, 150].sum() / 3 > 1.5
+
+
+def test_pale_photographs_are_darkened():
+    pale = np.tile(np.linspace(0, 1, 300) ** 2.5, (300, 1))
+    pale[::2] *= 0.5  # so that it is no sheet of paper
+    assert np.median(tone.levelled(pale, tile=True)) > 1.3 * np.median(pale)

@@ -1,0 +1,105 @@
+"""Every option of every exporter either acts, or is refused, or gets a warning with its name."""
+
+import typing
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+
+import stippler
+from stippler.host import installed
+from stippler.machines import load_machine
+from stippler.options import declared, flag
+from stippler.testing import example_toolpaths
+
+# These only tell the firmware's speed. Any other option must change the file itself.
+ESTIMATE = {"acceleration", "junction_deviation", "lookahead", "baud", "arc_tolerance"}
+TEXTS = {"view": ["top"], "axes": ["UVW"]}
+# These act only where the line meets them, so one kind of line in which they do is enough.
+LIMITS = {*ESTIMATE, "max_angle", "flip"}
+QUICK = {"png": {"pixels": 60}, "bends": {"min_straight": 10}, "wire-bender": {"min_straight": 10}}
+STRAINED = {"feed": 60000, "lookahead": 5}  # so that the firmware is what holds the machine back
+
+
+def examples():
+    found = {
+        name: example_toolpaths()[name] for name in ("closed", "corners", "inks", "dots", "wire")
+    }
+    found = {
+        name: replace(each, line_width=0.5 + 0.5 * (name == "wire")) for name, each in found.items()
+    }
+    (stroke,) = found["closed"].strokes
+    tall = replace(found["closed"].layers[0], strokes=(stroke * [3, 5.5],))
+    return found | {"a4": replace(found["closed"], layers=(tall,), size=(210, 297))}
+
+
+def trials(key, kind, spec, usual):
+    """Values far from the usual one, so that a limit is met by at least one."""
+    if kind is bool:
+        return [not usual]
+    if kind is str:
+        return TEXTS.get(key, [f"{usual}\nG4 P7"])
+    if typing.get_origin(kind) is typing.Literal:
+        return [each for each in typing.get_args(kind) if each != usual]
+    if typing.get_origin(kind) is tuple:
+        return [(10, 10)]
+    middle = usual or max(2 * spec.low, 1)
+    values = (kind(np.clip(each, spec.low, spec.high)) for each in (3 * middle, middle / 500, 500))
+    return [each for each in dict.fromkeys(values) if each != usual]
+
+
+def jobs():
+    for name, exporter in installed().exporters.usable().items():
+        if declared(exporter.options):
+            for machine in [path.stem for path in exporter.machines] or [None]:
+                yield name, machine, QUICK.get(machine or name, {})
+    yield "gcode", "klipper", {"plate": 0.2, "bed": "90x90"}
+    yield from (("gcode", each, {"frame": True}) for each in ("marlin", "linuxcnc"))
+
+
+def outcome(export, before, name, key, values):
+    for value in values:
+        try:
+            output = export(**{key: value})
+        except stippler.StipplerError:
+            return "refused"
+        changed = output.data != before.data
+        if any(f"{flag(name, key)} has no effect" in text for text in output.warnings):
+            # Another tool's writer makes another file, but with the wrong machine's texts.
+            return "false alarm" if changed and key != "tool" else "warns"
+        if changed or (key in ESTIMATE and output.figures != before.figures):
+            return "acts"
+    return "silent"
+
+
+@pytest.mark.parametrize(("name", "machine", "fixed"), list(jobs()), ids=str)
+def test_an_option_acts_or_warns(name, machine, fixed):
+    preset = (load_machine(machine).options if machine else {}) | fixed
+    fields, found = declared(installed().exporters[name].options), {}
+    for example, toolpath in examples().items():
+        if example == "a4" and name != "hpgl":
+            continue
+        export = partial(stippler.export, toolpath, name, machine=machine, **fixed)
+        strained = partial(export, **STRAINED) if ESTIMATE <= fields.keys() else export
+        try:
+            usual, limited = (export, export()), (strained, strained())
+        except stippler.StipplerError:
+            continue
+        for key, (kind, default, spec) in fields.items():
+            values = trials(key, kind, spec, preset.get(key, default))
+            result = outcome(*(limited if key in ESTIMATE else usual), name, key, values)
+            found.setdefault(key, {})[example] = result
+    assert found.keys() == fields.keys()
+    for key, outcomes in found.items():
+        kinds = set(outcomes.values())
+        assert "false alarm" not in kinds, (key, outcomes)
+        assert "silent" not in kinds or (key in LIMITS and len(kinds) > 1), (key, outcomes)
+
+
+def test_the_options_that_a_machine_inherits_get_no_warning(tmp_path):
+    closed = examples()["closed"]
+    for name, path in installed().machines.usable().items():
+        (tmp_path / "mine.toml").write_bytes(path.read_bytes())
+        for machine in (name, tmp_path / "mine.toml"):
+            assert not stippler.export(closed, "gcode", machine=machine).warnings, name

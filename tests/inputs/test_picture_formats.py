@@ -1,0 +1,224 @@
+"""The rarer kinds of picture, read as a viewer shows them."""
+
+import base64
+import gzip
+import io
+
+import numpy as np
+import pytest
+import resvg_py
+import tifffile
+from helpers import letter_f
+from PIL import Image, PngImagePlugin
+
+import stippler
+from stippler.inputs.archives import unpacked
+from stippler.inputs.picture import luma, read_picture
+from stippler.inputs.source import Source
+
+TONES = 0.8 * letter_f() + np.linspace(0, 0.2, 80)
+
+
+def shown(data):
+    source = unpacked(Source("a", data))
+    assert source.kind == "picture"
+    return luma(read_picture(source).on(1)), source.warnings
+
+
+def encoded(values, kind, **options):
+    stream = io.BytesIO()
+    Image.fromarray(np.uint8(values * 255 + 0.5)).save(stream, kind, **options)
+    return stream.getvalue()
+
+
+def tiff(values, dtype, photometric, full=None, **options):
+    full = full or (1 if dtype[0] == "f" else np.iinfo(dtype).max)
+    stream, stored = io.BytesIO(), (values * full + 0.5 * (dtype[0] != "f")).astype(dtype)
+    tifffile.imwrite(stream, stored, photometric=photometric, **options)
+    return stream.getvalue()
+
+
+def twelve_bits(values):
+    bits = np.unpackbits((values * 4095).astype(">u2")[:, :, None].view("u1"), axis=2)[:, :, 4:]
+    stream = io.BytesIO(
+        tiff(np.packbits(bits.reshape(len(bits), -1), axis=1), "u1", "minisblack", 1)
+    )
+    with tifffile.TiffFile(stream) as file:
+        file.pages.first.tags["BitsPerSample"].overwrite(12)
+        file.pages.first.tags["ImageWidth"].overwrite(values.shape[1])
+    return stream.getvalue()
+
+
+BLACK, NONE, DARK = np.zeros_like(TONES), np.zeros((*TONES.shape, 3)), 1 - TONES
+RGB, ALPHA = np.dstack([TONES] * 3), {"extrasamples": ["unassalpha"]}
+TIFFS = {
+    **{
+        f"{dtype} {kind}": tiff(values, dtype, kind)
+        for dtype in ("u1", "u2", "u4", "f2", "f4", "f8")
+        for kind, values in (("minisblack", TONES), ("miniswhite", DARK), ("rgb", RGB))
+    },
+    **{f"signed {t}": tiff(1.99 * TONES - 1, t, "minisblack") for t in ("i1", "i2", "i4")},
+    "32 bits that run to 255": tiff(TONES, "i4", "minisblack", 255),
+    "floats that run to 255": tiff(RGB, "f4", "rgb", 255),
+    "a highlight": tiff(np.where(TONES == 1, 6, TONES), "f4", "minisblack"),
+    "12 bits": twelve_bits(TONES),
+    "big, big-endian": tiff(DARK, "u2", "miniswhite", bigtiff=True, byteorder=">"),
+    "LZW in planes": tiff(
+        np.array([TONES] * 3), "f4", "rgb", compression="lzw", planarconfig="separate"
+    ),
+    "turned": tiff(np.rot90(TONES), "u2", "minisblack", extratags=[(274, "H", 1, 6)]),
+    "grey with alpha": tiff(np.dstack([BLACK, DARK]), "u2", "minisblack", **ALPHA),
+    "white is zero with alpha": tiff(np.dstack([BLACK + 1, DARK]), "u1", "miniswhite", **ALPHA),
+    "premultiplied": tiff(
+        np.dstack([np.maximum(TONES - 0.1, 0), BLACK + 0.9]),
+        "u2",
+        "minisblack",
+        extrasamples=["assocalpha"],
+    ),
+    "a spare channel": tiff(
+        np.dstack([TONES, BLACK]), "u2", "minisblack", extrasamples=["unspecified"]
+    ),
+    "CMYK with alpha": tiff(np.dstack([NONE, BLACK + 1, DARK]), "u1", "separated", **ALPHA),
+    "deep CMYK": tiff(np.dstack([NONE, DARK]), "u2", "separated"),
+}
+
+
+@pytest.mark.parametrize("name", TIFFS)
+def test_every_tiff_shows_the_same_tones(name):
+    assert abs(shown(TIFFS[name])[0] - TONES).mean() < 0.01
+
+
+NOISY = np.clip(
+    np.kron(TONES, np.ones((2, 2))) + np.random.default_rng(0).normal(0, 0.05, (120, 160)), 0, 1
+)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"progressive": True}, {"restart_marker_rows": 1}], ids=str
+)
+def test_a_jpeg_may_lack_its_end_marker_but_not_its_rows(options):
+    whole = encoded(np.dstack([NOISY] * 3), "JPEG", **options)
+    for data in (whole[:-2], whole + b"more \xff\xd8 data"):
+        assert np.array_equal(shown(data)[0], shown(whole)[0])
+    cuts = [whole[: len(whole) * tenths // 10] for tenths in (3, 6, 9)]
+    if "progressive" not in options:
+        cuts += [whole[: len(whole) // 2] + whole[-2:], whole[:-40]]
+    if "restart_marker_rows" in options:
+        cuts.append(whole[: whole.index(b"\xff\xd3")])
+    for data in cuts:
+        with pytest.raises(stippler.StipplerError, match="damaged"):
+            shown(data)
+
+
+def test_a_jpeg_that_ends_in_middle_grey_is_whole():
+    grey = np.full((40, 40), 128 / 255)
+    assert shown(encoded(grey, "JPEG"))[0] == pytest.approx(grey, abs=0.01)
+
+
+def test_a_png_with_a_long_editing_history():
+    info = PngImagePlugin.PngInfo()
+    info.add_itxt("XML:com.adobe.xmp", "<rdf:li/>" * 300_000, zip=True)
+    assert abs(shown(encoded(TONES, "PNG", pnginfo=info))[0] - TONES).max() < 0.01
+
+
+def test_a_pdf_gives_its_first_page():
+    second = Image.new("L", (9, 9))
+    found, warnings = shown(encoded(TONES, "PDF", save_all=True, append_images=[second]))
+    small = np.asarray(Image.fromarray(found).resize((80, 60), Image.Resampling.BOX))
+    assert abs(small - TONES).mean() < 0.02 and warnings == [
+        "Only the first of its 2 pages is drawn."
+    ]
+    with pytest.raises(stippler.StipplerError, match="not a whole PDF"):
+        shown(encoded(TONES, "PDF")[:300])
+
+
+def svg(inside, width=80, height=60):
+    return (
+        '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '
+        f'width="{width}" height="{height}">{inside}</svg>'
+    ).encode()
+
+
+def image(data, kind, size='width="80" height="60"'):
+    return svg(
+        f'<image {size} xlink:href="data:{kind};base64,{base64.encodebytes(data).decode()}"/>'
+    )
+
+
+EMBEDDED = {
+    **{
+        kind: image(encoded(TONES, kind), f"image/{kind.lower()}")
+        for kind in ("GIF", "BMP", "TIFF")
+    },
+    "mislabelled, at its own size": image(encoded(TONES, "JPEG"), "image/png", ""),
+    "svg": image(image(encoded(TONES, "GIF"), "image/gif"), "image/svg+xml"),
+    "zipped": gzip.compress(image(encoded(TONES, "PNG"), "image/png")),
+    "10 MB": image(encoded(TONES, "PNG") + bytes(9_000_000), "image/png"),
+}
+
+
+@pytest.mark.parametrize("name", EMBEDDED)
+def test_any_picture_within_an_svg_is_drawn(name):
+    found, warnings = shown(EMBEDDED[name])
+    assert found.mean() == pytest.approx(TONES.mean(), abs=0.01) and not warnings
+
+
+@pytest.mark.parametrize(
+    ("inside", "words"),
+    [
+        ('<image width="80" height="60" href="{black}"/>', "black.png, which is left out"),
+        ('<use xlink:href="other.svg#a"/>', "other.svg"),
+        ('<image width="80" height="60" href="data:image/png;base64,AAAA"/>', "cannot be read"),
+        ("<flowRoot><flowPara>words</flowPara></flowRoot>", "flowed text"),
+        ("nested", "black.png, which is left out"),
+    ],
+)
+def test_what_an_svg_cannot_show_is_named(tmp_path, inside, words):
+    Image.new("L", (8, 8)).save(black := tmp_path / "black.png")
+    data = svg(inside.format(black=black))
+    if inside == "nested":
+        data = image(svg(f'<image width="80" height="60" href="{black}"/>'), "image/svg+xml")
+    found, (warning,) = shown(data)
+    assert found.min() == 1 and words in warning
+    (tmp_path / "a.svg").write_bytes(data)
+    with pytest.raises(stippler.StipplerError, match=f"blank.*{words}"):
+        stippler.draw(tmp_path / "a.svg")
+
+
+def lettering(attributes, before="", text="Hill"):
+    return shown(svg(f'{before}<text y="45" font-size="40" {attributes}>{text}</text>'))
+
+
+def test_text_is_drawn_in_a_font_of_its_family():
+    generic = {
+        kind: lettering(f'font-family="{kind}"') for kind in ("sans-serif", "serif", "monospace")
+    }
+    assert all(found.mean() < 0.97 for found, _ in [*generic.values(), lettering("")])
+    if any(warnings for _, warnings in generic.values()):
+        pytest.skip("no usual font is installed")
+    for kind, font, (found, warnings) in [
+        ("sans-serif", "Absent-Bold", lettering('font-family="Absent-Bold"')),
+        (
+            "serif",
+            "Absent Garamond 3",
+            lettering('style="font-family:Absent Garamond 3;fill:#000"'),
+        ),
+        (
+            "serif",
+            "Absent",
+            lettering('class="a"', "<style>.a {font: 40px 'Absent', serif}</style>"),
+        ),
+        ("monospace", "Absent Mono", lettering("font-family=\"'Absent Mono'\"")),
+    ]:
+        assert np.array_equal(found, generic[kind][0]), font
+        assert len(warnings) == 1 and f"font {font} is not installed" in warnings[0]
+    assert not lettering('font-family="serif"', '<path style="font-family:Absent" d="M0 0"/>')[1]
+
+
+def test_text_is_drawn_with_no_font_installed_and_lacking_letters_are_named(monkeypatch):
+    draw = resvg_py.svg_to_bytes
+    monkeypatch.setattr(
+        resvg_py, "svg_to_bytes", lambda **given: draw(**given, skip_system_fonts=True)
+    )
+    found, (fonts, letters) = lettering("", text="Hi冬")
+    assert found.mean() < 0.97 and "No usual font" in fonts and "letters 冬." in letters
