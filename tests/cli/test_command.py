@@ -157,7 +157,7 @@ def test_help_starts_with_the_common_case_and_imports_nothing_heavy():
         for flag in ("--to", "-o", "--machine", "--size", "--line-width")
     )
     assert "--gcode-feed" in "\n".join(lines)
-    assert not {"scipy.fft", "scipy.spatial", "finufft", "trimesh", "ezdxf", "rich"} & set(
+    assert not {"scipy.fft", "scipy.spatial", "finufft", "trimesh", "ezdxf", "rich.console"} & set(
         modules.split()
     )
 

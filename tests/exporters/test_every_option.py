@@ -81,7 +81,7 @@ def test_an_option_acts_or_warns(name, machine, fixed):
         if example == "a4" and name != "hpgl":
             continue
         export = partial(stippler.export, toolpath, name, machine=machine, **fixed)
-        strained = partial(export, **STRAINED) if ESTIMATE <= fields.keys() else export
+        strained = partial(export, **STRAINED) if fields.keys() >= ESTIMATE else export
         try:
             usual, limited = (export, export()), (strained, strained())
         except stippler.StipplerError:

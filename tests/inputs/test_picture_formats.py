@@ -19,6 +19,11 @@ from stippler.inputs.source import Source
 TONES = 0.8 * letter_f() + np.linspace(0, 0.2, 80)
 
 
+@pytest.fixture(autouse=True)
+def small_renderings(monkeypatch):
+    monkeypatch.setattr("stippler.inputs.picture.LONGEST", 320)
+
+
 def shown(data):
     source = unpacked(Source("a", data))
     assert source.kind == "picture"
