@@ -9,6 +9,7 @@ from stippler.inputs.inks import Pen, pens_from
 from stippler.manifold import Manifold
 from stippler.options import flag
 from stippler.order import Order
+from stippler.placing import Placement
 from stippler.targets import Picture, Target
 from stippler.toolpath import Toolpath
 
@@ -67,6 +68,16 @@ def shared_line(
         f"would be alone. Ask for {label} in a run of its own to get the full length."
         for label, spacing in alone.items()
         if stock.spacing > NOTICEABLE * spacing
+    ]
+
+
+def shared_table(formats: list[Format], placement: Placement) -> list[str]:
+    drawings = [e.label for e in formats if e.needs.dimensions[0] == 2 and not e.needs.disc]
+    if not (placement.disc and drawings):
+        return []
+    return [
+        f"All files hold the same line, which is fitted to a round table of this --size. Ask for "
+        f"{' and '.join(drawings)} in a run of its own to have --size be the picture's."
     ]
 
 

@@ -57,7 +57,16 @@ class Format:
         dimension = self.dimension_among(layouts_of(toolpath), toolpath.makeable, toolpath.manifold)
         if toolpath.flat and dimension == 2:
             toolpath = replace(toolpath.flat, line_width=toolpath.line_width)
-        self.exporter.ignored(toolpath, self.options, self.given)
+        try:
+            self.exporter.ignored(toolpath, self.options, self.given)
+        except StipplerError as error:
+            flags = [flag(self.exporter.name, key) for key in self.chosen if key not in self.typed]
+            hints = [
+                f"The line was drawn with {each}; {each} none takes it back."
+                for each in flags
+                if f"{each} " in str(error)
+            ]
+            raise StipplerError(" ".join([str(error), *hints])) from None
         self.exporter.check(toolpath, self.options)
         return toolpath
 

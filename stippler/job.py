@@ -45,7 +45,11 @@ def _export_again(source: Source, order: Order) -> Job:
     toolpath, warnings = resized_result(stored, order, meant)
     kept_width = stored.choices.width_was_chosen and toolpath.line_width == stored.line_width
     toolpath = with_choices(
-        toolpath, formats + unwritten, order.machine, kept_width or order.is_set("line_width")
+        toolpath,
+        formats + unwritten,
+        order.later,
+        order.machine,
+        kept_width or order.is_set("line_width"),
     )
     for each in formats:
         each.view_of(toolpath)
@@ -76,7 +80,9 @@ def _draw_anew(source: Source, order: Order) -> Job:
         * (stock.kind == "wire"),
         relief=relief,
     )
-    blank = with_choices(blank, formats + unwritten, order.machine, order.is_set("line_width"))
+    blank = with_choices(
+        blank, formats + unwritten, order.later, order.machine, order.is_set("line_width")
+    )
     pieces = settings.lift or (any(kind.wraps) and not blank.flat)
     outline = placement.applied(layout.stand_in(blank, pens, bool(settings.dots), pieces))
     for each in formats:
@@ -102,6 +108,7 @@ def _draw_anew(source: Source, order: Order) -> Job:
         *advice.stretched_map(targets[0], blank),
         *advice.idle_settings(order, kind, targets[0], stock, source.kind == "mesh"),
         *advice.shared_line(order, meant, manifolds[0], stock),
+        *advice.shared_table(formats, placement),
         *advice.misfits(unwritten, formats, outline),
     ]
     return Job(formats, run, warnings)

@@ -48,8 +48,8 @@ def load_machine(name: str | Path) -> Machine:
     )
 
 
-def departures(format: str, name: str, options: Mapping[str, Any]) -> list[str]:
-    """The keys in which these options differ from the installed profile that they are most like.
+def nearest_profile(format: str, name: str, options: Mapping[str, Any]) -> tuple[str, list[str]]:
+    """The installed profile that these options are most like, and the keys in which they differ.
 
     A profile of the same name is the one to be like. With no profile, it is the defaults.
     """
@@ -59,9 +59,17 @@ def departures(format: str, name: str, options: Mapping[str, Any]) -> list[str]:
     for each in [name] if name in host.machines.claims else host.machines.claims:
         with contextlib.suppress(StipplerError):  # another plugin's broken profile
             profiles.append(load_machine(each))
-    models = [defaults | each.options for each in profiles if each.exporter == format]
-    differences = (
-        [key for key, value in model.items() if options.get(key, defaults[key]) != value]
-        for model in models or [defaults]
-    )
-    return min(differences, key=len)
+    models = {each.name: defaults | each.options for each in profiles if each.exporter == format}
+    differences = {
+        name: [key for key, value in model.items() if options.get(key, defaults[key]) != value]
+        for name, model in (models or {"": defaults}).items()
+    }
+    return min(differences.items(), key=lambda each: len(each[1]))
+
+
+def is_same_machine(one: Machine, other: Machine) -> bool:
+    """A profile may be edited between runs, but two machines may also share a file's name."""
+    if one == other or (one.name, one.exporter) != (other.name, other.exporter):
+        return one == other
+    first, second = (nearest_profile(e.exporter, e.name, e.options)[0] for e in (one, other))
+    return first == second

@@ -66,9 +66,10 @@ def checked(
         if value is not None:
             kind, default, spec = fields[name]
             try:
-                result[name] = (
-                    None if _unsets(value, kind, default) else _convert(value, kind, spec)
-                )
+                if not _unsets(value, kind):
+                    result[name] = _convert(value, kind, spec)
+                elif default is None:
+                    result[name] = None
             except StipplerError as error:
                 raise StipplerError(f"{label(name)}: {error}") from None
     return result
@@ -78,10 +79,10 @@ def flag(*words: str) -> str:
     return "--" + "-".join(words).replace("_", "-")
 
 
-def _unsets(value: Any, kind: Any, default: Any) -> bool:
-    """The word none takes back a number that a profile or a saved result would supply."""
+def _unsets(value: Any, kind: Any) -> bool:
+    """The word none takes back a number that a saved result would supply."""
     is_number = kind in (int, float) or typing.get_origin(kind) is tuple
-    return is_number and default is None and isinstance(value, str) and value.lower() == UNSET
+    return is_number and isinstance(value, str) and value.lower() == UNSET
 
 
 def _convert(value: Any, kind: Any, spec: Spec) -> Any:

@@ -48,15 +48,11 @@ class Order:
         ]
 
     def unwritten(self, dimension: int, earlier: Toolpath | None = None) -> list[Format]:
-        """The formats that the line is meant for, though it is only shown or saved now."""
-        machines: dict[str, Mapping[str, Any]] = {}
-        if self.machine and self.formats:
-            machines[self.machine.exporter] = {}
-        return [
-            choose_format(name, options, self.machine, dimension, earlier)
-            for name, options in {**machines, **self.later}.items()
-            if name not in self.formats
-        ]
+        """The named machine's format, if the line is only shown or saved now."""
+        if not (self.machine and self.formats) or self.machine.exporter in self.formats:
+            return []
+        name = self.machine.exporter
+        return [choose_format(name, self.later.get(name, {}), self.machine, dimension, earlier)]
 
     def is_set(self, name: str) -> bool:
         return bool(getattr(self.settings, name) != getattr(Settings(), name))
@@ -112,7 +108,8 @@ def meant_for(
     machine, it lends only its line width.
     """
     is_saved = any(each.exporter.name == saved.FORMAT for each in written)
-    if is_saved or all(each.needs.stock == "none" for each in written):
+    stocks = {each.needs.stock for each in written}
+    if stocks == {"none"} or (is_saved and "wire" not in stocks):
         return written + suited(unwritten, layouts, makeable)
     return written
 

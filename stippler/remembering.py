@@ -9,7 +9,7 @@ from stippler.errors import StipplerError
 from stippler.exporter import Exporter
 from stippler.formats import Format
 from stippler.host import installed
-from stippler.machines import departures, load_machine
+from stippler.machines import is_same_machine, load_machine, nearest_profile
 from stippler.options import UNSET, checked, declared, flag
 from stippler.toolpath import Toolpath
 
@@ -28,10 +28,10 @@ def choose_format(
     machine, notes = _machine_for(exporter, named, dimension, earlier)
     typed = checked(exporter.options, options, lambda key: flag(name, key))
     kept, before = _as_saved(exporter, choices.options.get(name, {})), choices.machine_for(name)
-    if machine and (before is None or before.name != machine.name):
+    kept = _without_unset(kept, options)
+    if machine and before and not is_same_machine(machine, before):
         # A power or a text that suited one machine may ruin the work on another.
-        lost = [key for key in kept if (before or key in machine.options) and key not in typed]
-        kept = {key: value for key, value in kept.items() if key not in lost}
+        lost, kept = [key for key in kept if key not in typed], {}
         if lost:
             flags = ", ".join(flag(name, key) for key in lost)
             notes.append(
@@ -47,7 +47,9 @@ def choose_format(
     )
     if foreign:
         notes.append(foreign_text_warning(name, {key: values.get(key, "") for key in foreign}))
-    own = departures(name, "", machine.options) if machine and not _is_listed(machine) else []
+    own = (
+        nearest_profile(name, "", machine.options)[1] if machine and not _is_listed(machine) else []
+    )
     return Format(
         exporter,
         exporter.options(**values),
@@ -58,6 +60,13 @@ def choose_format(
         foreign=foreign,
         notes=tuple(notes),
     )
+
+
+def _without_unset(kept: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
+    unset = [
+        key for key, text in options.items() if isinstance(text, str) and text.lower() == UNSET
+    ]
+    return {key: value for key, value in kept.items() if key not in unset}
 
 
 def _is_listed(machine: Machine) -> bool:
@@ -105,12 +114,19 @@ def _machine_for(
 
 
 def with_choices(
-    toolpath: Toolpath, formats: Iterable[Format], named: Machine | None, width_was_chosen: bool
+    toolpath: Toolpath,
+    formats: Iterable[Format],
+    later: Mapping[str, Mapping[str, Any]],
+    named: Machine | None,
+    width_was_chosen: bool,
 ) -> Toolpath:
-    """The toolpath, carrying what these formats were resolved to."""
+    """The toolpath, carrying what these formats were resolved to, and options for `later`."""
     before = toolpath.choices
     machines = {each.exporter: each for each in before.machines}
     options, foreign = dict(before.options), dict(before.foreign)
+    for name, typed in later.items():
+        values = checked(installed().exporters[name].options, typed, str)
+        options[name] = _without_unset(options.get(name, {}), typed) | values
     for each in formats:
         name = each.exporter.name
         options[name], foreign[name] = each.chosen, each.foreign
@@ -134,8 +150,10 @@ def saved_texts(choices: Choices) -> dict[str, dict[str, str]]:
             continue
         values = (machine.options if machine else {}) | dict(choices.options.get(name, {}))
         fields = declared(exporters[name].options)
-        keys = departures(name, machine.name if machine else "", values)
-        if texts := {key: str(values.get(key, "")) for key in keys if fields[key][0] is str}:
+        keys = nearest_profile(name, machine.name, values)[1] if machine else values.keys() & fields
+        if texts := {
+            key: str(values.get(key, "")) for key in sorted(keys) if fields[key][0] is str
+        }:
             found[name] = texts
     return found
 

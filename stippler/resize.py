@@ -7,10 +7,11 @@ import numpy as np
 from stippler import sizing
 from stippler.arrays import norms
 from stippler.formats import Format
+from stippler.machines import is_same_machine
 from stippler.order import Order
 from stippler.placing import Disc, lies_on_its_disc, measured_side, placement_for
 from stippler.settings import Settings
-from stippler.toolpath import Toolpath, extent_of
+from stippler.toolpath import Toolpath, extent_of, margin_of
 
 CHANGEABLE = ("size", "page", "margin", "line_width")
 
@@ -32,10 +33,22 @@ def resized_result(
         longest = 2 * disc.radius if disc else float(extent_of(saved).max())
         placement = placement_for(saved, settings, disc, longest)
         toolpath, scale = placement.applied(toolpath), placement.scale
-        warnings += placement.warnings
+        warnings += [*placement.warnings, *_lost_page(saved.flat or saved, settings)]
     if scale != 1 or width != saved.line_width:
         toolpath = dataclasses.replace(toolpath, warnings=_crowding(toolpath))
     return toolpath, warnings
+
+
+def _lost_page(saved: Toolpath, settings: Settings) -> list[str]:
+    margin = margin_of(saved)
+    is_even = np.ptp(margin) < 1e-6
+    if settings.page or margin.max() < 1e-6 or (is_even and settings.margin is not None):
+        return []
+    sides = "x".join(f"{side:g}" for side in saved.size)
+    name, value = ("margin", f"{margin[0]:g}") if is_even else ("page", sides)
+    return [
+        f"The saved {name} is not kept when the size changes. Add --{name} {value}mm to keep it."
+    ]
 
 
 def _line_width(
@@ -50,7 +63,9 @@ def _line_width(
         # A wire was solved for its own diameter, which a machine's usual one must not replace.
         if not (machine and machine.line_width) or each.needs.stock == "wire":
             continue
-        if machine in saved.choices.machines or (chosen and saved.machine in ("", machine.name)):
+        before = saved.choices.machine_for(machine.exporter)
+        is_same = is_same_machine(machine, before) if before else machine.name == saved.machine
+        if machine == before or (chosen and (is_same or not saved.machine)):
             continue
         replaced = (
             f"The line was drawn {saved.line_width:g}mm wide, and {machine.name} makes it "

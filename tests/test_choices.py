@@ -75,6 +75,36 @@ def test_saved_options_give_way_to_new_flags_and_to_another_machine(run):
     assert "--gcode-power" in warnings and "--line-width 0.1mm" in warnings
 
 
+def test_options_saved_for_no_machine_suit_any_and_leave_the_line_alone(run):
+    run("f.png", *SMALL, "-o", "plain.svg")
+    flags = ("--gcode-power", 5, "--stl-tolerance", 0.1)
+    assert not run("f.png", *SMALL, *flags, "--to", "svg,npz", "-o", "a").err
+    assert read("a.svg") == read("plain.svg") and not stippler.draw("a.npz").warnings
+    assert not run("a.npz", "--machine", "grbl-laser", *SLOW).err
+    assert b"M4 S50\n" in read("a-line.gcode")
+    own_text = ("a.npz", "--machine", "grbl-laser", "--gcode-tool-on", "M3 S200")
+    assert "--gcode-power none takes it back" in run(*own_text).err
+    assert run(*own_text, "--gcode-power", "none").code == 0
+
+
+def test_an_edited_profile_is_the_same_machine_and_another_of_its_name_is_not(run):
+    Path("mine.toml").write_text('extends = "grbl-laser"')
+    run("f.png", *SMALL, "--machine", "mine.toml", "--gcode-power", 5, "-o", "a.npz")
+    for base, power in (('"grbl-laser"\npower_max = 200', b"S10\n"), ('"linuxcnc"', b"S12000\n")):
+        Path("mine.toml").write_text(f"extends = {base}")
+        done = run("a.npz", "--machine", "mine.toml")
+        assert power in read("a-line.gcode") and ("--gcode-power" in done.err) == ("cnc" in base)
+
+
+@pytest.mark.parametrize(
+    ("saved", "hint"), [("--page=a6", "--page 148x105mm"), ("--margin=3", "--margin 3mm")]
+)
+def test_a_saved_page_is_not_dropped_without_a_word(run, saved, hint):
+    run("f.png", *SMALL, saved, "-o", "a.npz")
+    assert hint in run("a.npz", "--size", 30).err
+    assert not run("a.npz", "--size", 30, *hint.split()).err
+
+
 def test_a_line_drawn_for_no_machine_takes_on_a_machines_width(run):
     run("f.png", *SMALL, "-o", "a.npz")
     assert "0.45mm wide" in run("a.npz", "--to", "gcode").out
@@ -171,12 +201,15 @@ def test_a_result_is_saved_as_its_machine_needs_it(run):
     assert stippler.draw("a.npz").relief is not None
     assert json.loads(run("a.npz", "--to", "gcode", "--json").out)["files"][0]["layers"] > 20
     wide = run("f.png", *LASER, "--gcode-bed", "10x10", "-o", "b.npz")
+    wire = run(*DUCK, "--machine", "marlin", "--line-width", 2, "--to", "stl,npz", "--json")
+    assert len(json.loads(wire.out)["size_mm"]) == 3 and "cannot become gcode" in wire.err
     assert wide.code == 0 and "cannot become gcode for grbl-laser" in wide.err
 
 
 def test_a_format_that_gets_a_shorter_line_for_anothers_sake_is_told(run):
     alone, both = (run(*DUCK, "--to", to, "--json") for to in ("stl", "stl,bends"))
     share = json.loads(both.out)["length_mm"] / json.loads(alone.out)["length_mm"]
+    assert "fitted to a round table" in run("f.png", *SMALL, "--to", "thr,svg").err
     assert not alone.err and "bends needs" in both.err
     assert int(re.search(r"stl line is about (\d+)%", both.err)[1]) == pytest.approx(
         100 * share, abs=2

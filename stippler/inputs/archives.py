@@ -10,12 +10,13 @@ from pathlib import PurePosixPath
 
 from stippler import limits
 from stippler.errors import StipplerError
-from stippler.inputs.foreign import refuse_foreign
+from stippler.inputs.foreign import MODEL_SUFFIXES, refuse_foreign
 from stippler.inputs.source import MESH_SUFFIXES, ZIP_MARK, Source, check_unpacked_size
 
 GZIP_MARK = b"\x1f\x8b\x08"
 PICTURE_SUFFIXES = (
-    "png", "jpg", "jpeg", "webp", "avif", "heic", "bmp", "tif", "tiff", "gif", "svg", "pdf", "csv",
+    "png", "jpg", "jpeg", "webp", "avif", "heic", "bmp", "tif", "tiff", "gif", "svg", "pdf",
+    "csv", "npy",
 )  # fmt: skip
 DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
@@ -58,13 +59,16 @@ def _unzipped(source: Source) -> Source:
             if member.file_size and not member.filename.startswith("__MACOSX")
         }
         kinds = {path: path.suffix.lower()[1:] for path in paths if not path.name.startswith(".")}
-        if {"model", "npy"} & set(kinds.values()):  # a 3MF, or a saved result
+        if (
+            "model" in kinds.values() or "header.npy" in archive.namelist()
+        ):  # a 3MF, or a saved result
             return source
         # Pictures beside a mesh are its textures and previews.
         wanted = [path for path, kind in kinds.items() if kind in MESH_SUFFIXES]
+        if not wanted and not MODEL_SUFFIXES & set(kinds.values()):
+            wanted = [path for path, kind in kinds.items() if kind in PICTURE_SUFFIXES]
         for path in () if wanted else kinds:
             refuse_foreign(Source(f"{path.name}, in {source.name},"), kinds[path])
-        wanted = wanted or [path for path, kind in kinds.items() if kind in PICTURE_SUFFIXES]
         if len(wanted) != 1:
             names = ", ".join(path.name for path in wanted[:5]) + " and more" * (len(wanted) > 5)
             raise StipplerError(

@@ -169,10 +169,15 @@ def _with_generic(text: str) -> str:
     return ", ".join([*first, *named, _generic(families)])
 
 
+def _restated(found: re.Match[str]) -> str:
+    # resvg drops the whole of `font` if it has a line height, which SVG text does not use.
+    return re.sub(r"\s*/\s*\S+", "", found[1]) + _with_generic(found[2])
+
+
 def _add_generics(element: Any) -> None:
     if "font-family" in element.attrib:
         element.set("font-family", _with_generic(element.get("font-family")))
-    style = DECLARATION.sub(lambda found: found[1] + _with_generic(found[2]), _style_of(element))
+    style = DECLARATION.sub(_restated, _style_of(element))
     if element.tag.rpartition("}")[2] == "style":
         element.text = style
     elif style:

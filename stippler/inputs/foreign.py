@@ -28,6 +28,9 @@ KINDS = [
     ("an OpenEXR picture", PICTURE, "exr", rb"v/1\x01"),
     (RAW, PICTURE, "dng cr2 cr3 nef arw orf raf rw2", None),
 ]
+MODEL_SUFFIXES = {
+    each for _, export, names, _ in KINDS if "STL" in export for each in names.split()
+}
 
 
 def refuse_foreign(source: Source, suffix: str | None = None) -> None:

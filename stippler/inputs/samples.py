@@ -37,7 +37,8 @@ def _rows(source: Source) -> list[tuple[int, list[str]]]:
     )
     lines = _with_header(lines, delimiter)
     if delimiter == " ":
-        lines = [line.strip() for line in lines]
+        # A header may have commas all the same.
+        lines = [re.sub(r"(?<=[a-zA-Z]),", " ", line.strip()) for line in lines]
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]

@@ -58,7 +58,8 @@ class Source:
             return "3mf" if self.suffix == "3mf" or b".model" in self.data[-65536:] else None
         if len(self.data) == 84 + 50 * int.from_bytes(head[80:84], "little"):
             return "stl"
-        marks = {b"glTF": "glb", b"ply": "ply", b"OFF": "off", b"solid": "stl"}
+        marks = {b"glTF": "glb", b"ply": "ply", b"solid": "stl"}
+        marks |= dict.fromkeys((b"OFF", b"COFF", b"NOFF", b"CNOFF"), "off")
         marked = [name for mark, name in marks.items() if head.startswith(mark)]
         if marked or self.suffix in MESH_SUFFIXES:
             return marked[0] if marked else self.suffix

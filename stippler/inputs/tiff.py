@@ -18,6 +18,8 @@ BITS, ORIENTATION, SAMPLE_FORMAT, PROFILE = 258, 274, 339, 34675  # tags
 WHITE_IS_ZERO, PALETTE = 0, 3  # photometric interpretations
 MODES = {WHITE_IS_ZERO: "L", 1: "L", 2: "RGB", PALETTE: "RGB", 5: "CMYK"}
 PREMULTIPLIED, STRAIGHT = 1, 2  # the kinds of extra channel that are alpha
+OVERSHOOT = 1.25  # resampling leaves values a little below black and above white
+BRIGHTEST = 32  # a highlight, as a multiple of white, in floats that otherwise run to 1
 # For each orientation but the upright one, what makes it upright.
 UPRIGHT = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,
@@ -64,15 +66,17 @@ def _range(values: Array, bits: int) -> tuple[float, float]:
         if not np.isfinite(values).all():
             raise ValueError("it has values that are not finite")
         # Highlights may pass 1, but in a picture that runs to 255 hardly anything is below 1.
-        if top <= 1.5 or np.count_nonzero((values > 0) & (values < 1)) > np.sum(values > 1.5):
+        tones, highlights = np.sum((values > 0) & (values < 1)), np.sum(values > 1.5)
+        if top <= 1.5 or (top < BRIGHTEST and tones > highlights):
             return 0, 1
-        return 0, next((full for full in (255, 65535) if top <= full), top)
+        return 0, next((full for full in (255, 65535) if top <= OVERSHOOT * full), top)
     signed = values.dtype.kind == "i"
-    if signed and values.min() < 0:
-        return -(2 ** (bits - 1)), 2 ** (bits - 1) - 1
-    if bits > 16 and top <= 65535:  # as Pillow and NumPy write ordinary pictures
-        return 0, 255 if top <= 255 else 65535
-    return 0, 2 ** (bits - signed) - 1
+    most = 2 ** (bits - signed) - 1
+    if signed and -float(values.min()) > (OVERSHOOT - 1) * top:
+        return -most - 1, most
+    # Pillow and NumPy write ordinary pictures in these types without filling their range.
+    usual = (255, 65535) if signed or bits > 16 else ()
+    return 0, next((full for full in usual if full < most and top <= OVERSHOOT * full), most)
 
 
 def _scaled(values: Array, black: float, white: float) -> Array:

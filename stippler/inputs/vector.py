@@ -11,6 +11,7 @@ import numpy as np
 from PIL import Image
 
 from stippler.errors import StipplerError, importing
+from stippler.inputs import css
 from stippler.inputs.archives import unpacked
 from stippler.inputs.picture import is_markup, read_picture
 from stippler.inputs.source import Source
@@ -50,6 +51,9 @@ def _self_contained(data: bytes, fonts: Fonts, depth: int = 0) -> Any:
         resolve_entities="internal", no_network=True, load_dtd=False, huge_tree=True
     )
     root, warnings = etree.fromstring(data, parser), fonts.warnings
+    if root.tag == "svg":  # as cut from a web page, where it needs no namespace
+        root.set("xmlns", "http://www.w3.org/2000/svg")
+    css.restate(root, warnings)
     fonts.settle(root)
     for element in root.iter(etree.Element):
         tag = etree.QName(element).localname

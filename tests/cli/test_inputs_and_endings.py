@@ -37,6 +37,11 @@ def test_a_packed_mesh_gives_the_same_line(run):
     assert len({path.read_bytes() for path in Path().glob("*-line.csv")}) == 1
 
 
+def test_a_zipped_picture_is_found_beside_its_original(run):
+    zipped("a.zip", {"logo.psd": "x", "logo.png": Path("f.png").read_bytes()})
+    assert run("a.zip", *QUICK).code == 0
+
+
 def test_a_zipped_mesh_finds_its_texture(run):
     material, texture = "newmtl m\nmap_Kd maps/f.png", Path("f.png").read_bytes()
     zipped("a.zip", {"x/a.obj": OBJ, "x/a.mtl": material, "x/maps/f.png": texture})

@@ -119,7 +119,7 @@ def test_a_line_that_runs_off_its_page_and_the_bed_is_refused():
     ("options", "heat"),
     [
         ({}, (205, 60)),
-        ({"warm_up": "M190 S90\nM109 S245"}, (245, 90)),
+        ({"start": "M104 S{nozzle_temperature}", "warm_up": "M190 S90\nM109 T0 S245"}, (245, 90)),
         (
             {"warm_up": "HEAT N={nozzle_temperature} B={bed_temperature}", "origin": "centre"},
             (205, 60),
@@ -153,6 +153,9 @@ def test_a_frame_ends_what_its_start_began():
         ("marlin", {"end": "M84"}, "the nozzle's heater and the bed's heater"),
         ("linuxcnc", {"end": "G0 X0 Y0"}, "the spindle or laser"),
         ("grbl-laser", {"end": "", "tool_off": "G4 P0"}, "the spindle or laser"),
+        ("marlin", {"warm_up": "M109 T0 S200", "end": "M140 S0"}, "the nozzle's heater"),
+        ("grbl-laser", {"tool_on": "M106 S{power}"}, "the fan's output"),
+        ("marlin", {"end": "M104 T0 S0\nM140 S0"}, None),
         ("marlin", {"end": "PRINT_END"}, None),
         ("grbl-servo", {"end": "", "tool_off": "M3 S20"}, None),
     ],

@@ -64,6 +64,9 @@ TIFFS = {
     },
     **{f"signed {t}": tiff(1.99 * TONES - 1, t, "minisblack") for t in ("i1", "i2", "i4")},
     "32 bits that run to 255": tiff(TONES, "i4", "minisblack", 255),
+    "signed, to 255, overshooting": tiff(
+        np.where(TONES.min() == TONES, -0.02, TONES), "i2", "minisblack", 255
+    ),
     "floats that run to 255": tiff(RGB, "f4", "rgb", 255),
     "a highlight": tiff(np.where(TONES == 1, 6, TONES), "f4", "minisblack"),
     "12 bits": twelve_bits(TONES),
@@ -188,6 +191,27 @@ def test_what_an_svg_cannot_show_is_named(tmp_path, inside, words):
     (tmp_path / "a.svg").write_bytes(data)
     with pytest.raises(stippler.StipplerError, match=f"blank.*{words}"):
         stippler.draw(tmp_path / "a.svg")
+
+
+@pytest.mark.parametrize(
+    "style",
+    [
+        "fill:rgb(0 0 0 / 40%)",
+        "--a:#999;--b:var(--a);fill:var(--b)",
+        "fill:var(--c, #999)",
+        "fill:#999;fill:color(display-p3 0.6 0.6 0.6)",
+    ],
+)
+def test_newer_css_colours(style):
+    found, warnings = shown(svg(f'<rect width="80" height="60" style="{style}"/>'))
+    assert found.mean() == pytest.approx(0.6, abs=0.01) and not warnings
+    assert "oklch()" in shown(svg('<rect width="9" height="9" fill="oklch(1 0 0)"/>'))[1][0]
+
+
+def test_text_needs_no_namespace_and_may_have_a_line_height():
+    wanted = lettering('font-family="serif"')[0]
+    text = '<text y="45" style="font: 40px/1.2 serif">Hill</text>'
+    assert np.array_equal(shown(f'<svg width="80" height="60">{text}</svg>'.encode())[0], wanted)
 
 
 def lettering(attributes, before="", text="Hill"):

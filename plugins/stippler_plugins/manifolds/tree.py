@@ -24,7 +24,7 @@ LLOYD = 3
 BRIDGE = 0.45  # line spacings between a bridge's two strands, which then read as one line
 ASTRAY = 6  # the extra cost of an edge that runs across the grain
 BARE = 0.35  # ground is blank for an edge if it wants less line than this times 1 / its length
-LONG_BRIDGE, ANCHOR = 12, 1.6  # in line spacings
+LONG_BRIDGE, ANCHOR = 12, 2.1  # in line spacings
 PROBES = (np.arange(12) + 0.5) / 12
 
 

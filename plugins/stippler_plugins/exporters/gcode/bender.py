@@ -26,6 +26,7 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
     program.open(toolpath)
     program.add(f"; {feed} feeds in mm, {rotate} rotates and {bend} bends in degrees")
     program.add(f"; cut {bends.figures['cut_length_mm']} mm of wire")
+    program.add(f"; for a bend radius of {number(bends.radius)} mm, to the wire's centre line")
     program.template("warm_up")
     program.add(f"G92 {feed}0 {rotate}0")
     # The pin wraps wire that was already fed, so each feed includes the arc of the coming bend.

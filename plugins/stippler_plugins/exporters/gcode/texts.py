@@ -11,10 +11,13 @@ TEMPLATES = ("start", "warm_up", "tool_on", "tool_off", "pause", "end")
 PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 LENGTHS = ("safe_z", "feed", "travel_feed", "plunge_feed", "tolerance")
 # What may be left running: the commands that start it, and those that stop it.
+SETS = r"(?!\d)[^\n]*?[SR]"  # between a command and its value there may be a tool's number
+NOT_ZERO, ZERO = r"(?!0(?![\d.]))", r"0(?![\d.])"
 RUNNING = {
-    "the spindle or laser": (r"M0?[34](?!\d)", r"M(0?[25]|30)(?!\d)|S0(?![\d.])"),
-    "the nozzle's heater": (r"M10[49] ?[SR](?!0\b)", r"M104 ?S0\b"),
-    "the bed's heater": (r"M1[49]0 ?[SR](?!0\b)", r"M140 ?S0\b"),
+    "the spindle or laser": (r"M0?[34](?!\d)", rf"M(0?[25]|30)(?!\d)|(?m:^(?!M1)[^\n]*S{ZERO})"),
+    "the nozzle's heater": (f"M10[49]{SETS}{NOT_ZERO}", f"M10[49]{SETS}{ZERO}"),
+    "the bed's heater": (f"M1[49]0{SETS}{NOT_ZERO}", f"M1[49]0{SETS}{ZERO}"),
+    "the fan's output": (rf"M106(?!{SETS}{ZERO})", f"M107|M106{SETS}{ZERO}"),
 }
 
 
@@ -74,15 +77,16 @@ def reheating(options: GcodeOptions) -> list[str]:
 
     Those texts cannot simply be run again, since they may home or purge.
     """
-    opening, lines = commands(options, "start", "warm_up"), []
-    for wait, pattern, key in (
-        ("M190", r"M1[49]0 ?[SR](\d+)", "bed_temperature"),
-        ("M109", r"M10[49] ?[SR](\d+)", "nozzle_temperature"),
+    lines = []
+    opening = re.sub(";.*", "", f"{options.start}\n{options.warm_up}".replace("\\n", "\n"))
+    for wait, command, key in (
+        ("M190", "M1[49]0", "bed_temperature"),
+        ("M109", "M10[49]", "nozzle_temperature"),
     ):
-        degrees = re.findall(pattern, opening)
-        if key in placeholders(options, "start", "warm_up"):
-            degrees.append(str(getattr(options, key)))
-        lines += [f"{wait} S{last}" for last in degrees[-1:] if int(last)]
+        # The last counts: a number after a command, or the placeholder, which a macro may take.
+        found = re.findall(rf"(?i){command}{SETS}(\d+)|(\{{{key}\}})", opening)
+        degrees = [int(number or getattr(options, key)) for number, _ in found[-1:]]
+        lines += [f"{wait} S{last}" for last in degrees if last]
     return lines
 
 
