@@ -2,15 +2,17 @@
 
 import numpy as np
 import pytest
-from helpers import is_simple, length_of, ramp
+from helpers import closed, is_simple, length_of, ramp
 from scipy import ndimage
 from scipy.spatial import cKDTree
+from stippler_plugins.exporters import fitting
 from stippler_plugins.manifolds import Plane, tree
+from stippler_plugins.manifolds.cells import Cells
 
 import stippler
-from stippler.engine import dots, growth
+from stippler.engine import dots, growth, tour
 from stippler.engine.curve import Curve
-from stippler.engine.discrepancy import Discrepancy
+from stippler.engine.discrepancy import Discrepancy, ScreenedDiscrepancy
 from stippler.engine.ink import Ink, ink_masses
 from stippler.engine.request import Request
 from stippler.engine.solve import solve
@@ -55,9 +57,47 @@ def test_every_line_is_balanced_last(monkeypatch, method, style):
     assert solve(RAMP, Request(10, quality="draft", style=style)).curve.points[:, 0].mean() > 0.55
 
 
-def test_the_multipliers_and_the_last_rounds_reach_a_low_discrepancy():
-    # About 2.3 for any seed, and 25 without the multipliers.
+def test_lowering_the_screen_reaches_a_low_discrepancy():
+    # About 2.3 for any seed, and 25 under the first screen alone.
     assert solve(RAMP, Request(70)).discrepancy * 70**3 < 4
+
+
+def test_the_multipliers_keep_the_force_of_long_waves(draft):
+    basis, points = RAMP.basis(8, precise=True), draft.curve.points
+    masses = ink_masses(draft.curve, 70)
+    screened = ScreenedDiscrepancy(basis, RAMP.coefficients(basis), 1.0, 20.0, 2)
+    once = screened(points, masses)[2]
+    screened.tighten(points, masses, 20.0)
+    # What the points still miss now pulls once more.
+    assert np.linalg.norm(screened(points, masses)[2]) > 1.8 * np.linalg.norm(once)
+
+
+def test_the_start_reaches_a_faint_island_that_would_hold_no_node():
+    darkness = np.zeros((100, 100))
+    darkness[:40, :40], darkness[90:95, 90:95] = 1, 0.25
+    for seed in range(4):
+        start = Plane(Picture(darkness)).start(16, "coral", np.random.default_rng(seed))
+        assert start.points[:, 0].max() > 0.89
+
+
+def test_a_bridge_is_paid_for_by_the_ink_nearest_to_it():
+    even = Cells(np.full((50, 50), 1 / 2500), (1.0, 1.0))
+    left = even.paying_for(np.array([[0.1, 0.1]]), np.array([0.001]), 0.01).masses * 2500
+    assert left[:10, :10].mean() < 0.985 and left[25:, 25:].mean() == pytest.approx(1, abs=3e-4)
+
+
+def test_a_tour_is_shortened_beyond_what_reversals_reach(monkeypatch):
+    curve = Curve(RAMP, np.random.default_rng(0).random((600, 2)))
+    length = tour.shortened(curve).length()
+    monkeypatch.setattr(tour, "_move_stretches", lambda *_: None)
+    assert length < 0.98 * tour.shortened(curve).length()
+
+
+def test_chords_are_moved_outwards_to_keep_the_length_of_a_bend():
+    angle = np.linspace(0, 2 * np.pi, 200, endpoint=False)
+    ring = closed(np.c_[np.cos(angle), np.sin(angle)])
+    (line,) = fitting.chords([ring], 0.015, True, np.array([[-2, -2], [2, 2]]))
+    assert len(line) < 40 and length_of(line) == pytest.approx(2 * np.pi, rel=5e-4)
 
 
 def test_the_preconditioner_speeds_up_descent(draft, monkeypatch):
@@ -75,11 +115,14 @@ def test_lloyds_method_spreads_the_nodes_of_the_start():
     assert np.percentile(gaps, 5) * len(nodes) ** 0.5 > 0.5
 
 
-def test_maze_strokes_follow_a_strong_edge():
+def test_maze_strokes_follow_a_strong_edge_and_have_no_kinks():
     bars = np.where(np.arange(120) // 10 % 2, 0.0, 0.6) * np.ones((120, 1))
     (line,) = stippler.draw(bars, size=60, line_width=0.6, tone="linear").strokes
     sideways, upright = abs(np.diff(line, axis=0)).sum(axis=0)
-    assert upright > 1.8 * sideways
+    assert upright > 2.55 * sideways  # about 2.9, and 2.2 if only the start follows the edges
+    sides = np.diff(line, axis=0) @ [1, 1j]
+    # About 0.7, and 0.9 without the term that evens out the steps.
+    assert np.percentile(abs(np.angle(sides[1:] / sides[:-1])), 99.5) < 0.8
 
 
 def peak():
@@ -98,12 +141,12 @@ def test_a_line_that_ends_short_is_grown_and_not_crinkled():
     assert steps.sum() == pytest.approx(length_of(line), rel=0.005)
 
 
-@pytest.mark.parametrize("closed", [True, False])
-def test_evening_gives_equal_steps_even_round_a_cusp(closed):
+@pytest.mark.parametrize("is_closed", [True, False])
+def test_evening_gives_equal_steps_even_round_a_cusp(is_closed):
     angle = np.sort(np.random.default_rng(0).random(400)) * 2 * np.pi
     heart = 0.5 + 0.2 * (1 - np.cos(angle))[:, None] * np.c_[np.cos(angle), np.sin(angle)]
-    even = Curve(Plane("uniform"), heart, closed).resampled(400, order=1).evened()
-    steps = even.steps()[: None if closed else -1]
+    even = Curve(Plane("uniform"), heart, is_closed).resampled(400, order=1).evened()
+    steps = even.steps()[: None if is_closed else -1]
     assert steps.max() < 1.05 * steps.min()
     assert cKDTree(Curve(RAMP, heart).subdivided(40).points).query(even.points)[0].max() < steps[0]
 
@@ -132,3 +175,10 @@ def test_pale_photographs_are_darkened():
     pale = np.tile(np.linspace(0, 1, 300) ** 2.5, (300, 1))
     pale[::2] *= 0.5  # so that it is no sheet of paper
     assert np.median(tone.levelled(pale, tile=True)) > 1.3 * np.median(pale)
+
+
+def test_a_pale_object_is_not_lost_in_its_grey_backdrop():
+    darkness = np.full((300, 300), 0.3)
+    darkness[110:190, 100:150], darkness[110:190, 150:200], darkness[150:190, 60:100] = 0.22, 0.9, 0
+    levels = tone.levelled(darkness, tile=False)
+    assert levels[130, 125] > 0.1 and not levels[:40].any()
