@@ -16,6 +16,7 @@ from stippler.toolpath import Toolpath, is_closed
 
 LONGEST_SPAN = 400  # points
 STRIDE = 3  # points to a probe when looking for stretches that are near each other
+BATCH = 20_000  # pairs of probes measured at once, to bound the memory
 ROOM = 2.5  # a fit strays at most the distance to another stretch over this, as both may move
 TOUCHING = 0.1  # of a step: with less leeway than this, points are joined by straight lines
 GENTLE_TURN = 0.36  # radians in one chord, so that a machine slows little at its ends
@@ -47,14 +48,16 @@ def _clearances(points: Array, firsts: Array, closed: Array, within: float, step
     # The two ends of a closed stroke are neighbours too.
     apart = np.where(closed[stroke], np.minimum(apart, count - apart), apart)
     pairs = np.array([one, other])[:, ~same | (apart > 2 * STRIDE)]
-    around = (points @ [1, 1j])[np.clip(pairs[:, :, None] + np.arange(-2, 3), 0, last)]
-    least = abs(around[0, :, :, None] - around[1, :, None]).min(axis=(1, 2), initial=np.inf)
-    # Between their points, two stretches may come nearer than the points do.
-    gaps = np.sqrt(np.maximum(least**2 - (step / 2) ** 2, 0))
-    near = gaps < within
-    index = np.clip(pairs[:, near, None] + np.arange(-STRIDE, STRIDE + 1), 0, last)
-    clearances = np.full(len(points), within)
-    np.minimum.at(clearances, index, np.broadcast_to(gaps[near, None], index.shape))
+    places, clearances = points @ [1, 1j], np.full(len(points), within)
+    for batch in np.array_split(pairs, pairs.shape[1] // BATCH + 1, axis=1):
+        ones, others = places[np.clip(batch[:, None] + np.arange(-2, 3)[:, None], 0, last)]
+        least = np.min([abs(ones - other).min(axis=0) for other in others], axis=0)
+        # Between their points, two stretches may come nearer than the points do.
+        gaps = np.sqrt(np.maximum(least**2 - (step / 2) ** 2, 0))
+        near = gaps < within
+        for offset in range(-STRIDE, STRIDE + 1):
+            for side in batch[:, near]:
+                np.minimum.at(clearances, np.clip(side + offset, 0, last), gaps[near])
     return clearances
 
 
