@@ -2,13 +2,13 @@
 
 import contextlib
 
-from stippler import saved, sizing
+from stippler import sizing
 from stippler.errors import StipplerError
 from stippler.formats import Format
 from stippler.inputs.inks import Pen, pens_from
 from stippler.manifold import Manifold
-from stippler.options import flag
-from stippler.order import Order
+from stippler.options import flag, no_effect
+from stippler.order import Order, is_saved
 from stippler.placing import Placement
 from stippler.targets import Picture, Target
 from stippler.toolpath import Toolpath
@@ -45,7 +45,7 @@ def idle_settings(
         ),
     ]
     reasons = {name: why for name, holds, why in reversed(rules) if holds and order.is_set(name)}
-    return [f"{flag(name)} has no effect here, as {why}." for name, why in reasons.items()]
+    return [no_effect(flag(name), why) for name, why in reasons.items()]
 
 
 def shared_line(
@@ -107,7 +107,7 @@ def stretched_map(target: Target, blank: Toolpath) -> list[str]:
 def misfits(unwritten: list[Format], written: list[Format], toolpath: Toolpath) -> list[str]:
     """A result that is saved for a machine should be one that the machine will take."""
     found: list[str] = []
-    for each in unwritten if any(one.exporter.name == saved.FORMAT for one in written) else ():
+    for each in unwritten if is_saved(written) else ():
         try:
             each.view_of(toolpath)
             found += each.notes

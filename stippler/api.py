@@ -23,7 +23,7 @@ from stippler.inputs.source import Source, array_source, read_source
 from stippler.machines import load_machine
 from stippler.options import checked, flag
 from stippler.order import Order
-from stippler.remembering import choose_format, foreign_text_warning, saved_texts
+from stippler.remembering import choose_format, foreign_text_warning
 from stippler.settings import Settings
 from stippler.toolpath import Toolpath
 
@@ -62,9 +62,9 @@ def make_order(
     for name, options in {**formats, **(later or {})}.items():
         checked(installed().exporters[name].options, options, lambda key: flag(name, key))  # noqa: B023
     chosen = load_machine(Path(machine)) if machine else None
-    has_unit = not str(values.get("length") or 0).strip(" .")[-1:].isdigit()
     checked_settings = Settings(**checked(Settings, values, flag))
-    has_unit = has_unit and checked_settings.length is not None
+    ends_in_digit = str(values.get("length") or 0).strip(" .")[-1:].isdigit()
+    has_unit = checked_settings.length is not None and not ends_in_digit
     return Order(checked_settings, formats, chosen, mask, paper, has_unit, later or {})
 
 
@@ -130,9 +130,7 @@ def draw(
     job = prepare(opened or open_source(source), order)
     toolpath = job.solve(progress or (lambda _: None))
     warnings = [*job.warnings, *toolpath.warnings, *(n for e in job.formats for n in e.notes)]
-    for name, keys in toolpath.choices.foreign.items():
-        texts = saved_texts(toolpath.choices).get(name, {})
-        warnings.append(foreign_text_warning(name, {key: texts.get(key, "") for key in keys}))
+    warnings += [foreign_text_warning(*each) for each in toolpath.choices.foreign.items()]
     return replace(toolpath, warnings=tuple(dict.fromkeys(warnings)))
 
 

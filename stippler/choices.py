@@ -21,8 +21,8 @@ class Choices:
     machines: tuple[Machine, ...] = ()  # at most one for each format
     options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # flags, by format
     width_was_chosen: bool = False  # by the user, so that no machine's usual width replaces it
-    # By format, the options whose text came from a saved file and is in no installed profile.
-    foreign: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # By format and option, the texts that came from a saved file and are in no installed profile.
+    foreign: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def machine_for(self, format: str) -> Machine | None:
         return next((each for each in self.machines if each.exporter == format), None)

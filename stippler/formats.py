@@ -11,7 +11,7 @@ from stippler.choices import Machine
 from stippler.errors import StipplerError, explained
 from stippler.exporter import Exporter, Needs, Output
 from stippler.host import installed
-from stippler.options import flag
+from stippler.options import flag, no_effect
 from stippler.toolpath import Toolpath, layouts_of
 
 
@@ -23,7 +23,7 @@ class Format:
     chosen: Mapping[str, Any]  # the options that were flags, now or when the line was drawn
     typed: frozenset[str]  # those of them that are flags now
     given: frozenset[str]  # all of them, and the keys of the user's own profile
-    foreign: tuple[str, ...]  # as in `Choices`
+    foreign: Mapping[str, str]  # as in `Choices`
     notes: tuple[str, ...]  # warnings about how all this was settled
 
     @property
@@ -54,11 +54,15 @@ class Format:
 
     def view_of(self, toolpath: Toolpath) -> Toolpath:
         """The toolpath or its flat map, checked for this format."""
+        return self._checked(toolpath)[0]
+
+    def _checked(self, toolpath: Toolpath) -> tuple[Toolpath, Mapping[str, str]]:
+        """The view, and the options that have no effect on it."""
         dimension = self.dimension_among(layouts_of(toolpath), toolpath.makeable, toolpath.manifold)
         if toolpath.flat and dimension == 2:
             toolpath = replace(toolpath.flat, line_width=toolpath.line_width)
         try:
-            self.exporter.ignored(toolpath, self.options, self.given)
+            ignored = self.exporter.ignored(toolpath, self.options, self.given)
         except StipplerError as error:
             flags = [flag(self.exporter.name, key) for key in self.chosen if key not in self.typed]
             hints = [
@@ -68,13 +72,12 @@ class Format:
             ]
             raise StipplerError(" ".join([str(error), *hints])) from None
         self.exporter.check(toolpath, self.options)
-        return toolpath
+        return toolpath, ignored
 
     def render(self, toolpath: Toolpath) -> Output:
         _check_drawable(toolpath)
         try:
-            view = self.view_of(toolpath)
-            ignored = self.exporter.ignored(view, self.options, self.given)
+            view, ignored = self._checked(toolpath)
             result = self.exporter.export(view, self.options)
             output = result if isinstance(result, Output) else Output(result)
             if not isinstance(output.data, bytes):
@@ -89,7 +92,7 @@ class Format:
                 "Nothing was written; please tell its author."
             ) from error
         idle = [
-            f"{flag(self.exporter.name, key)} has no effect here, as {reason}."
+            no_effect(flag(self.exporter.name, key), reason)
             for key, reason in ignored.items()
             if key in self.typed
         ]

@@ -69,7 +69,9 @@ def nearest_profile(format: str, name: str, options: Mapping[str, Any]) -> tuple
 
 def is_same_machine(one: Machine, other: Machine) -> bool:
     """A profile may be edited between runs, but two machines may also share a file's name."""
-    if one == other or (one.name, one.exporter) != (other.name, other.exporter):
-        return one == other
+    if one == other:
+        return True
+    if (one.name, one.exporter) != (other.name, other.exporter):
+        return False
     first, second = (nearest_profile(e.exporter, e.name, e.options)[0] for e in (one, other))
     return first == second

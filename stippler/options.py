@@ -79,10 +79,18 @@ def flag(*words: str) -> str:
     return "--" + "-".join(words).replace("_", "-")
 
 
+def no_effect(flag: str, reason: str) -> str:
+    return f"{flag} has no effect here, as {reason}."
+
+
+def says_unset(value: Any) -> bool:
+    return isinstance(value, str) and value.lower() == UNSET
+
+
 def _unsets(value: Any, kind: Any) -> bool:
     """The word none takes back a number that a saved result would supply."""
     is_number = kind in (int, float) or typing.get_origin(kind) is tuple
-    return is_number and isinstance(value, str) and value.lower() == UNSET
+    return is_number and says_unset(value)
 
 
 def _convert(value: Any, kind: Any, spec: Spec) -> Any:

@@ -99,6 +99,10 @@ def _is_printed(order: Order) -> bool:
     return any(each.needs.stock == "bead" for each in formats)
 
 
+def is_saved(written: list[Format]) -> bool:
+    return any(each.exporter.name == saved.FORMAT for each in written)
+
+
 def meant_for(
     written: list[Format], unwritten: list[Format], layouts: tuple[int, ...], makeable: bool
 ) -> list[Format]:
@@ -107,9 +111,8 @@ def meant_for(
     A preview or a saved result shows what the machine will get. To a file for another kind of
     machine, it lends only its line width.
     """
-    is_saved = any(each.exporter.name == saved.FORMAT for each in written)
     stocks = {each.needs.stock for each in written}
-    if stocks == {"none"} or (is_saved and "wire" not in stocks):
+    if stocks == {"none"} or (is_saved(written) and "wire" not in stocks):
         return written + suited(unwritten, layouts, makeable)
     return written
 

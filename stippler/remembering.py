@@ -10,7 +10,7 @@ from stippler.exporter import Exporter
 from stippler.formats import Format
 from stippler.host import installed
 from stippler.machines import is_same_machine, load_machine, nearest_profile
-from stippler.options import UNSET, checked, declared, flag
+from stippler.options import UNSET, checked, declared, flag, says_unset
 from stippler.toolpath import Toolpath
 
 LONGEST_QUOTE = 300  # characters of a stranger's text that a warning shows
@@ -40,13 +40,13 @@ def choose_format(
             )
     chosen = kept | typed
     values = (_as_saved(exporter, machine.options) if machine else {}) | chosen
-    foreign = tuple(
-        key
-        for key in choices.foreign.get(name, ())
+    foreign = {
+        key: text
+        for key, text in choices.foreign.get(name, {}).items()
         if key not in typed and (key in kept or (machine is before and machine is not named))
-    )
+    }
     if foreign:
-        notes.append(foreign_text_warning(name, {key: values.get(key, "") for key in foreign}))
+        notes.append(foreign_text_warning(name, foreign))
     own = (
         nearest_profile(name, "", machine.options)[1] if machine and not _is_listed(machine) else []
     )
@@ -63,10 +63,7 @@ def choose_format(
 
 
 def _without_unset(kept: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
-    unset = [
-        key for key, text in options.items() if isinstance(text, str) and text.lower() == UNSET
-    ]
-    return {key: value for key, value in kept.items() if key not in unset}
+    return {key: value for key, value in kept.items() if not says_unset(options.get(key))}
 
 
 def _is_listed(machine: Machine) -> bool:
@@ -136,7 +133,7 @@ def with_choices(
         tuple(machines.values()),
         {name: chosen for name, chosen in options.items() if chosen},
         width_was_chosen,
-        {name: keys for name, keys in foreign.items() if keys},
+        {name: texts for name, texts in foreign.items() if texts},
     )
     return replace(toolpath, choices=choices, machine=named.name if named else toolpath.machine)
 

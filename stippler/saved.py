@@ -117,8 +117,7 @@ def _unpacked_choices(stored: dict[str, Any]) -> Choices:
         raise ValueError("two machines for one format")
     options = {name: _options(chosen) for name, chosen in stored["options"].items()}
     choices = Choices(tuple(machines), options, bool(stored["width_was_chosen"]))
-    foreign = {name: tuple(texts) for name, texts in saved_texts(choices).items()}
-    return replace(choices, foreign=foreign)
+    return replace(choices, foreign=saved_texts(choices))
 
 
 def _table(array: Array, width: int) -> Array:

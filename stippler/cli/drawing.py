@@ -16,7 +16,7 @@ from stippler.host import installed
 from stippler.inputs.source import read_standard_input
 from stippler.job import prepare
 from stippler.machines import load_machine
-from stippler.options import checked, flag, option
+from stippler.options import checked, flag, no_effect, option
 from stippler.order import Order
 from stippler.settings import Settings
 
@@ -69,7 +69,7 @@ def draw_all(given: dict[str, Any], options: Options) -> int:
     spared = [given[key] for key in ("mask", "machine") if key in given]
     if jobs and ("cluster" in given or jobs > len(inputs) == 1):
         reason = "the cluster's workers draw" if "cluster" in given else "there is only one input"
-        report.complain(f"--jobs has no effect here, as {reason}.", "warning")
+        report.complain(no_effect("--jobs", reason), "warning")
     places = Destinations(inputs, given.get("output"), spared)
     piped = read_standard_input() if STANDARD in inputs else None
     named = [piped if piped and name == STANDARD else name for name in inputs]

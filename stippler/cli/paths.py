@@ -13,7 +13,7 @@ from stippler.inputs.source import STANDARD_INPUT
 
 STANDARD = "-"  # the name that stands for standard input
 READ_BACK = ("svg", "png", "stl", "3mf", "csv", "npz")  # formats that are inputs too
-OTHER_GCODE = (".nc", ".ngc", ".gc", ".tap", ".plt")  # what senders and cutters call our files
+OTHER_SUFFIXES = (".nc", ".ngc", ".gc", ".tap", ".plt")  # what senders and cutters call our files
 
 
 def refuse_stray_output(inputs: Sequence[str], output: str | None) -> None:
@@ -24,7 +24,7 @@ def refuse_stray_output(inputs: Sequence[str], output: str | None) -> None:
         return
     last = Path(inputs[-1])
     format, kind_repeats = format_of(last), last.suffix == Path(inputs[-2]).suffix
-    is_result = format is not None or last.suffix.lower() in OTHER_GCODE
+    is_result = format is not None or last.suffix.lower() in OTHER_SUFFIXES
     # At the end of a longer list of its own kind, a bad name is only one failure of the batch.
     if len(inputs) > 2 and kind_repeats:
         return

@@ -8,6 +8,7 @@ import scipy
 from stippler.arrays import Array, dots, norms, rows, unit
 from stippler.manifold import Manifold
 
+EVENING_ROUNDS = 20  # at most
 EVEN = 0.02  # the share by which equal steps may differ from their mean
 
 
@@ -71,7 +72,7 @@ class Curve:
         that make all chords equal; each chord's equation involves only its two neighbours'.
         """
         count, curve = len(self) - (not self.closed), self
-        for number in range(20):
+        for number in range(EVENING_ROUNDS):
             ahead = curve.towards(1)
             steps = norms(ahead)[:count]
             step = steps.mean()

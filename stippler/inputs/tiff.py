@@ -20,16 +20,6 @@ MODES = {WHITE_IS_ZERO: "L", 1: "L", 2: "RGB", PALETTE: "RGB", 5: "CMYK"}
 PREMULTIPLIED, STRAIGHT = 1, 2  # the kinds of extra channel that are alpha
 OVERSHOOT = 1.25  # resampling leaves values a little below black and above white
 BRIGHTEST = 32  # a highlight, as a multiple of white, in floats that otherwise run to 1
-# For each orientation but the upright one, what makes it upright.
-UPRIGHT = {
-    2: Image.Transpose.FLIP_LEFT_RIGHT,
-    3: Image.Transpose.ROTATE_180,
-    4: Image.Transpose.FLIP_TOP_BOTTOM,
-    5: Image.Transpose.TRANSPOSE,
-    6: Image.Transpose.ROTATE_270,
-    7: Image.Transpose.TRANSVERSE,
-    8: Image.Transpose.ROTATE_90,
-}
 
 
 def opened(source: Source) -> Image.Image:
@@ -53,9 +43,9 @@ def opened(source: Source) -> Image.Image:
         # As planes, depth, rows, columns and channels, whichever of them it has.
         stored = page.asarray(squeeze=False, maxworkers=1)[:, 0]
         channels = [channel for plane in stored for channel in plane.transpose(2, 0, 1)]
-        image = _composed(page, channels)
-        turn = UPRIGHT.get(page.tags.valueof(ORIENTATION))
-    composed: Image.Image = image if turn is None else image.transpose(turn)
+        composed = _composed(page, channels)
+        # It is turned upright later, like any other picture.
+        composed.getexif()[ORIENTATION] = page.tags.valueof(ORIENTATION, 1)
     return composed
 
 

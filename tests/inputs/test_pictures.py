@@ -70,8 +70,10 @@ def test_every_kind_shows_the_same_letter_whatever_its_suffix(kind):
 
 
 @pytest.mark.parametrize("orientation", range(1, 9))
-@pytest.mark.parametrize("kind", ["JPEG", "TIFF"])
-def test_all_orientations_come_upright(orientation, kind):
+@pytest.mark.parametrize(
+    ("kind", "dtype"), [("JPEG", np.uint8), ("TIFF", np.uint8), ("TIFF", np.uint16)]
+)
+def test_all_orientations_come_upright(orientation, kind, dtype):
     stored = [
         F,
         F[:, ::-1],
@@ -84,7 +86,7 @@ def test_all_orientations_come_upright(orientation, kind):
     ]
     exif = Image.Exif()
     exif[0x0112] = orientation
-    image = Image.fromarray((stored[orientation - 1] * 255).astype(np.uint8))
+    image = Image.fromarray((stored[orientation - 1] * np.iinfo(dtype).max).astype(dtype))
     assert abs(shown(encoded(image, kind, exif=exif)) - F).mean() < 0.01
 
 

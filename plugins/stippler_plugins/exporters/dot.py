@@ -6,7 +6,7 @@ from stippler.arrays import Array
 
 DASH = 0.1  # line widths: the stroke that stands for a dot in a drawing file
 LASER_RING = 0.08  # line widths: the same for a beam, which must move enough to light
-MOTOR_STEP = 0.0125  # mm on a usual belt drive; a smaller circle might not move it at all
+STEPS_PER_MM = 80  # of the motors, on a usual belt drive
 
 
 def dash(centre: Array, width: float) -> Array:
@@ -17,7 +17,7 @@ def dash(centre: Array, width: float) -> Array:
 
 def burnt(centre: Array, width: float) -> Array:
     """Laps of a tiny square, together one line width long, so that a dot is as dark as the line."""
-    radius = max(LASER_RING * width, MOTOR_STEP)
+    radius = max(LASER_RING * width, 1 / STEPS_PER_MM)  # a smaller one might not move the motors
     laps = max(round(width / (4 * 2**0.5 * radius)), 1)
     corners = np.resize([[1, 0], [0, 1], [-1, 0], [0, -1]], (4 * laps + 1, 2))
     return np.asarray(centre + radius * corners)

@@ -32,22 +32,27 @@ class Document:
             self.binary = b""
         self.json: Json = json.loads(decoded(text, source.name).rstrip("\0"))
         if not str(self.json.get("asset", {}).get("version", 2)).startswith("2"):
-            raise StipplerError(f"{self.name} is not glTF 2. Export it again as glTF 2 or STL.")
+            raise self._not_version_2()
         if any("meshopt" in each for each in self.json.get("extensionsRequired", ())):
             raise StipplerError(
                 f"{self.name} uses meshopt compression, which stippler cannot unpack. Export it "
                 "without compression, or unpack it with: gltfpack -noq -i IN.glb -o OUT.glb"
             )
 
+    def _not_version_2(self) -> StipplerError:
+        return StipplerError(f"{self.name} is not glTF 2. Export it again as glTF 2 or STL.")
+
     def _chunks(self, data: bytes) -> dict[bytes, bytes]:
         version, length = struct.unpack_from("<II", data, 4)
         if length > len(data):
             raise cut_short(self.name)
-        chunks, place = {b"JSON": b'{"asset": {"version": "1"}}'}, 12
+        chunks, place = {}, 12
         while version == 2 and place + 8 <= length:
             size, kind = struct.unpack_from("<I4s", data, place)
             chunks[kind] = data[place + 8 : place + 8 + size]
             place += 8 + size
+        if b"JSON" not in chunks:
+            raise self._not_version_2()
         return chunks
 
     def linked(self, uri: str) -> bytes | None:

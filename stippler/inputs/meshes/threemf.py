@@ -22,7 +22,7 @@ from stippler.inputs.source import Source, check_unpacked_size
 
 USUAL_MODEL = "3D/3dmodel.model"
 DEEPEST = 50  # components within components; more can only be a cycle
-MOST_REFERENCES = 1_000_000  # a few kilobytes of nested copies could otherwise name billions
+MOST_STEPS = 1_000_000  # a few kilobytes of nested copies could otherwise name billions
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +47,7 @@ class Package:
         self.source, self.neighbours, self.coloured = source, neighbours, coloured
         self.archive = zipfile.ZipFile(io.BytesIO(source.data))
         self.names = {self._key(name): name for name in self.archive.namelist()}
+        self.steps = 0
         self.model, self.texture = cache(self._model), cache(self._texture)
         relations = ElementTree.fromstring(self.member("_rels/.rels") or b"<none/>")
         roots = [e.get("Target", "") for e in relations if e.get("Type", "").endswith("/3dmodel")]
@@ -87,11 +88,17 @@ class Package:
             )
         return part.role == "solid"
 
+    def _count_step(self) -> None:
+        """Each reference that is followed, and each mesh that is placed, is one."""
+        if self.steps > MOST_STEPS:
+            raise StipplerError(f"{self.source.name} has too many parts. Export it as one mesh.")
+        self.steps += 1
+
     def placed(
         self, reference: Reference, path: str, outer: Array, part: slicers.Part, depth: int = 0
-    ) -> Iterator[Placed | None]:
-        """The meshes under a reference. Each reference also gives a None, to be counted."""
-        yield None
+    ) -> Iterator[Placed]:
+        """The meshes under a reference."""
+        self._count_step()
         if depth > DEEPEST:
             raise ValueError("an object contains itself")
         path = self._key(reference.path) if reference.path else path
@@ -102,6 +109,7 @@ class Package:
         parts = self.parts.get(reference.object, []) if path == self.root else []
         if found.triangles:
             own = [each for each in parts if each.object in (None, reference.object)]
+            self._count_step()
             yield Placed(model, found, matrix, own or [part])
         for place, component in enumerate(found.components):
             # Parts are listed in the order of the components, which may share one mesh.
@@ -167,11 +175,8 @@ def read(source: Source, neighbours: Neighbours, coloured: bool) -> list[Body]:
     if len(printed) < len(items):
         source.warnings.append("Its objects that are marked as not printable are left out.")
     meshes, triangles = [], 0
-    found = (package.placed(item, package.root, np.eye(4), slicers.Part()) for item in printed)
-    for count, placed in enumerate(each for some in found for each in some):
-        if count > MOST_REFERENCES:
-            raise StipplerError(f"{source.name} has too many parts. Export it as one mesh.")
-        if placed:
+    for item in printed:
+        for placed in package.placed(item, package.root, np.eye(4), slicers.Part()):
             meshes.append(placed)
             triangles += len(placed.object.triangles) // 3
             check_count(source.name, triangles)

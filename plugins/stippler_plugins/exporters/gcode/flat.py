@@ -43,7 +43,7 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
     program = Program(options, arcs=options.arcs and toolpath.smooth and not options.frame)
     corner = bed.page_corner(toolpath, options)
     program.open(toolpath)
-    if options.tool != "laser" and re.search(r"M0?[34](?!\d)", texts.commands(options, "tool_on")):
+    if options.tool != "laser" and re.search(texts.SPINDLE_ON, texts.commands(options, "tool_on")):
         # In laser mode, Grbl turns the S of an M3 that follows a G0 into S0.
         program.add(f"{NEEDS}laser mode off on Grbl, $32=0")
     program.template("tool_off")

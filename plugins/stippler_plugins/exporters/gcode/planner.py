@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from stippler.arrays import Array
+from stippler_plugins.exporters.dot import STEPS_PER_MM
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 
 LINK_USE = 0.8  # of the serial link's rate that a sender reaches
-STEPS = 80  # motor steps to a mm on a usual belt drive; short chords gain false corners from them
 RARELY = 2  # per cent of a stroke in which the firmware may fall behind without a warning
 
 
@@ -44,7 +44,8 @@ def _as_grbl_cuts(
     half = half_sweeps[move]
     reach = share * np.sinc(share * half / np.pi) / np.sinc(half / np.pi)
     ends = starts[move] + chords[move] * reach * np.exp(1j * half * (share - 1))
-    blocks = np.diff(np.round(np.r_[starts[0], ends] * STEPS) / STEPS)
+    # Short chords gain false corners from the rounding.
+    blocks = np.diff(np.round(np.r_[starts[0], ends] * STEPS_PER_MM) / STEPS_PER_MM)
     return blocks[blocks != 0], move[blocks != 0]
 
 

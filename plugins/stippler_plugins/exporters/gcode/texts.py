@@ -10,11 +10,12 @@ LONGEST_LINE = 79
 TEMPLATES = ("start", "warm_up", "tool_on", "tool_off", "pause", "end")
 PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 LENGTHS = ("safe_z", "feed", "travel_feed", "plunge_feed", "tolerance")
-# What may be left running: the commands that start it, and those that stop it.
+SPINDLE_ON = r"M0?[34](?!\d)"
 SETS = r"(?!\d)[^\n]*?[SR]"  # between a command and its value there may be a tool's number
 NOT_ZERO, ZERO = r"(?!0(?![\d.]))", r"0(?![\d.])"
+# What may be left running: the commands that start it, and those that stop it.
 RUNNING = {
-    "the spindle or laser": (r"M0?[34](?!\d)", rf"M(0?[25]|30)(?!\d)|(?m:^(?!M1)[^\n]*S{ZERO})"),
+    "the spindle or laser": (SPINDLE_ON, rf"M(0?[25]|30)(?!\d)|(?m:^(?!M1)[^\n]*S{ZERO})"),
     "the nozzle's heater": (f"M10[49]{SETS}{NOT_ZERO}", f"M10[49]{SETS}{ZERO}"),
     "the bed's heater": (f"M1[49]0{SETS}{NOT_ZERO}", f"M1[49]0{SETS}{ZERO}"),
     "the fan's output": (rf"M106(?!{SETS}{ZERO})", f"M107|M106{SETS}{ZERO}"),
@@ -56,10 +57,14 @@ def filled(options: GcodeOptions, key: str, z: float = 0.0, decimals: int = 3) -
     return "\n".join(lines)
 
 
+def _unfilled(options: GcodeOptions, key: str) -> str:
+    """A text as it was written, without its comments."""
+    return re.sub(";.*", "", getattr(options, key).replace("\\n", "\n"))
+
+
 def placeholders(options: GcodeOptions, *keys: str) -> set[str]:
     """Those that stand in commands. In a comment, a value does nothing."""
-    texts = (getattr(options, key).replace("\\n", "\n") for key in keys)
-    return {name for text in texts for name in PLACEHOLDER.findall(re.sub(";.*", "", text))}
+    return {name for key in keys for name in PLACEHOLDER.findall(_unfilled(options, key))}
 
 
 def commands(options: GcodeOptions, *keys: str) -> str:
@@ -78,7 +83,7 @@ def reheating(options: GcodeOptions) -> list[str]:
     Those texts cannot simply be run again, since they may home or purge.
     """
     lines = []
-    opening = re.sub(";.*", "", f"{options.start}\n{options.warm_up}".replace("\\n", "\n"))
+    opening = "\n".join(_unfilled(options, key) for key in ("start", "warm_up"))
     for wait, command, key in (
         ("M190", "M1[49]0", "bed_temperature"),
         ("M109", "M10[49]", "nozzle_temperature"),
