@@ -1,6 +1,7 @@
 """The one exception meant for users."""
 
-from collections.abc import Iterable, Iterator
+import traceback
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 
@@ -47,5 +48,45 @@ def explained(error: BaseException) -> StipplerError:
             "pip install --force-reinstall, or install stippler again in a new environment."
         )
     return StipplerError(
-        f"stippler or a plugin failed ({type(error).__name__}: {error}). Please report it."
+        f"stippler or a plugin failed ({type(error).__name__}: {error}). Please report it, with "
+        "what --debug prints."
     )
+
+
+@contextmanager
+def blaming(culprit: str) -> Iterator[None]:
+    """Turns an accident in a plugin's code into a message that names it, as "The svg exporter"."""
+    try:
+        yield
+    except (StipplerError, MemoryError):
+        raise
+    except ImportError as error:
+        raise explained(error) from error
+    except (Exception, SystemExit) as error:
+        raise StipplerError(
+            f"{culprit} failed ({type(error).__name__}: {error}). "
+            "Nothing was written; please tell its author."
+        ) from error
+
+
+@contextmanager
+def telling_what_was_left_out(warnings: Sequence[str]) -> Iterator[None]:
+    """Adds a reader's warnings to a refusal, as they are often why there is nothing to draw."""
+    try:
+        yield
+    except StipplerError as error:
+        error.args = (" ".join([str(error), *dict.fromkeys(warnings)]),)
+        raise
+
+
+@contextmanager
+def within_memory(name: str, is_mesh: bool) -> Iterator[None]:
+    """Says what to do if an input is too large for the free memory."""
+    try:
+        yield
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)  # frees the half-read arrays
+        cure = "decimate it" if is_mesh else "use a smaller copy"
+        raise StipplerError(
+            f"Reading {name} needs more memory than is free. Close other programs, or {cure}."
+        ) from None

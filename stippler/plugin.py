@@ -1,30 +1,88 @@
-"""Everything that a plugin needs to import."""
+"""Everything that a plugin needs from the host. The built-in plugins import nothing else."""
 
-from stippler.errors import StipplerError
-from stippler.exporter import Exporter, Needs, NoOptions, Output
-from stippler.hooks import hookimpl
-from stippler.manifold import Basis, Manifold, Start
-from stippler.options import option
-from stippler.targets import Picture, Samples, Shape, Target
-from stippler.text import plain_text
-from stippler.toolpath import Layer, Toolpath
+from stippler.common.arrays import Array, dots, neighbour_tree, norms, runs, unit
+from stippler.common.images import luma, rgb
+from stippler.common.polylines import bend_radii, close_pairs, distances_along, is_closed
+from stippler.common.text import plain_text, printable
+from stippler.common.units import length_text, size_text
+from stippler.common.weights import estimate_support, peak_density, weighted_choice
+from stippler.contracts.content import Mesh, Paint, Pixels, Voxels
+from stippler.contracts.exporter import Exporter, Needs, NoOptions, Output
+from stippler.contracts.manifold import Basis, Manifold, Start
+from stippler.contracts.options import option
+from stippler.contracts.reader import Reader, Wanted
+from stippler.contracts.saved import read_saved, write_saved
+from stippler.contracts.source import Source
+from stippler.contracts.style import Style
+from stippler.contracts.targets import Picture, Samples, Shape, Target
+from stippler.contracts.toolpath import (
+    Layer,
+    Toolpath,
+    bounds_of,
+    extent_of,
+    lies_on_its_disc,
+    margin_of,
+)
+from stippler.errors import StipplerError, importing
+from stippler.host.hooks import hookimpl
+from stippler.host.sizes import size_setting
 
 __all__ = [
+    # Announcing, options and errors
+    "StipplerError",
+    "hookimpl",
+    "importing",
+    "option",
+    # Readers
+    "Mesh",
+    "Paint",
+    "Pixels",
+    "Reader",
+    "Source",
+    "Voxels",
+    "Wanted",
+    "luma",
+    "read_saved",
+    # Styles and manifolds
     "Basis",
-    "Exporter",
-    "Layer",
     "Manifold",
-    "Needs",
-    "NoOptions",
-    "Output",
     "Picture",
     "Samples",
     "Shape",
     "Start",
-    "StipplerError",
+    "Style",
     "Target",
+    "estimate_support",
+    "peak_density",
+    "weighted_choice",
+    # Exporters
+    "Exporter",
+    "Layer",
+    "Needs",
+    "NoOptions",
+    "Output",
     "Toolpath",
-    "hookimpl",
-    "option",
+    "bounds_of",
+    "extent_of",
+    "lies_on_its_disc",
+    "margin_of",
+    "rgb",
+    "size_setting",
+    "write_saved",
+    # Text
+    "length_text",
     "plain_text",
+    "printable",
+    "size_text",
+    # Rows of points
+    "Array",
+    "bend_radii",
+    "close_pairs",
+    "distances_along",
+    "dots",
+    "is_closed",
+    "neighbour_tree",
+    "norms",
+    "runs",
+    "unit",
 ]

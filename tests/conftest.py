@@ -34,7 +34,9 @@ def run(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def unsolved(monkeypatch):
     """Fails the test if anything is solved."""
-    monkeypatch.setattr("stippler.lines.solve", lambda *_: pytest.fail("it began to solve"))
+    monkeypatch.setattr(
+        "stippler.pipeline.solve.solve", lambda *_: pytest.fail("it began to solve")
+    )
 
 
 @pytest.fixture(scope="session")

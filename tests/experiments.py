@@ -1,15 +1,13 @@
 """The paper's experiments. The tests run them small, and the benchmark in full."""
 
 import numpy as np
+from stages import target_of
 
 import stippler
-from stippler.api import make_order, open_source
+from stippler.api.inputs import as_source
 from stippler.engine.curve import Curve
 from stippler.engine.discrepancy import Discrepancy
-from stippler.host import installed
-from stippler.inputs.picture import Pixels, luma
-from stippler.inputs.reading import read_content
-from stippler.targets import Picture
+from stippler.host.registry import installed
 
 # Curve lengths in the paper's two parameter figures.
 PUBLISHED_BY_POINTS = [
@@ -52,9 +50,8 @@ def refine(penalty, counts=(20, 40, 80, 160), iterations=400):
 
 def decay(source, name, method, lengths):
     """Each curve's own length, and its squared discrepancy at a higher degree than it saw."""
-    kind = installed().manifolds[name]
-    target, _ = read_content(open_source(source), kind, make_order({}, {}, None).settings)
-    manifold = kind(Picture(1 - luma(target.on(1))) if isinstance(target, Pixels) else target)
+    target = target_of(as_source(source), manifold=name, tone="linear")
+    manifold = installed().manifolds[name](target)
     found = []
     for length in lengths:
         # At a diameter of 2 mm, the sphere's millimetres are its own unit.
@@ -66,7 +63,9 @@ def decay(source, name, method, lengths):
         curve = Curve(manifold, layer.curve - (name == "sphere")).subdivided(
             1 if method == "ink" else 4
         )
-        basis = manifold.basis(WAVES * manifold.girth / manifold.spacing(length), precise=True)
+        basis = manifold.basis(
+            WAVES * manifold.base_wavelength / manifold.spacing(length), precise=True
+        )
         masses = np.full(len(curve), 1 / len(curve))
         error = Discrepancy(basis, manifold.coefficients(basis)).value(curve.points, masses)
         found.append((layer.native_length, error))

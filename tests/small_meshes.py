@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 import trimesh
 from PIL import Image
+from stages import read_mesh
 
-from stippler.inputs.mesh import read_mesh
-from stippler.inputs.shapes import sample_surface
-from stippler.inputs.source import Source
+from stippler.pipeline.density.surface import sample_surface
+from stippler.pipeline.read.sources import StoredFile
 
 CUBE, BALL = trimesh.creation.box([2, 2, 2]), trimesh.creation.icosphere(2)
 SQUARE = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0.0]])
 
 
 def source_of(name, data, **beside):
-    files = tuple((key.replace("_", "."), each) for key, each in beside.items())
-    return Source(name, data.encode() if isinstance(data, str) else data, None, files)
+    files = {key.replace("_", "."): each for key, each in beside.items()}
+    return StoredFile(name, data.encode() if isinstance(data, str) else data, packed=files)
 
 
 def bodies(name, data):

@@ -171,7 +171,7 @@ def test_a_strangers_gcode_text_is_shown(run, where):
     run("a.npz", "-o", "copy.npz")
     for name in ("a.npz", "copy.npz"):
         done = run(name, "--to", "gcode", "--quiet")
-        assert "G-code text of its own: tool_off = 'M3 S1000'" in done.err
+        assert "text of its own for the gcode file: tool_off = 'M3 S1000'" in done.err
     assert "\x1b" not in run("a.npz", "--to", "gcode").out
     opened = stippler.draw("a.npz")
     assert "M3 S1000" in opened.warnings[0] == stippler.export(opened, "gcode").warnings[0]

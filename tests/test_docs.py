@@ -47,11 +47,10 @@ def test_commands(clone, block):
         assert all(Path(name).stat().st_size for name in re.findall(r"(?m)^  ([^:\n]+)", done.out))
 
 
-@pytest.mark.parametrize("block", examples("python", [DOCS / "python.md", DOCS / "plugins.md"]))
+@pytest.mark.parametrize("block", examples("python", [DOCS / "python.md"]))
 def test_python_examples(clone, block, capsys):
-    names = {}
-    exec(block, names)
-    assert capsys.readouterr().out or names["stippler_manifolds"]()
+    exec(block, {})
+    assert capsys.readouterr().out
 
 
 def test_the_example_profile(clone):
@@ -72,18 +71,16 @@ def assert_current(page, mark, language, text):
 
 
 def test_the_flags_page_is_the_help(run):
-    assert_current(
-        "options.md", "help", "text", "Common:" + run("--help").out.partition("Common:")[2]
-    )
+    assert_current("options.md", "help", "text", run("help", "all").out)
 
 
 def test_the_tutorial_shows_the_example_plugin():
     for name in ("pyproject.toml", "stippler_cameo/__init__.py", "stippler_cameo/cameo.toml"):
         path = ROOT / "plugins" / "example" / name
-        assert_current("plugins.md", name, path.suffix[1:], path.read_text("utf-8"))
+        assert_current("plugins/exporters.md", name, path.suffix[1:], path.read_text("utf-8"))
 
 
 def test_links_lead_somewhere():
-    for page in (ROOT / "README.md", SAMPLES / "README.md", *DOCS.glob("*.md")):
+    for page in (ROOT / "README.md", SAMPLES / "README.md", *DOCS.rglob("*.md")):
         for link in re.findall(r'(?:\]\(|src=")([^)#"]+)', page.read_text("utf-8")):
             assert (page.parent / link).exists(), f"{page.name}: {link}"

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import ndimage
+from stippler_plugins.exporters.polylines import at_distances
 
 import stippler
-from stippler.arrays import at_distances
 
 
 def along(toolpath, step=0.1):
@@ -60,7 +60,7 @@ def test_the_default_length_covers_as_much_as_the_picture_is_dark(grey, coverage
 
 def test_over_inking_names_a_length_that_fits():
     (warning,) = stippler.draw("uniform", size=20, line_width=1, length=800).warnings
-    assert "200%" in warning and "--length 320mm" in warning
+    assert "200%" in warning and 'length="320mm"' in warning
 
 
 def test_far_islands_get_their_share_by_short_bridges():

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from helpers import ROOT
 
-from stippler.host import installed
+from stippler.host.registry import installed
 
 EXPORTER = """
 from stippler.plugin import Exporter, hookimpl

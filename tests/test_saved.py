@@ -8,7 +8,7 @@ import pytest
 from helpers import apart, ramp, replay
 
 import stippler
-from stippler.machines import load_machine
+from stippler.host.profiles import load_machine
 
 DATA = Path(__file__).with_name("data")
 

@@ -8,14 +8,15 @@ import re
 from pathlib import Path
 
 import stippler_plugins
+from stippler_plugins import toolkit
 
 import stippler
 import stippler.plugin
 import stippler.testing
-from stippler import hooks
-from stippler.host import installed
-from stippler.options import declared
-from stippler.settings import Settings
+from stippler.contracts.options import declared
+from stippler.host import hooks
+from stippler.host.registry import installed
+from stippler.host.settings import Settings
 
 PINNED = Path(__file__).with_name("data") / "surface.txt"
 
@@ -39,7 +40,7 @@ def required(name, thing):
 
 
 def python_names():
-    for module in (stippler, stippler.plugin, stippler.testing, stippler_plugins):
+    for module in (stippler, stippler.plugin, stippler.testing, stippler_plugins, toolkit):
         for name in module.__all__:
             thing, name = getattr(module, name), f"{module.__name__}.{name}"
             yield name
@@ -56,11 +57,8 @@ def python_names():
                 else {}
             )
             for key, member in members.items():
-                if (
-                    not key.startswith("_")
-                    and not dataclasses.is_dataclass(thing)
-                    or isinstance(member, property)
-                ):
+                is_field = key in getattr(thing, "__dataclass_fields__", ())
+                if not key.startswith("_") and not is_field:
                     yield from (
                         signature(f"{name}.{key}", member)
                         if inspect.isfunction(member)
@@ -70,22 +68,21 @@ def python_names():
 
 def surface(run):
     yield from python_names()
+    yield from ["stippler.__version__"] * hasattr(stippler, "__version__")
     yield from (f"hook {name}" for name in vars(hooks) if name.startswith("stippler_"))
     yield from (
         f"{kind} {name}" for plugin in installed().plugins for kind, name in plugin.provides
     )
     yield from (
-        f"flag {name}" for name in re.findall(r"(?m)(?:^  |, )(--?[a-z0-9-]+)", run("--help").out)
+        f"flag {name}"
+        for name in re.findall(r"(?m)(?:^  |, | or )(--?[a-z0-9-]+)", run("help", "all").out)
     )
     owners = {name: exporter.options for name, exporter in installed().exporters.usable().items()}
     for owner, options in {"setting": Settings, **owners}.items():
-        for key, (kind, _, _) in declared(options).items():
+        for key, about in declared(options).items():
             yield f"key {owner}.{key}"
-            yield from (
-                f"key {owner}.{key} = {each}"
-                for each in getattr(kind, "__args__", ())
-                if isinstance(each, str)
-            )
+            yield from (f"key {owner}.{key} = {each}" for each in about.choices)
+    yield from (f"key setting.style = {name}" for name in installed().styles.usable())
     summary = json.loads(run("f.png", "--size", "20", "--to", "gcode", "--json").out)
     yield from (f"json {key}" for key in [*summary, *summary["files"][0]])
 

@@ -1,4 +1,7 @@
-"""The built-in manifolds and exporters, loaded through the same entry point as anyone's."""
+"""The built-in readers, styles, manifolds and exporters, loaded as anyone's plugins are.
+
+`grand_tour` and `stippler_plugins.toolkit` are public. Every other module is private.
+"""
 
 from stippler_plugins.tours import grand_tour
 

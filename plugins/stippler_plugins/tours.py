@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from stippler.arrays import Array
-from stippler.errors import StipplerError
-from stippler.toolpath import Toolpath
+from stippler.plugin import Array, StipplerError, Toolpath
 from stippler_plugins.manifolds.grassmannian import Grassmannian, projectors
 
 

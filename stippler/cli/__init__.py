@@ -1,40 +1,97 @@
 """The `stippler` command."""
 
+import difflib
+import os
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import typer
 
-from stippler.cli import flags, listings
+from stippler import __version__
+from stippler.cli import flags, listings, report
+from stippler.cli import help as help_pages
 from stippler.cli.report import complain
-from stippler.errors import StipplerError, explained
-from stippler.signals import tidy_exit
+from stippler.common.signals import tidy_exit
+from stippler.errors import explained
+from stippler.host.registry import failures, installed
+from stippler.pipeline.read.sources import built_in_targets
+
+LISTINGS = ("machines", "plugins")
+COMMANDS = ("help", "version", *LISTINGS)
 
 
 @tidy_exit()
 def run(arguments: Sequence[str]) -> int:
     """The exit code: 0, 2 for a bad input or option, 130 on Ctrl-C, 143 on SIGTERM."""
+    debug = "--debug" in arguments
     try:
-        # Typer cannot mix subcommands with a bare argument, so the first word decides.
-        if list(arguments[:1]) == ["plugins"]:
-            return listings.plugins()
-        if arguments and arguments[0] == "machines":
-            return listings.machines(arguments[1:])
-        command = typer.main.get_command(flags.application())
-        return int(
-            command.main(list(arguments) or ["--help"], "stippler", standalone_mode=False) or 0
-        )
+        for plugin in installed().plugins if debug else ():
+            if plugin.failure:
+                report.trace(plugin.failure)
+        return _dispatch(list(arguments))
     except (KeyboardInterrupt, typer.Abort):
         return 130
-    except StipplerError as error:
-        complain(str(error))
     except Exception as error:
+        if debug:
+            report.trace(error)
         if hasattr(error, "format_message"):  # Typer's usage errors have no public base class
-            complain(f"{error.format_message()} See stippler --help.")
+            broken = failures(installed().plugins)
+            complain(f"{error.format_message().rstrip('.')}. See stippler --help.{broken}")
         else:
             complain(str(explained(error)))
     return 2
+
+
+def _dispatch(arguments: list[str]) -> int:
+    """Typer cannot mix subcommands with a bare argument, so the first word decides."""
+    first, *rest = [each for each in arguments if each != "--debug"] or ["help"]
+    command = _command_meant(first, rest)
+    if command is None:
+        drawing = typer.main.get_command(flags.application(_draw))
+        return int(drawing.main(arguments, "stippler", standalone_mode=False) or 0)
+    if command not in COMMANDS:
+        return help_pages.show([command])
+    if command != first:
+        complain(f"There is no file {first}, so this is `stippler {command}`.", "note")
+    if command == "help" and rest and (listing := _nearest(rest[0], LISTINGS)):
+        command, rest = listing, []
+    if command == "help":
+        return help_pages.show([each for each in rest if each not in ("--help", "-h")])
+    if command == "version":
+        return _draw({"version": True}, {})
+    return listings.plugins() if command == "plugins" else listings.machines(rest)
+
+
+def _command_meant(word: str, rest: list[str]) -> str | None:
+    """A command or a topic of the help, unless the word may name an input."""
+    if word in LISTINGS:
+        return word
+    if not word.isalnum() or os.path.isfile(word) or word in built_in_targets():  # noqa: PTH113
+        return None
+    if word == "help":
+        return word
+    if not rest and word.lower() in help_pages.topics():
+        return word.lower()
+    # With flags it is a job whose file is missing, and a script must see that fail.
+    return None if any(each.startswith("-") for each in rest) else _nearest(word, COMMANDS)
+
+
+def _nearest(word: str, commands: Sequence[str]) -> str | None:
+    return next(iter(difflib.get_close_matches(word.lower(), commands, 1, help_pages.NEAR)), None)
+
+
+def _draw(given: dict[str, Any], options: dict[str, dict[str, Any]]) -> int:
+    if given.get("help"):
+        # With a whole command before it, this asks about the formats in that command.
+        words = [*given.get("inputs", ()), *given.get("to", "").split(",")]
+        return help_pages.show([word for word in words if word.lower() in help_pages.topics()])
+    if given.get("version"):
+        print(f"stippler {__version__}")
+        return 0
+    from stippler.cli.drawing import draw_all  # slow to import, and the help needs none of it
+
+    return draw_all(given, options)
 
 
 def main() -> NoReturn:

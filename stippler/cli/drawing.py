@@ -5,20 +5,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from stippler import batch, saved
-from stippler.api import make_order
-from stippler.cli import report
+from stippler.cli import batch, report
 from stippler.cli.paths import STANDARD, Destinations, names_folder, refuse_stray_output
-from stippler.errors import StipplerError, unknown
-from stippler.files import write_all
-from stippler.formats import format_of
-from stippler.host import installed
-from stippler.inputs.source import read_standard_input
-from stippler.job import prepare
-from stippler.machines import load_machine
-from stippler.options import checked, flag, no_effect, option
-from stippler.order import Order
-from stippler.settings import Settings
+from stippler.common.files import write_all
+from stippler.contracts.options import checked, flag, no_effect, option
+from stippler.errors import StipplerError
+from stippler.host.profiles import load_machine
+from stippler.host.registry import format_by_suffix, installed
+from stippler.host.settings import Settings
+from stippler.pipeline.data import Format
+from stippler.pipeline.job import Job, make_job
+from stippler.pipeline.read.sources import open_file, open_standard_input
+from stippler.pipeline.run import run
 
 Options = dict[str, dict[str, Any]]  # by format
 
@@ -29,31 +27,36 @@ class Running:
 
 
 def _formats(given: dict[str, Any], options: Options) -> Options:
-    names = [name.strip().lower() for name in given["to"].split(",")] if "to" in given else []
-    output = given.get("output")
-    if not names and not names_folder(output, given["inputs"]):
-        names = [name] if (name := format_of(Path(str(output)))) else []
-        if not names and Path(str(output)).suffix and "machine" not in given:
-            raise unknown("format", Path(str(output)).suffix, installed().exporters.claims)
-    if not names and "machine" in given:
-        names = [load_machine(given["machine"]).exporter]
+    """Those that the flags name, each with its options."""
+    host, output = installed(), given.get("output")
+    exporters = [host.exporters[name] for name in given["to"].split(",")] if "to" in given else []
+    if not exporters and not names_folder(output, given["inputs"]):
+        path = Path(str(output))
+        # A machine's files may have any suffix, such as .nc.
+        if host.format_of(path) or (path.suffix and "machine" not in given):
+            exporters = [format_by_suffix(path)]
+    if not exporters and "machine" in given:
+        exporters = [host.exporters[load_machine(given["machine"]).exporter]]
+    names = [each.name for each in exporters]
     # A saved result keeps the options of every format for later.
-    for name in () if saved.FORMAT in names else sorted(options.keys() - names):
-        machine = " or a --machine" if installed().exporters[name].machines and not names else ""
-        raise StipplerError(
-            f"{flag(name, *list(options[name])[:1])} needs --to {name}{machine}. Add that."
-        )
+    if not any(each.keeps_choices for each in exporters):
+        for name in sorted(options.keys() - names):
+            machine = " or a --machine" if host.exporters[name].machines and not names else ""
+            raise StipplerError(
+                f"{flag(name, *list(options[name])[:1])} needs --to {name}{machine}. Add that."
+            )
     return {name: options.get(name, {}) for name in names}
 
 
-def _one(name: batch.Named, order: Order, places: Destinations, quiet: bool) -> batch.Outcomes:
+def _one(name: batch.Named, job: Job, places: Destinations, quiet: bool) -> batch.Outcomes:
+    def check_places(formats: list[Format]) -> None:
+        places.make_folder()
+        places.paths(0, batch.suffixes_of(formats))
+
     source = batch.opened(name)
-    job = prepare(source, order)
-    places.make_folder()
-    places.paths(0, [each.exporter.name for each in job.formats])
     with report.progress_bar(source.name, quiet) as progress:
-        result = batch.finish(job, progress)
-    yield 0, result
+        result = run(source, job, progress, check_places)
+    yield 0, batch.files_of(result)
 
 
 def draw_all(given: dict[str, Any], options: Options) -> int:
@@ -64,23 +67,24 @@ def draw_all(given: dict[str, Any], options: Options) -> int:
     settings = {name: value for name, value in given.items() if hasattr(Settings, name)}
     formats = _formats(given, options)
     later = {name: each for name, each in options.items() if name not in formats}
-    order = make_order(settings, formats, given.get("machine"), later=later)
+    mask = open_file(Path(given["mask"])) if "mask" in given else None
+    job = make_job(settings, formats, given.get("machine"), mask, later)
     jobs = checked(Running, {"jobs": given.get("jobs")}, flag).get("jobs")
     spared = [given[key] for key in ("mask", "machine") if key in given]
     if jobs and ("cluster" in given or jobs > len(inputs) == 1):
         reason = "the cluster's workers draw" if "cluster" in given else "there is only one input"
         report.complain(no_effect("--jobs", reason), "warning")
     places = Destinations(inputs, given.get("output"), spared)
-    piped = read_standard_input() if STANDARD in inputs else None
+    piped = open_standard_input() if STANDARD in inputs else None
     named = [piped if piped and name == STANDARD else name for name in inputs]
     if len(inputs) == 1 and "cluster" not in given:
-        outcomes = _one(named[0], order, places, quiet)
+        outcomes = _one(named[0], job, places, quiet)
     else:
         places.make_folder()
         outcomes = (
-            batch.on_cluster(named, order, given["cluster"])
+            batch.on_cluster(named, job, given["cluster"])
             if "cluster" in given
-            else batch.locally(named, order, jobs)
+            else batch.locally(named, job, jobs)
         )
 
     summaries: list[dict[str, Any]] = [{"input": name} for name in inputs]
@@ -93,18 +97,20 @@ def draw_all(given: dict[str, Any], options: Options) -> int:
             except StipplerError as error:
                 if len(inputs) == 1:
                     raise
+                if given.get("debug"):
+                    report.trace(error)
                 summaries[place]["error"] = str(error)
             progress(done / len(inputs))
     return report.close(summaries, given.get("json", False))
 
 
 def _written(
-    outcome: batch.Result | StipplerError, place: int, places: Destinations
+    outcome: batch.Files | StipplerError, place: int, places: Destinations
 ) -> dict[str, Any]:
     """Write one input's files, and return its summary."""
     if isinstance(outcome, StipplerError):
         raise outcome
-    paths = places.paths(place, list(outcome.outputs))
+    paths = places.paths(place, outcome.suffixes)
     write_all({paths[name]: output.data for name, output in outcome.outputs.items()})
     files = [
         {"path": str(paths[name]), "format": name, **output.figures}

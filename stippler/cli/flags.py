@@ -1,24 +1,87 @@
 """The flags, made from the settings and from every exporter's options."""
 
 import inspect
-import typing
-from collections.abc import Iterator
-from importlib.metadata import version
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import typer
 
-from stippler.host import installed
-from stippler.options import Spec, declared, flag
-from stippler.settings import Settings
+from stippler.common.text import listed
+from stippler.contracts.options import Option, declared, flags_of
+from stippler.host.registry import installed
+from stippler.host.settings import Settings
 
-HELP = """\b
-Turn a picture, a mesh, a CSV of samples or a saved .npz into one closed line.
-  stippler photo.jpg --to svg,png          stippler head.obj --to stl
-  stippler photo.jpg --machine grbl-laser  stippler machines | plugins"""
-COMMON, RUNNING = "Common", "Running"
-# Each setting that starts a group of the help.
-GROUPS = {"size": COMMON, "page": "Page and tone", "open": "Line", "density": "Meshes and wire"}
+RUNNING = "running"  # a topic of the help
+
+
+@dataclass(frozen=True)
+class Flag:
+    spellings: list[str]  # a switch's second spelling turns it off, if it begins --no-
+    value: str | None  # what the help calls its value; a switch has none
+    text: str
+    topic: str
+    heading: str = ""
+    format: str | None = None  # the exporter whose option it is
+    key: str = ""  # that option, or the setting
+
+
+def _own(spellings: str, value: str | None, text: str) -> Flag:
+    return Flag(spellings.split(), value, text, RUNNING, key=spellings.split()[0][2:])
+
+
+OWN_FLAGS = [
+    _own(
+        "--to",
+        "A,B",
+        "The formats to write. Default: that of the suffix after -o, or the machine's, or a "
+        "drawing for a picture and a solid for a mesh.",
+    ),
+    _own("--output -o", "PATH", "The file or folder to write. Default: NAME-line.svg and so on."),
+    _own("--machine", "NAME", "A machine from `stippler machines`, or your own .toml profile."),
+    _own("--jobs", "N", "How many inputs to draw at once. Default: one for each core."),
+    _own("--cluster", "ADDRESS", "Send the inputs to the Dask scheduler at this address."),
+    _own("--json", None, "Print the summary as JSON."),
+    _own("--quiet", None, "Print only warnings and errors."),
+    _own("--debug", None, "Print the traceback of an error, and of any plugin that did not load."),
+    _own("--version", None, "Print the version."),
+    _own("--help -h", None, "Print the most used flags."),
+]
+
+
+def _declared_flag(words: list[str], about: Option, topic: str, has_default: bool) -> Flag:
+    text, value = about.help, (about.unit or "N").upper() if about.is_number else "TEXT"
+    if about.choices:
+        text, value = f"{text} Choose {listed(map(str, about.choices))}.", "NAME"
+    if has_default and about.kind is not bool and about.default not in (None, ""):
+        text += f" Default: {_as_typed(about)}."
+    value_name = None if about.kind is bool else value
+    return Flag(flags_of(words, about), value_name, text.strip(), topic, key=words[-1])
+
+
+def _as_typed(about: Option) -> str:
+    sides = about.default if isinstance(about.default, tuple) else [about.default]
+    numbers = (f"{each:g}" if isinstance(each, float) else str(each) for each in sides)
+    return "x".join(numbers) + (about.unit or "")
+
+
+def all_flags() -> list[Flag]:
+    host, flags = installed(), []
+    named = {"style": list(host.styles.usable()), "manifold": list(host.manifolds.usable())}
+    for name, about in declared(Settings).items():
+        flags.append(_declared_flag([name], about, about.group, has_default=True))
+        if name in named:
+            text = f"{about.help} Choose {listed(named[name])}; see `stippler help {name}s`."
+            flags[-1] = replace(flags[-1], text=text, value="NAME")
+    for format, exporter in host.exporters.usable().items():
+        options = declared(exporter.options)
+        # A dataclass lists inherited fields first, but its own matter more to a reader.
+        own = inspect.get_annotations(exporter.options)
+        for name in sorted(options, key=lambda name: name not in own):
+            if (about := options[name]).can_be_typed:
+                made = _declared_flag([format, name], about, format, not exporter.default_machines)
+                flags.append(replace(made, format=format, heading=about.group))
+    return flags + OWN_FLAGS
 
 
 def _parameter(name: str, kind: Any, declaration: Any) -> inspect.Parameter:
@@ -27,94 +90,31 @@ def _parameter(name: str, kind: Any, declaration: Any) -> inspect.Parameter:
     )
 
 
-def _flag(
-    name: str, spelled: list[str], text: str, group: str, value: str | None
-) -> inspect.Parameter:
-    """Values stay text, so that flags, profiles and Python all get the same checks."""
-    declaration = typer.Option(
-        None, *spelled, help=text, metavar=value, rich_help_panel=group, show_default=False
-    )
-    return _parameter(name, str | None if value else bool | None, declaration)
+def application(act: Callable[[dict[str, Any], dict[str, dict[str, Any]]], int]) -> typer.Typer:
+    """`act` gets the settings and other flags that were given, and the options by format.
 
+    Values stay text, so that flags, profiles and Python all get the same checks.
+    """
+    # A flag may start with a digit or hold a hyphen, which a parameter's name may not.
+    flags = {f"flag{number}": each for number, each in enumerate(all_flags())}
+    parameters = [_parameter("inputs", list[str], typer.Argument(None))]
+    for name, each in flags.items():
+        is_pair = each.spellings[-1].startswith("--no-")
+        spellings = ["/".join(each.spellings)] if is_pair else each.spellings
+        kind = str | None if each.value else bool | None
+        parameters.append(_parameter(name, kind, typer.Option(None, *spellings)))
 
-def _field_flag(
-    words: list[str], kind: Any, default: Any, spec: Spec, group: str, has_machines: bool
-) -> inspect.Parameter:
-    # An exporter's name may start with a digit or hold a hyphen, which a parameter's may not.
-    name = words[0] if len(words) == 1 else f"to_{words[0].encode().hex()}__{words[1]}"
-    spelled, text = flag(*words), spec.help
-    if kind is bool:
-        negative = f"/{flag('no', *words)}" if default or len(words) > 1 else ""
-        return _flag(name, [spelled + negative], text, group, None)
-    if choices := typing.get_args(kind) if typing.get_origin(kind) is typing.Literal else ():
-        text += f" One of {', '.join(choices)}."
-    if default not in (None, "") and not has_machines:
-        text += f" Default: {default:g}." if isinstance(default, float) else f" Default: {default}."
-    value = "NAME" if choices else "TEXT" if kind is str else (spec.unit or "N").upper()
-    return _flag(name, [spelled], text, group, value)
-
-
-def _parameters() -> Iterator[inspect.Parameter]:
-    exporters = installed().exporters.usable()
-    yield _parameter("inputs", list[str], typer.Argument(None, metavar="INPUT..."))
-    yield _flag("to", ["--to"], f"Any of {', '.join(exporters)}.", COMMON, "A,B")
-    yield _flag(
-        "output", ["--output", "-o"], "File or folder. Default: NAME-line.svg", COMMON, "PATH"
-    )
-    yield _flag(
-        "machine", ["--machine"], "A machine's name, or your own .toml file.", COMMON, "NAME"
-    )
-    group = COMMON
-    for name, field in declared(Settings).items():
-        group = GROUPS.get(name, group)
-        yield _field_flag([name], *field, group, False)
-    yield _flag("jobs", ["--jobs"], "Inputs to draw at once. Default: one a core.", RUNNING, "N")
-    yield _flag(
-        "cluster", ["--cluster"], "Send the jobs to this Dask scheduler.", RUNNING, "ADDRESS"
-    )
-    yield _flag("json", ["--json"], "Print the summary as JSON.", RUNNING, None)
-    yield _flag("quiet", ["--quiet"], "No progress and no summary.", RUNNING, None)
-    yield _flag("version", ["--version"], "Print the version.", RUNNING, None)
-    for exporter in exporters.values():
-        group = f"--to {exporter.name}" + " (defaults: the machine's)" * bool(exporter.machines)
-        for name, field in declared(exporter.options).items():
-            yield _field_flag([exporter.name, name], *field, group, bool(exporter.machines))
-
-
-def application() -> typer.Typer:
-    def command(**values: Any) -> int:
-        given = {name: value for name, value in values.items() if value is not None}
+    def command(inputs: list[str] | None, **values: Any) -> int:
+        given: dict[str, Any] = {"inputs": inputs} if inputs else {}
         options: dict[str, dict[str, Any]] = {}
-        for key in [key for key in given if "__" in key]:
-            exporter, _, field = key.removeprefix("to_").partition("__")
-            options.setdefault(bytes.fromhex(exporter).decode(), {})[field] = given.pop(key)
-        if given.get("version"):
-            print(f"stippler {version('stippler-toolpath')}")
-            return 0
-        from stippler.cli.drawing import draw_all  # slow to import, and --help needs none of it
+        for name, each in flags.items():
+            if values[name] is not None:
+                owner = options.setdefault(each.format, {}) if each.format else given
+                owner[each.key] = values[name]
+        return act(given, options)
 
-        return draw_all(given, options)
-
-    parameters = list(_parameters())
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {each.name: each.annotation for each in parameters}
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
-    app.command(
-        help=HELP, cls=GroupedHelp, context_settings={"help_option_names": ["--help", "-h"]}
-    )(command)
+    app.command(add_help_option=False)(command)
     return app
-
-
-class GroupedHelp(typer.core.TyperCommand):
-    """Plain help in groups. Rich's panels would take longer to import than all the rest."""
-
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        groups: dict[str, list[tuple[str, str]]] = {}
-        for parameter in self.params:
-            if isinstance(parameter, typer.core.TyperOption):
-                names = ", ".join([*parameter.opts, *parameter.secondary_opts])
-                row = f"{names} {parameter.metavar or ''}".strip(), parameter.help or ""
-                groups.setdefault(parameter.rich_help_panel or RUNNING, []).append(row)
-        for title, rows in groups.items():
-            with formatter.section(title):
-                formatter.write_dl(rows)

@@ -1,29 +1,30 @@
 """`stippler plugins` and `stippler machines`."""
 
-import textwrap
 from collections.abc import Sequence
 
+from stippler.cli.help import table
+from stippler.contracts.options import declared
 from stippler.errors import StipplerError
-from stippler.host import installed
-from stippler.machines import load_machine
+from stippler.host.profiles import load_machine
+from stippler.host.registry import installed
 
 
 def plugins() -> int:
     host = installed()
     for plugin in host.plugins:
-        print(plugin.name)
         kinds: dict[str, list[str]] = {}
         for kind, name in plugin.provides:
             kinds.setdefault(kind, []).append(name)
-        lines = [f"{kind}s: {', '.join(names)}" for kind, names in kinds.items()]
-        for line in [f"BROKEN: {plugin.failure}"] if plugin.failure else lines:
-            print(
-                textwrap.fill(
-                    line, 79, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False
-                )
-            )
+        rows = [(f"{kind}s:", ", ".join(names)) for kind, names in kinds.items()]
+        if plugin.failure:
+            rows = [("BROKEN:", f"{plugin.complaint}. Add --debug to see where.")]
+        print(plugin.name, table(rows), sep="\n")
     for conflict in host.conflicts():
         print(conflict)
+    for name, exporter in host.exporters.usable().items():
+        for key, about in declared(exporter.options).items():
+            if not about.can_be_typed:
+                print(f"The option {key} of {name} has no flag, as text cannot give its type.")
     return 0
 
 
@@ -39,6 +40,7 @@ def machines(names: Sequence[str]) -> int:
         except StipplerError as error:
             print(f"{name:14}BROKEN: {error}")
     print(
-        "\n`stippler machines NAME > mine.toml` copies a profile; use it with --machine mine.toml"
+        "\nTo make your own, copy one with `stippler machines NAME > mine.toml`, edit it,\n"
+        "and use it with --machine mine.toml."
     )
     return 0

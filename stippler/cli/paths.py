@@ -2,17 +2,15 @@
 
 import itertools
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from stippler.common.files import check_writable
 from stippler.errors import StipplerError
-from stippler.files import check_writable
-from stippler.formats import format_of
-from stippler.host import installed
-from stippler.inputs.source import STANDARD_INPUT
+from stippler.host.registry import installed
+from stippler.pipeline.read.sources import STANDARD_INPUT
 
 STANDARD = "-"  # the name that stands for standard input
-READ_BACK = ("svg", "png", "stl", "3mf", "csv", "npz")  # formats that are inputs too
 OTHER_SUFFIXES = (".nc", ".ngc", ".gc", ".tap", ".plt")  # what senders and cutters call our files
 
 
@@ -23,13 +21,15 @@ def refuse_stray_output(inputs: Sequence[str], output: str | None) -> None:
     if output is not None or len(inputs) < 2:
         return
     last = Path(inputs[-1])
-    format, kind_repeats = format_of(last), last.suffix == Path(inputs[-2]).suffix
+    format, kind_repeats = installed().format_of(last), last.suffix == Path(inputs[-2]).suffix
     is_result = format is not None or last.suffix.lower() in OTHER_SUFFIXES
     # At the end of a longer list of its own kind, a bad name is only one failure of the batch.
     if len(inputs) > 2 and kind_repeats:
         return
     is_folder = inputs[-1].endswith(("/", os.sep)) or last.is_dir()
-    if is_folder or (is_result and not (format in READ_BACK and last.exists())):
+    readers = installed().readers.everything
+    is_input = format and last.exists() and any(format.suffix in e.suffixes for e in readers)
+    if is_folder or (is_result and not is_input):
         raise StipplerError(
             f"{inputs[-1]} is taken for another input, and is no file that can be drawn. "
             f"To write the result there, put -o before it: -o {inputs[-1]}"
@@ -39,7 +39,7 @@ def refuse_stray_output(inputs: Sequence[str], output: str | None) -> None:
 def names_folder(output: str | None, inputs: Sequence[str]) -> bool:
     if output is None or output.endswith(("/", os.sep)) or Path(output).is_dir():
         return True
-    if len(inputs) > 1 and format_of(Path(output)):
+    if len(inputs) > 1 and installed().format_of(Path(output)):
         raise StipplerError(f"Several inputs cannot go to the one file {output}. Give -o a folder.")
     return len(inputs) > 1
 
@@ -68,17 +68,17 @@ class Destinations:
                 ) from None
         check_writable(self.file or self.folder / ".stippler")
 
-    def paths(self, place: int, formats: Sequence[str]) -> dict[str, Path]:
+    def paths(self, place: int, suffixes: Mapping[str, str]) -> dict[str, Path]:
         """The checked path of each format for the input at this place in the list."""
-        suffixes = {name: installed().exporters[name].suffix for name in formats}
         if self.file is None:
             stem = f"{self.stems[place]}-line"
         else:
-            named = format_of(self.file)
-            stem = self.file.name[: -len(installed().exporters[named].suffix) if named else None]
+            named = installed().format_of(self.file)
+            stem = self.file.name[: -len(named.suffix) if named else None]
         paths = {name: self.folder / (stem + suffix) for name, suffix in suffixes.items()}
-        if self.file and self.file.suffix and len(formats) == 1 and named in (None, *formats):
-            paths = {formats[0]: self.file}
+        is_named = self.file and (named is None or named.suffix in suffixes.values())
+        if self.file and self.file.suffix and is_named and len(paths) == 1:
+            paths = dict.fromkeys(paths, self.file)
         if len(set(paths.values())) < len(paths):
             raise StipplerError("Two of these formats share a suffix. Ask for one at a time.")
         for path in paths.values():

@@ -2,16 +2,23 @@
 
 import json
 import sys
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from stippler.text import printable
-from stippler.units import length_text, size_text
+from stippler.common.text import printable
+from stippler.common.units import length_text, size_text
 
 
 def complain(text: str, kind: str = "error") -> None:
     print(f"stippler: {kind}: {printable(text)}", file=sys.stderr)
+
+
+def trace(error: BaseException) -> None:
+    """For --debug."""
+    lines = "".join(traceback.format_exception(error)).splitlines()
+    print(*map(printable, lines), sep="\n", file=sys.stderr)
 
 
 @contextmanager

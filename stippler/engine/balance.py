@@ -4,14 +4,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stippler.arrays import Array, dots, norms, unit
+from stippler.common.arrays import Array, dots, norms, unit
+from stippler.contracts.manifold import Basis
 from stippler.engine.curve import Curve
 from stippler.engine.discrepancy import screening
 from stippler.engine.ink import ink_masses
-from stippler.manifold import Basis
 
-PASSES = 2
+PASSES = 2  # the second removes what the first overshoots
 SCREEN = 0.025  # waves to a line spacing up to which tone is corrected
+BLUR, DEGREE = 2, 4  # times the screen: where the correction fades out, and where it is cut off
+BEND_POINTS = 3  # to each side of a point: the stretch whose bend is deepened or flattened
+DEEPEST, FLATTEST = -0.1, 0.2  # the bounds of a move, as shares of the way into its bend
+STRAIGHT = 1e-3  # of the most slack anywhere: the least that a place is taken to have
 
 
 def balanced(
@@ -24,12 +28,12 @@ def balanced(
     """
     manifold = curve.manifold
     spacing = manifold.spacing(length)
-    screen = SCREEN * manifold.girth / spacing
+    screen = SCREEN * manifold.base_wavelength / spacing
     if screen < 1:
         return curve
-    basis = manifold.basis(4 * screen, precise=False)
+    basis = manifold.basis(DEGREE * screen, precise=False)
     blur = basis.weights * screening(basis, screen, manifold.dimension)
-    blur *= np.exp(-((basis.degrees / (2 * screen)) ** 2))
+    blur *= np.exp(-((basis.degrees / (BLUR * screen)) ** 2))
     target = coefficients(basis)
     # Waves this long cannot tell apart points within a spacing, so those are lumped.
     lump = max(int(len(curve) * spacing / length), 1)
@@ -40,7 +44,7 @@ def balanced(
         turns = unit(ahead) + unit(behind)
         if smooth:
             masses = ink_masses(curve, length)
-            inwards = curve.towards(3) + curve.towards(-3)
+            inwards = curve.towards(BEND_POINTS) + curve.towards(-BEND_POINTS)
         else:
             masses = (norms(ahead) + norms(behind)) / (2 * length)
             inwards = turns * np.minimum(norms(ahead), norms(behind))[:, None]
@@ -50,7 +54,8 @@ def balanced(
         excess = basis.synthesise(blur * residual, places)[0]
         spare = basis.analyse(places, np.add.reduceat(slack, firsts))
         available = basis.synthesise(blur * spare, places)[0]
-        share = np.clip(excess / np.maximum(available, 1e-3 * available.max()), -0.1, 0.2)
+        available = np.maximum(available, STRAIGHT * available.max())
+        share = np.clip(excess / available, DEEPEST, FLATTEST)
         moves = np.repeat(share, lump)[: len(curve), None] * inwards
         curve = curve.through(manifold.confine(manifold.exp(curve.points, moves)))
     return curve

@@ -5,11 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from stippler.arrays import Array, dots, norms, rows, unit
-from stippler.manifold import Manifold
+from stippler.common.arrays import Array, dots, norms, rows, unit
+from stippler.contracts.manifold import Manifold
 
+# For equal steps:
 EVENING_ROUNDS = 20  # at most
 EVEN = 0.02  # the share by which equal steps may differ from their mean
+DIAGONAL = 2.01  # of Newton's system: over 2, as a straight stretch would make it singular
+# For an exact length:
+LENGTH_ROUNDS = 8  # at most
+NEAR_ENOUGH = 2e-4  # of the length
+DEEPEST, FLATTEST = -0.1, 0.25  # the bounds of one move, as shares of a step, which add no kink
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +89,7 @@ class Curve:
                 continue
             ahead, behind = unit(ahead), unit(curve.towards(-1))
             coupling = dots(ahead, behind)[:count]
-            # The diagonal is over 2, as a straight stretch would otherwise make it singular.
-            bands = np.array([coupling, np.full(count, 2.01)])
+            bands = np.array([coupling, np.full(count, DIAGONAL)])
             pulls = np.zeros(len(curve))
             pulls[:count] = scipy.linalg.solveh_banded(bands, steps - step, check_finite=False)
             moves = pulls[:, None] * ahead + np.roll(pulls, 1)[:, None] * behind
@@ -102,9 +107,9 @@ class Curve:
     def with_length(self, length: float) -> "Curve":
         """Bends deepened or flattened a little, which comes as near to `length` as that can."""
         curve = self
-        for _ in range(8):
+        for _ in range(LENGTH_ROUNDS):
             excess = curve.length() - length
-            if abs(excess) < 2e-4 * length:
+            if abs(excess) < NEAR_ENOUGH * length:
                 break
             steps = curve.steps()
             ahead, behind = curve.towards(1), curve.towards(-1)
@@ -112,6 +117,6 @@ class Curve:
             inwards = ahead / (steps + 1e-30)[:, None] + behind / (before + 1e-30)[:, None]
             room = np.minimum(steps, before)
             rate = float(np.sum(room * norms(inwards) ** 2)) + 1e-30
-            move = np.clip(excess / rate, -0.1, 0.25) * room[:, None] * inwards
+            move = np.clip(excess / rate, DEEPEST, FLATTEST) * room[:, None] * inwards
             curve = curve.through(self.manifold.confine(self.manifold.exp(curve.points, move)))
         return curve

@@ -5,13 +5,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stippler.arrays import Array, norms
-from stippler.manifold import Manifold
+from stippler.common.arrays import Array, norms
+from stippler.contracts.manifold import Manifold
 
 Objective = Callable[[Array], tuple[float, Array]]
 
-MEMORY = 4
-SUFFICIENT_DECREASE = 1e-4
+MEMORY = 4  # steps; more cost vector work and gain nothing on a line that keeps changing
+SUFFICIENT_DECREASE = 1e-4  # Armijo's usual share of the decrease that the slope promises
+TRIES = 4  # of one direction; after that it is cheaper to forget the history
+LEAST_SHRINK, MOST_SHRINK = 0.1, 0.5  # the usual bounds on the parabola's guess at a step
+LEAST_CURVATURE = 1e-3  # of the slope, for a step to be remembered
 
 
 def inner(a: Array, b: Array) -> float:
@@ -62,14 +65,14 @@ def descend(
         step *= (reach / np.maximum(norms(step), reach))[:, None]
         slope = inner(step, gradient)
         accepted = False
-        for _ in range(min(4, evaluations) if slope < 0 else 0):
+        for _ in range(min(TRIES, evaluations) if slope < 0 else 0):
             moved = manifold.confine(manifold.exp(points, step))
             new_value, new_gradient = objective(moved)
             evaluations -= 1
             accepted = new_value <= value + SUFFICIENT_DECREASE * slope
             if accepted:
                 break
-            shrink = min(max(-slope / (2 * (new_value - value - slope)), 0.1), 0.5)
+            shrink = min(max(-slope / (2 * (new_value - value - slope)), LEAST_SHRINK), MOST_SHRINK)
             step *= shrink
             slope *= shrink
         if not accepted:
@@ -85,7 +88,7 @@ def descend(
         change = new_gradient - manifold.transport(points, step, gradient)
         step = manifold.transport(points, step, step)
         # Where the line buckles the curvature is negative, and such a pair would lead uphill.
-        if inner(step, change) > 1e-3 * -slope:
+        if inner(step, change) > LEAST_CURVATURE * -slope:
             history.append((step, change))
         points, value, gradient = moved, new_value, new_gradient
     return points, False

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from stippler.arrays import Array
-from stippler.manifold import Basis
+from stippler.common.arrays import Array
+from stippler.contracts.manifold import Basis, Manifold
 
 
-def kernel_slope(basis: Basis, degree: float, girth: float) -> float:
+def kernel_slope(manifold: Manifold, basis: Basis, degree: float) -> float:
     """Roughly c in K(x, y) ≈ K(x, x) − c·dist(x, y), from the weight of the top octave.
 
     Dividing by it lets one set of parameters serve every manifold and every unit.
     """
     octave = (basis.degrees > degree / 2) & (basis.degrees <= degree)
-    return float(2 * np.pi * degree / girth * basis.weights[octave].sum())
+    return float(2 * np.pi * degree / manifold.base_wavelength * basis.weights[octave].sum())
 
 
 class Discrepancy:

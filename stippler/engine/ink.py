@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from stippler.arrays import Array, dots, norms
+from stippler.common.arrays import Array, dots, norms
 from stippler.engine.curve import Curve
 
+# The weights of the terms have no unit: each is scaled to make forces like the discrepancy's.
 EVENNESS = 1.2  # weight that keeps neighbouring steps equal
 TAUTNESS = 5.0  # weight that holds the length
 GRIP = 12.0  # weight that keeps a line on a surface in space
@@ -46,7 +47,7 @@ class Ink:
     spacing: float
     bending: float
     across: Array | None = None  # at each point, a vector that strokes should not follow
-    footing: tuple[Array, Array] | None = None  # places and normals of planes to keep to
+    tangent_planes: tuple[Array, Array] | None = None  # places and normals to keep to
     bend_radius: float = 0.0
     firmness: float = 0.0  # weight of the penalty on bends tighter than `bend_radius`
     tautness: float = TAUTNESS
@@ -105,8 +106,8 @@ class Ink:
             value += float(astray @ astray) * self.spacing * self.step
             turn = 2 * astray[:, None] * self.across
             gradient += np.roll(turn, 1, axis=0) - turn
-        if self.footing is not None:
-            places, normals = self.footing
+        if self.tangent_planes is not None:
+            places, normals = self.tangent_planes
             heights = dots(curve.manifold.log(places, points), normals)
             grip = GRIP * self.step / self.spacing**3
             value += grip * float(heights @ heights)

@@ -5,20 +5,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stippler.arrays import Array, norms
+from stippler.common.arrays import Array, norms
+from stippler.contracts.manifold import Manifold
 from stippler.engine.curve import Curve
 from stippler.engine.descent import Objective, inner
 from stippler.engine.discrepancy import Discrepancy, kernel_slope
-from stippler.engine.growth import LOWEST_DEGREE
-from stippler.engine.request import Level, Paper, Progress, Request, Solution
-from stippler.manifold import Manifold
+from stippler.engine.effort import LOWEST_DEGREE, degree_for
+from stippler.engine.problem import Level, Paper, Problem, Progress, Solution
 
-ARMIJO_SLOPE, ARMIJO_SHRINK, ARMIJO_TRIES = 0.05, 0.5, 30
+ARMIJO_SLOPE, ARMIJO_SHRINK, ARMIJO_TRIES = 0.05, 0.5, 30  # of the line search, Algorithm 2
 PROBE = 1e-7  # the largest move of the finite difference for Hessian products
 # The paper's rules N ~ L^(d/(d−1)), r ~ L^(1/(d−1)) and λ ~ L^((1−3d)/(d−1)), written with the
 # line spacing so that one set of constants fits every manifold. They match its T² experiment.
-POINTS, WAVES, PENALTY, SLACK = 2.0, 1.6, 2.5, 0.97
-FEWEST_POINTS = 48
+POINTS = 2.0  # to a line spacing on a surface, and twice as many elsewhere
+WAVES = 1.6  # to a line spacing, at the highest degree
+SPACE_WAVES = 0.65 * WAVES  # for a surface in space, where the modes grow as the degree's cube
+PENALTY = 2.5  # λ·L³ over the kernel's slope and the squared spacing
+SLACK = 0.97  # L over the length asked, as the penalty lets the curve run over L
+FEWEST_POINTS = 48  # on the first level
+NOISE = 1e-4  # line spacings by which the start is shaken
+STIFFENING = 100  # the paper's factor on λ for its last step, which also doubles N
+STIFFENING_RUNS = {"draft": 1, "normal": 2, "fine": 6}
 
 
 @dataclass(eq=False)
@@ -89,25 +96,24 @@ def conjugate_gradient(
 
 
 def paper_degree(manifold: Manifold, length: float, paper: Paper) -> float:
-    # For a surface in space the paper takes a far lower degree too, as the modes grow as its cube.
-    waves = WAVES if manifold.support_dimension == manifold.dimension else 0.65 * WAVES
-    return paper.degree or max(waves * manifold.girth / manifold.spacing(length), LOWEST_DEGREE)
+    waves = WAVES if manifold.support_dimension == manifold.dimension else SPACE_WAVES
+    return paper.degree or degree_for(manifold, waves, manifold.spacing(length))
 
 
 def follow_paper(
-    manifold: Manifold, request: Request, paper: Paper, progress: Progress
+    manifold: Manifold, problem: Problem, paper: Paper, progress: Progress
 ) -> Solution:
     """Grow by doubling the points, then stiffen."""
-    dimension, length = manifold.support_dimension, request.length
+    dimension, length = manifold.support_dimension, problem.length
     spacing, degree = manifold.spacing(length), paper_degree(manifold, length, paper)
     per_spacing = POINTS if dimension == manifold.dimension == 2 else 2 * POINTS
     count = paper.points or max(int(per_spacing * length / spacing), FEWEST_POINTS)
     halvings = max(int(math.log2(count / FEWEST_POINTS)), 0) if paper.start is None else 0
-    curve = Curve(manifold, manifold.loop() if paper.start is None else paper.start, request.closed)
+    curve = Curve(manifold, manifold.loop() if paper.start is None else paper.start, problem.closed)
     # A symmetric start is a saddle that exact arithmetic would never leave.
-    noise = np.random.default_rng(request.seed).normal(0, 1e-4 * spacing, curve.points.shape)
+    noise = np.random.default_rng(problem.seed).normal(0, NOISE * spacing, curve.points.shape)
     curve = curve.through(manifold.exp(curve.points, manifold.project(curve.points, noise)))
-    slope = kernel_slope(manifold.basis(degree, precise=True), degree, manifold.girth)
+    slope = kernel_slope(manifold, manifold.basis(degree, precise=True), degree)
     penalty = paper.penalty or PENALTY * slope * spacing**2 / length**3
     lipschitz = paper.lipschitz or SLACK * length
 
@@ -121,8 +127,8 @@ def follow_paper(
         for share in (2.0**-number for number in range(halvings, -1, -1))
     ]
     if paper.stiffen:
-        restarts = {"draft": 1, "normal": 2, "fine": 6}[request.quality]
-        stages += [(2 * count, degree, length, 100 * penalty)] * restarts
+        runs = STIFFENING_RUNS[problem.quality]
+        stages += [(2 * count, degree, length, STIFFENING * penalty)] * runs
 
     levels, converged, done = [], False, 0
     for size, level_degree, level_lipschitz, level_penalty in stages:

@@ -4,62 +4,68 @@ from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
+from stippler.contracts.manifold import Manifold
 from stippler.engine import dots, growth, paper
+from stippler.engine.clearance import within_limits
 from stippler.engine.curve import Curve
-from stippler.engine.limits import within_limits
-from stippler.engine.request import Progress, Request, Solution
+from stippler.engine.effort import degree_for, effort_for
+from stippler.engine.problem import Problem, Progress, Solution
 from stippler.engine.tour import uncrossed
-from stippler.manifold import Manifold
+
+ROUNDING_POINTS = 3  # for each corner of a tour that must be rounded for a wire
+SETTLING_TURNS = 6  # of uncrossing and lengthening, at most
+LENGTH_TOLERANCE = 0.004  # of the length asked
 
 
-def degree_needed(manifold: Manifold, request: Request) -> float:
+def degree_needed(manifold: Manifold, problem: Problem) -> float:
     """The highest degree that `solve` will ask of the manifold, for checking beforehand."""
-    if request.dots:
-        return dots.dot_degree(manifold, dots.dot_spacing(manifold, request.dots))
-    if request.paper:
-        return paper.paper_degree(manifold, request.length, request.paper)
-    if request.style == "tsp":
-        return dots.dot_degree(manifold, manifold.spacing(request.length))
-    return growth.degree_for(manifold, request.length, request.quality)
+    if problem.dots:
+        return dots.dot_degree(manifold, dots.dot_spacing(manifold, problem.dots))
+    if problem.paper:
+        return paper.paper_degree(manifold, problem.length, problem.paper)
+    if problem.style.corners:
+        return dots.dot_degree(manifold, manifold.spacing(problem.length))
+    waves = effort_for(manifold, problem.length, problem.quality).waves
+    return degree_for(manifold, waves, manifold.spacing(problem.length))
 
 
-def solve(manifold: Manifold, request: Request, progress: Progress = lambda _: None) -> Solution:
+def solve(manifold: Manifold, problem: Problem, progress: Progress = lambda _: None) -> Solution:
     # BLAS threads spin between the short products here and starve the transforms.
     with threadpool_limits(1, "blas"):
-        if request.dots:
-            return dots.stipple(manifold, request.dots, request, progress)
-        if request.paper:
-            solution = paper.follow_paper(manifold, request, request.paper, progress)
-            if request.paper.lipschitz:
+        if problem.dots:
+            return dots.stipple(manifold, problem.dots, problem, progress)
+        if problem.paper:
+            solution = paper.follow_paper(manifold, problem, problem.paper, progress)
+            if problem.paper.lipschitz:
                 return solution
-        elif request.style == "tsp":
-            solution = dots.salesman(manifold, request, progress)
+        elif problem.style.corners:
+            solution = dots.straight_tour(manifold, problem, progress)
         else:
-            solution = growth.grow(manifold, request, progress)
-        return _finished(solution, request)
+            solution = growth.grow(manifold, problem, progress)
+        return _finished(solution, problem)
 
 
-def _finished(solution: Solution, request: Request) -> Solution:
+def _finished(solution: Solution, problem: Problem) -> Solution:
     """In double precision, at the length asked, without crossings and within the limits."""
     curve = solution.curve
     curve = curve.through(curve.manifold.confine(curve.points.astype(float)))
-    curve = _settled(curve, request.length)
-    if not request.clearance or not (solution.smooth or request.bend_radius):
+    curve = _settled(curve, problem.length)
+    if not problem.clearance or not (solution.smooth or problem.bend_radius):
         return replace(solution, curve=curve)
     if not solution.smooth:
-        curve = curve.resampled(3 * len(curve), order=1)
-    limited, kept = within_limits(curve, request.length, request.clearance, request.bend_radius)
+        curve = curve.resampled(ROUNDING_POINTS * len(curve), order=1)
+    limited, kept = within_limits(curve, problem.length, problem.clearance, problem.bend_radius)
     if not kept:
-        limited = _settled(limited, request.length)
+        limited = _settled(limited, problem.length)
     return replace(solution, curve=limited, smooth=True, within_limits=kept)
 
 
 def _settled(curve: Curve, length: float) -> Curve:
     """Uncrossing shortens a curve and lengthening it may cross it, so the two take turns."""
-    for _ in range(6):
+    for _ in range(SETTLING_TURNS):
         if curve.manifold.support_dimension == 2:
             curve = uncrossed(curve)
-        if abs(curve.length() / length - 1) < 0.004:
+        if abs(curve.length() / length - 1) < LENGTH_TOLERANCE:
             return curve
         curve = curve.with_length(length)
     return uncrossed(curve)

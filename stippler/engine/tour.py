@@ -1,14 +1,17 @@
 """Reordering of a curve's points: uncrossing, and short tours through dots."""
 
 import numpy as np
-import scipy
 
-from stippler.arrays import Array, norms, rows
+from stippler.common.arrays import Array, neighbour_tree, norms, rows
 from stippler.engine.curve import Curve
 
-
-def neighbour_tree(points: Array) -> "scipy.spatial.cKDTree":
-    return scipy.spatial.cKDTree(points, balanced_tree=False, compact_nodes=False)
+MOST_PASSES = 100  # of uncrossing; each may uncover new crossings, but few curves need ten
+USUAL_STEP = 1.2  # times the median; longer steps are rare, and are searched one by one
+LEAST_GAIN = 1e-6  # of the length that a move replaces; less is rounding, and could cycle
+NEIGHBOURS = 6  # of each point, to which a move may join it
+MOVES = (0, 0, 1, 2, 3)  # one sweep: 0 is 2-opt, and the others are Or-opt on runs of that size
+MOST_SWEEPS = 30
+STALLED = 0.998  # a sweep that leaves more of the length than this is the last
 
 
 def _distances(curve: Curve, first: Array, second: Array) -> Array:
@@ -26,7 +29,7 @@ def _reverse_stretches(curve: Curve, first: Array, second: Array) -> Curve | Non
     old = steps[first] + steps[second]
     new = _distances(curve, first, second)
     new += _distances(curve, (first + 1) % count, (second + 1) % count)
-    better = np.flatnonzero(new < old * (1 - 1e-6))
+    better = np.flatnonzero(new < old * (1 - LEAST_GAIN))
     if not len(better):
         return None
     better = better[np.argsort((new - old)[better], kind="stable")]
@@ -43,7 +46,7 @@ def _reverse_stretches(curve: Curve, first: Array, second: Array) -> Curve | Non
     return curve.through(rows(curve.points, order))
 
 
-def uncrossed(curve: Curve, passes: int = 100) -> Curve:
+def uncrossed(curve: Curve, passes: int = MOST_PASSES) -> Curve:
     """Reverse the stretch between any two segments that cross, until none do.
 
     Swapping the ends of crossing segments always shortens a curve (the triangle inequality), so
@@ -54,7 +57,7 @@ def uncrossed(curve: Curve, passes: int = 100) -> Curve:
         steps = norms(ahead)
         middles = curve.manifold.embed(curve.manifold.exp(curve.points, ahead / 2))
         tree = neighbour_tree(middles)
-        usual = 1.2 * float(np.median(steps))
+        usual = USUAL_STEP * float(np.median(steps))
         pairs = [tree.query_pairs(usual, output_type="ndarray")]
         # Crossing segments have middles no further apart than the longer is long.
         long = np.flatnonzero(steps > usual)
@@ -81,7 +84,7 @@ def _move_stretches(curve: Curve, near: Array, size: int) -> Curve | None:
         for flipped, (a, b) in enumerate([(head, tail), (tail, head)][: min(size, 2)]):
             cost = _distances(curve, segment, a) + _distances(curve, b, (segment + 1) % count)
             gained = np.where(elsewhere, saved + steps[segment] - cost, 0)
-            best = gained > gain + 1e-6 * saved
+            best = gained > gain + LEAST_GAIN * saved
             gain[best], home[best], flip[best] = gained[best], segment[best], flipped
     if not gain.any():
         return None
@@ -98,17 +101,17 @@ def _move_stretches(curve: Curve, near: Array, size: int) -> Curve | None:
 def shortened(curve: Curve) -> Curve:
     """A short closed tour through the same points, by 2-opt and Or-opt among neighbours."""
     count = len(curve)
-    for _ in range(30 if count > 7 else 0):
+    for _ in range(MOST_SWEEPS if count > NEIGHBOURS + 1 else 0):
         length = curve.length()
-        for size in (0, 0, 1, 2, 3):
+        for size in MOVES:
             places = curve.manifold.embed(curve.points)
-            near = neighbour_tree(places).query(places, 7)[1][:, 1:]
+            near = neighbour_tree(places).query(places, NEIGHBOURS + 1)[1][:, 1:]
             if size:
                 curve = _move_stretches(curve, near, size) or curve
             else:
-                first, second = np.repeat(np.arange(count), 6), near.ravel()
+                first, second = np.repeat(np.arange(count), NEIGHBOURS), near.ravel()
                 first, second = np.r_[first, first - 1] % count, np.r_[second, second - 1] % count
                 curve = _reverse_stretches(curve, first, second) or curve
-        if curve.length() > 0.998 * length:
+        if curve.length() > STALLED * length:
             break
     return uncrossed(curve)

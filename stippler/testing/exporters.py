@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from stippler.arrays import Array
+from stippler.common.arrays import Array
+from stippler.contracts.exporter import Exporter, Output
+from stippler.contracts.options import checked
+from stippler.contracts.toolpath import Layer, Toolpath
 from stippler.errors import StipplerError
-from stippler.exporter import Exporter, Output
-from stippler.options import checked
-from stippler.toolpath import Layer, Toolpath
+from stippler.host.admission import admit_exporter
+from stippler.testing.rules import require, require_loadable
 
 HOSTILE_TITLE = "Ä!?~(%)\nM112 <script>"
 
@@ -43,19 +45,13 @@ def example_toolpaths() -> dict[str, Toolpath]:
     }
 
 
-def require(holds: object, rule: str) -> None:
-    """An `assert` that Python's -O cannot remove."""
-    if not holds:
-        raise AssertionError(rule)
-
-
 def check_exporter(exporter: Exporter[Any], **options: Any) -> None:
     """Export every example that the exporter takes, with these options.
 
     It must refuse in `check` or write; write the same bytes each time, which depend on the
     line; leave the toolpath as it was; and let neither `nan` nor the user's text through.
     """
-    require(exporter.suffix.startswith("."), "the suffix starts with a dot")
+    require_loadable(admit_exporter, exporter)
     require(exporter.options.__dataclass_params__.frozen, "the options are a frozen dataclass")
     chosen = exporter.options(**checked(exporter.options, options, str))
     written = {}

@@ -4,22 +4,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stippler.arrays import Array, dots, norms
+from stippler.common.arrays import Array, dots, norms
+from stippler.contracts.manifold import Basis, Manifold
 from stippler.engine.curve import Curve
 from stippler.engine.descent import Objective, inner
 from stippler.engine.discrepancy import Discrepancy
 from stippler.engine.ink import Ink
 from stippler.engine.paper import Penalised
-from stippler.manifold import Basis, Manifold
-from stippler.testing.exporters import require
+from stippler.host.admission import admit_manifold
+from stippler.testing.layouts import check_layout, example_targets
+from stippler.testing.rules import is_close, require, require_loadable
 
 DEGREE = 6
 
 Kernel = Callable[[Array, Array, Basis], Array]
-
-
-def _close(found: Array, wanted: Array | float, tolerance: float) -> bool:
-    return bool(np.abs(found - wanted).max() <= tolerance * max(np.abs(wanted).max(), 1e-30))
 
 
 def taylor_slope(objective: Objective, manifold: Manifold, points: Array, step: Array) -> float:
@@ -34,14 +32,19 @@ def taylor_slope(objective: Objective, manifold: Manifold, points: Array, step: 
 
 
 def check_manifold(kind: type[Manifold], kernel: Kernel | None = None) -> None:
-    """Check geometry, transforms and gradients, on the uniform target.
+    """Check the geometry, transforms and gradients, and the layout of each kind of input.
 
     Args:
         kind: The manifold's class.
         kernel: The kernel's series between each row of two arrays of points, summed directly
             over the functions of a basis. If given, the fast transforms must agree with it.
     """
-    manifold, rng = kind("uniform"), np.random.default_rng(0)
+    require_loadable(admit_manifold, kind)
+    targets, rng = example_targets(kind), np.random.default_rng(0)
+    require(targets, "it takes a picture, a shape or a built-in target")
+    for name, target in targets.items():
+        check_layout(kind(target), name)
+    manifold = kind(targets.get("uniform", next(iter(targets.values()))))
     points = manifold.sample(40, rng)
     vectors = (manifold.project(points, rng.normal(0, 0.05, points.shape)) for _ in range(3))
     _check_geometry(manifold, points, *vectors)
@@ -54,7 +57,7 @@ def check_manifold(kind: type[Manifold], kernel: Kernel | None = None) -> None:
             pairs = np.repeat(points, 9, axis=0), np.tile(others, (len(points), 1))
             direct = kernel(*pairs, basis).reshape(-1, 9) @ masses
             require(
-                _close(fast - fast.mean(), direct - direct.mean(), tolerance),
+                is_close(fast - fast.mean(), direct - direct.mean(), tolerance),
                 "the fast transform equals the direct sum",
             )
 
@@ -74,26 +77,25 @@ def check_manifold(kind: type[Manifold], kernel: Kernel | None = None) -> None:
         for objective in (ink, Penalised(curve, discrepancy, 0.7 * length, 0.01)):
             slope = taylor_slope(objective, manifold, curve.points, 10 * step)
             require(slope > 1.8, f"the gradient of {type(objective).__name__} is right")
-    laid = np.concatenate(manifold.layout(manifold.loop()))
-    require(
-        (laid >= -1e-9).all() and (laid <= np.add(manifold.extent, 1e-9)).all(),
-        "the layout stays inside the extent",
-    )
     require(manifold.table(points).shape[1] == len(kind.columns), "the table has its columns")
 
 
 def _check_geometry(manifold: Manifold, points: Array, steps: Array, a: Array, b: Array) -> None:
     moved = manifold.exp(points, steps)
-    require(_close(manifold.log(points, moved), steps, 1e-9), "log inverts exp")
+    require(is_close(manifold.log(points, moved), steps, 1e-9), "log inverts exp")
     far = manifold.exp(points, manifold.log(points, points[::-1]))
-    require(_close(manifold.embed(far), manifold.embed(points[::-1]), 1e-9), "exp inverts log")
+    require(is_close(manifold.embed(far), manifold.embed(points[::-1]), 1e-9), "exp inverts log")
     carried_a, carried_b = (manifold.transport(points, steps, each) for each in (a, b))
-    require(_close(dots(carried_a, carried_b), dots(a, b), 1e-9), "transport is an isometry")
-    require(_close(manifold.project(moved, carried_a), carried_a, 1e-9), "transport stays tangent")
+    require(is_close(dots(carried_a, carried_b), dots(a, b), 1e-9), "transport is an isometry")
+    require(
+        is_close(manifold.project(moved, carried_a), carried_a, 1e-9), "transport stays tangent"
+    )
     velocity = manifold.transport(points, steps, steps)
-    require(_close(-manifold.log(moved, points), velocity, 1e-9), "transport follows the geodesic")
+    require(
+        is_close(-manifold.log(moved, points), velocity, 1e-9), "transport follows the geodesic"
+    )
     apart = norms(manifold.embed(manifold.exp(points, steps / 1000)) - manifold.embed(points))
-    require(_close(apart, norms(steps) / 1000, 1e-3), "embed keeps short distances")
+    require(is_close(apart, norms(steps) / 1000, 1e-3), "embed keeps short distances")
 
 
 def _check_transform(
@@ -113,12 +115,12 @@ def _check_transform(
         "the transforms are adjoint",
     )
     step = manifold.project(
-        points, rng.normal(0, tolerance**0.5 / 100 * manifold.girth, points.shape)
+        points, rng.normal(0, tolerance**0.5 / 100 * manifold.base_wavelength, points.shape)
     )
     ahead, behind = (
         basis.synthesise(field, manifold.exp(points, each))[0] for each in (step, -step)
     )
     require(
-        _close(dots(gradients, step), (ahead - behind) / 2, max(5 * tolerance, 1e-3)),
+        is_close(dots(gradients, step), (ahead - behind) / 2, max(5 * tolerance, 1e-3)),
         "synthesise gives the gradient",
     )

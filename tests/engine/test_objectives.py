@@ -2,20 +2,22 @@ import numpy as np
 import pytest
 from helpers import is_simple, ramp
 from stippler_plugins.manifolds import Plane, Sphere, Torus
+from stippler_plugins.styles import Coral
 
+from stippler.common.polylines import close_pairs
+from stippler.contracts.targets import Picture
+from stippler.engine.clearance import Tether
 from stippler.engine.curve import Curve
 from stippler.engine.descent import descend
 from stippler.engine.discrepancy import Discrepancy
 from stippler.engine.ink import Ink
-from stippler.engine.limits import Tether, close_pairs
-from stippler.engine.request import Request
+from stippler.engine.problem import Problem
 from stippler.engine.solve import solve
 from stippler.engine.tour import shortened, uncrossed
-from stippler.targets import Picture
 from stippler.testing.manifolds import taylor_slope
 
 
-def test_the_gradient_of_grain_footing_bends_and_clearance():
+def test_the_gradient_of_direction_tangent_planes_bends_and_clearance():
     plane, rng = Plane("uniform"), np.random.default_rng(0)
     points = plane.loop() * [1, 0.15] + rng.normal(0, 5e-4, (96, 2))
     pairs = close_pairs(points, 0.01, True, 0.07, 0.1)
@@ -70,7 +72,7 @@ def test_uncrossing_and_touring_keep_the_points():
 
 def test_the_engine_reports_and_is_silent(capsys):
     shares = []
-    solution = solve(Plane(Picture(ramp())), Request(20, style="coral"), shares.append)
+    solution = solve(Plane(Picture(ramp())), Problem(20, Coral()), shares.append)
     lengths = [level.length for level in solution.levels]
     assert len(lengths) > 1 and lengths[-1] == pytest.approx(20) and lengths == sorted(lengths)
     assert solution.discrepancy < solution.levels[0].discrepancy

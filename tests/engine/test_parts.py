@@ -5,25 +5,26 @@ import pytest
 from helpers import closed, is_simple, length_of, ramp
 from scipy import ndimage
 from scipy.spatial import cKDTree
-from stippler_plugins.exporters import fitting
-from stippler_plugins.manifolds import Plane, tree
-from stippler_plugins.manifolds.cells import Cells
+from stages import darkness_of
+from stippler_plugins.exporters.fitting.chords import chords_within
+from stippler_plugins.grid import Grid
+from stippler_plugins.manifolds import Plane
+from stippler_plugins.styles import Coral, Maze, Tsp, tree
+from stippler_plugins.styles.bridges import paying_for
 
 import stippler
+from stippler.api.inputs import as_picture
+from stippler.contracts.targets import Picture
 from stippler.engine import dots, growth, tour
 from stippler.engine.curve import Curve
 from stippler.engine.discrepancy import Discrepancy, ScreenedDiscrepancy
 from stippler.engine.ink import Ink, ink_masses
-from stippler.engine.request import Request
+from stippler.engine.problem import Problem
 from stippler.engine.solve import solve
-from stippler.inputs import tone
-from stippler.inputs.picture import Pixels
-from stippler.inputs.plates import plates
-from stippler.settings import Settings
-from stippler.targets import Picture
+from stippler.pipeline.density.levels import levelled
 
 RAMP = Plane(Picture(1 - ramp()))
-DRAFT = Request(70, quality="draft")
+DRAFT = Problem(70, Maze(), quality="draft")
 
 
 def long_wave_error(curve):
@@ -48,18 +49,18 @@ def test_balancing_moves_ink_to_where_it_is_lacking(draft):
     assert abs(left_share(after) - wanted) < 0.4 * abs(left_share(draft.curve) - wanted)
 
 
-@pytest.mark.parametrize(("method", "style"), [(growth, "maze"), (dots, "tsp")])
+@pytest.mark.parametrize(("method", "style"), [(growth, Maze()), (dots, Tsp())])
 def test_every_line_is_balanced_last(monkeypatch, method, style):
     def mirrored(curve, *_, **__):
         return curve.through(abs(curve.points - np.float32([1, 0])))
 
     monkeypatch.setattr(method, "balanced", mirrored)
-    assert solve(RAMP, Request(10, quality="draft", style=style)).curve.points[:, 0].mean() > 0.55
+    assert solve(RAMP, Problem(10, style, quality="draft")).curve.points[:, 0].mean() > 0.55
 
 
 def test_lowering_the_screen_reaches_a_low_discrepancy():
     # About 2.3 for any seed, and 25 under the first screen alone.
-    assert solve(RAMP, Request(70)).discrepancy * 70**3 < 4
+    assert solve(RAMP, Problem(70, Maze())).discrepancy * 70**3 < 4
 
 
 def test_the_multipliers_keep_the_force_of_long_waves(draft):
@@ -76,13 +77,13 @@ def test_the_start_reaches_a_faint_island_that_would_hold_no_node():
     darkness = np.zeros((100, 100))
     darkness[:40, :40], darkness[90:95, 90:95] = 1, 0.25
     for seed in range(4):
-        start = Plane(Picture(darkness)).start(16, "coral", np.random.default_rng(seed))
+        start = Coral().start(Plane(Picture(darkness)), 16, np.random.default_rng(seed))
         assert start.points[:, 0].max() > 0.89
 
 
 def test_a_bridge_is_paid_for_by_the_ink_nearest_to_it():
-    even = Cells(np.full((50, 50), 1 / 2500), (1.0, 1.0))
-    left = even.paying_for(np.array([[0.1, 0.1]]), np.array([0.001]), 0.01).masses * 2500
+    even = Grid(np.full((50, 50), 1 / 2500), (1.0, 1.0))
+    left = paying_for(even, np.array([[0.1, 0.1]]), np.array([0.001]), 0.01).masses * 2500
     assert left[:10, :10].mean() < 0.985 and left[25:, 25:].mean() == pytest.approx(1, abs=3e-4)
 
 
@@ -96,7 +97,7 @@ def test_a_tour_is_shortened_beyond_what_reversals_reach(monkeypatch):
 def test_chords_are_moved_outwards_to_keep_the_length_of_a_bend():
     angle = np.linspace(0, 2 * np.pi, 200, endpoint=False)
     ring = closed(np.c_[np.cos(angle), np.sin(angle)])
-    (line,) = fitting.chords([ring], 0.015, True, np.array([[-2, -2], [2, 2]]))
+    (line,) = chords_within([ring], 0.015, True, np.array([[-2, -2], [2, 2]]))
     assert len(line) < 40 and length_of(line) == pytest.approx(2 * np.pi, rel=5e-4)
 
 
@@ -153,8 +154,7 @@ def test_evening_gives_equal_steps_even_round_a_cusp(is_closed):
 
 def toned(lightness, spacing):
     """The darkness that `--tone auto` makes, for a line spacing of so many pixels."""
-    pixels = Pixels(np.float32(lightness)[:, :, None])
-    ((_, darkness),) = plates(pixels, None, Settings(), "", lambda _: spacing / 300, ())
+    darkness = darkness_of(as_picture(np.float32(lightness)), spacing / 300)
     return ndimage.zoom(darkness, 300 / len(darkness), order=1)
 
 
@@ -174,11 +174,11 @@ def test_a_lone_thin_stroke_gets_ink_for_the_way_out_and_back():
 def test_pale_photographs_are_darkened():
     pale = np.tile(np.linspace(0, 1, 300) ** 2.5, (300, 1))
     pale[::2] *= 0.5  # so that it is no sheet of paper
-    assert np.median(tone.levelled(pale, tile=True)) > 1.3 * np.median(pale)
+    assert np.median(levelled(pale, is_tile=True)) > 1.3 * np.median(pale)
 
 
 def test_a_pale_object_is_not_lost_in_its_grey_backdrop():
     darkness = np.full((300, 300), 0.3)
     darkness[110:190, 100:150], darkness[110:190, 150:200], darkness[150:190, 60:100] = 0.22, 0.9, 0
-    levels = tone.levelled(darkness, tile=False)
+    levels = levelled(darkness, is_tile=False)
     assert levels[130, 125] > 0.1 and not levels[:40].any()

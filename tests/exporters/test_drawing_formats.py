@@ -8,12 +8,13 @@ import pytest
 import shapely
 from helpers import READERS, apart, closed, hpgl_line, is_simple, length_of, svg_lines
 from PIL import Image
-from stippler_plugins.exporters import svg
+from stippler_plugins.exporters.drawings import svg
 
 import stippler
-from stippler.host import installed
-from stippler.machines import load_machine
-from stippler.plugin import Exporter, Layer, Toolpath
+from stippler.contracts.exporter import Exporter
+from stippler.contracts.toolpath import Layer, Toolpath
+from stippler.host.profiles import load_machine
+from stippler.host.registry import installed
 from stippler.testing import check_exporter, example_toolpaths
 
 

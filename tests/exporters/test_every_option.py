@@ -1,5 +1,6 @@
 """Every option of every exporter either acts, or is refused, or gets a warning with its name."""
 
+import re
 import typing
 from dataclasses import replace
 from functools import partial
@@ -8,9 +9,9 @@ import numpy as np
 import pytest
 
 import stippler
-from stippler.host import installed
-from stippler.machines import load_machine
-from stippler.options import declared, flag
+from stippler.contracts.options import declared
+from stippler.host.profiles import load_machine
+from stippler.host.registry import installed
 from stippler.testing import example_toolpaths
 
 # These only tell the firmware's speed. Any other option must change the file itself.
@@ -34,8 +35,9 @@ def examples():
     return found | {"a4": replace(found["closed"], layers=(tall,), size=(210, 297))}
 
 
-def trials(key, kind, spec, usual):
+def trials(key, about, usual):
     """Values far from the usual one, so that a limit is met by at least one."""
+    kind = about.kind
     if kind is bool:
         return [not usual]
     if kind is str:
@@ -44,8 +46,10 @@ def trials(key, kind, spec, usual):
         return [each for each in typing.get_args(kind) if each != usual]
     if typing.get_origin(kind) is tuple:
         return [(10, 10)]
-    middle = usual or max(2 * spec.low, 1)
-    values = (kind(np.clip(each, spec.low, spec.high)) for each in (3 * middle, middle / 500, 500))
+    middle = usual or max(2 * about.low, 1)
+    values = (
+        kind(np.clip(each, about.low, about.high)) for each in (3 * middle, middle / 500, 500)
+    )
     return [each for each in dict.fromkeys(values) if each != usual]
 
 
@@ -58,14 +62,14 @@ def jobs():
     yield from (("gcode", each, {"frame": True}) for each in ("marlin", "linuxcnc"))
 
 
-def outcome(export, before, name, key, values):
+def outcome(export, before, key, values):
     for value in values:
         try:
             output = export(**{key: value})
         except stippler.StipplerError:
             return "refused"
         changed = output.data != before.data
-        if any(f"{flag(name, key)} has no effect" in text for text in output.warnings):
+        if any(re.match(f"{key}(=True)? has no effect", text) for text in output.warnings):
             # Another tool's writer makes another file, but with the wrong machine's texts.
             return "false alarm" if changed and key != "tool" else "warns"
         if changed or (key in ESTIMATE and output.figures != before.figures):
@@ -86,9 +90,9 @@ def test_an_option_acts_or_warns(name, machine, fixed):
             usual, limited = (export, export()), (strained, strained())
         except stippler.StipplerError:
             continue
-        for key, (kind, default, spec) in fields.items():
-            values = trials(key, kind, spec, preset.get(key, default))
-            result = outcome(*(limited if key in ESTIMATE else usual), name, key, values)
+        for key, about in fields.items():
+            values = trials(key, about, preset.get(key, about.default))
+            result = outcome(*(limited if key in ESTIMATE else usual), key, values)
             found.setdefault(key, {})[example] = result
     assert found.keys() == fields.keys()
     for key, outcomes in found.items():

@@ -8,9 +8,9 @@ import shapely
 import trimesh
 from helpers import apart, arc_points, closed, length_of, ramp, replay
 from scipy.spatial import cKDTree
+from stippler_plugins.exporters.polylines import at_distances
 
 import stippler
-from stippler.arrays import at_distances
 from stippler.testing import example_toolpaths
 
 EXAMPLES = example_toolpaths()
@@ -91,7 +91,7 @@ def test_the_time_of_a_square_is_the_planners():
 )
 def test_a_feed_that_stutters_is_told_one_that_holds(drawing, options, cause):
     (warning,) = gcode(drawing, "grbl-laser", feed=6000, **options).warnings
-    feed = re.search(r"--gcode-feed (\d+)", warning)[1]
+    feed = re.search(r"feed=(\d+)", warning)[1]
     assert cause in warning and not gcode(drawing, "grbl-laser", feed=feed, **options).warnings
 
 
@@ -155,11 +155,11 @@ def test_a_mesh_prints_as_a_relief_that_never_overhangs(tmp_path):
         ("grbl-laser", {"depth": 1}, "no depth"),
         ("grbl-laser", {"start": "M3 S{powr}"}, "{powr}"),
         ("grbl-laser", {"start": "; go!"}, "plain ASCII"),
-        ("grbl-laser", {"bed": "50x50"}, "--size 50mm"),
+        ("grbl-laser", {"bed": "50x50"}, 'size="50mm"'),
         ("marlin", {"layer_height": 0.5}, "narrower"),
-        ("marlin", {"power": 40}, "--machine grbl-laser"),
+        ("marlin", {"power": 40}, 'machine="grbl-laser"'),
         ("grbl-pen", {"power": 40}, "does nothing on this pen"),
-        ("grbl-laser", {"plate": 1}, "--machine marlin"),
+        ("grbl-laser", {"plate": 1}, 'machine="marlin"'),
         ("marlin", {"height": 300}, "taller"),
         ("klipper", {"units": "inch"}, "in mm"),
     ],

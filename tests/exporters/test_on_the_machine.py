@@ -16,8 +16,9 @@ from PIL import Image
 from scipy.spatial import cKDTree
 
 import stippler
-from stippler.host import installed
-from stippler.placing import Disc
+from stippler.host.registry import installed
+from stippler.pipeline.data import Disc
+from stippler.pipeline.place.moving import on_disc
 from stippler.testing import example_toolpaths
 
 EXAMPLES = example_toolpaths()
@@ -223,7 +224,7 @@ def test_a_page_is_turned_and_shifted_into_a_plotters_reach(page, reach):
 def test_a_drawing_beyond_a_plotters_reach_gets_the_cure():
     square = closed(np.array([[2, 2], [208, 2], [208, 208], [2, 208.0]]))
     (warning,) = stippler.export(of_line(square, (210, 297), smooth=False), "hpgl").warnings
-    assert "A4" in warning and "--margin" in warning
+    assert "A4" in warning and "wider margin" in warning
 
 
 def small_disc():
@@ -255,7 +256,7 @@ def test_a_line_that_was_not_drawn_for_a_table_is_fitted_to_one(drawing, run):
 
 def test_a_relief_stays_under_its_line_on_a_round_table():
     relief = np.add.outer(np.arange(50.0)[::-1] * 100, np.arange(60.0))
-    framed = Disc(np.array([20.0, 30]), 10).framing(replace(CLOSED, relief=relief))
+    framed = on_disc(replace(CLOSED, relief=relief), Disc(np.array([20.0, 30]), 10))
     assert divmod(framed.relief[0, 0], 100) == pytest.approx((40, 10), abs=1)
     assert divmod(framed.relief[-1, -1], 100) == pytest.approx((20, 30), abs=1)
 
@@ -272,7 +273,7 @@ def test_a_mug_is_as_far_round_as_its_size(run):
     assert stippler.draw("a.npz", size=180).size == pytest.approx((180, 240))
     (warning,) = stippler.draw(ramp().T, size="90x60", **tall).warnings
     assert "45.0 mm round" in warning
-    with pytest.raises(stippler.StipplerError, match="--size 225mm"):
+    with pytest.raises(stippler.StipplerError, match='size="225mm"'):
         stippler.draw(ramp().T, size=250, machine="grbl-pen", **tall)
 
 

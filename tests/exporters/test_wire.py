@@ -11,9 +11,9 @@ from helpers import SAMPLES, length_of, ramp
 from machines import bent_wire, commands
 from scipy.spatial import cKDTree
 from scipy.spatial.transform import Rotation
+from stippler_plugins.exporters.polylines import at_distances
 
 import stippler
-from stippler.arrays import at_distances
 from stippler.testing import example_toolpaths
 
 
@@ -100,7 +100,7 @@ def test_a_sculpture_follows_the_surface_and_keeps_its_limits():
 def test_a_wire_that_cannot_fit_is_told_a_length_that_does():
     with pytest.raises(stippler.StipplerError, match="does not fit") as refusal:
         stippler.draw(ramp(), size=60, length="5m", to="stl")
-    length = re.search(r"--length (\S+),", str(refusal.value))[1]
+    length = re.search(r'length="(\S+)",', str(refusal.value))[1]
     assert solid(stippler.draw(ramp(), size=60, length=length, to="stl")).is_volume
 
 

@@ -14,12 +14,12 @@ from small_meshes import (
     source_of,
     texture,
 )
+from stages import read_mesh
+from stippler_plugins.readers import input_limits
+from stippler_plugins.readers.meshes.slicers import painted_filament
 
 import stippler
-from stippler import limits
-from stippler.inputs.mesh import read_mesh
-from stippler.inputs.meshes.slicers import painted_filament
-from stippler.inputs.shapes import extent_of
+from stippler.pipeline.density.upright import mesh_extent
 
 
 def mesh_object(number, mesh, attributes="", inside="", triangle=lambda _: ""):
@@ -116,7 +116,7 @@ def test_real_parts_are_all_drawn_once_from_every_model_file():
         assert facets(read_mesh(source, None, False)) == 332
     root = model(mesh_object(1, BALL), FIRST, f"{SECOND} {ELSEWHERE} {ASIDE}")
     found = read_mesh(package(root, {"3D/Objects/b c.model": model(BOTH)}), None, False)
-    assert facets(found) == 332 and extent_of(found) == pytest.approx((1, 1 / 3, 1 / 3))
+    assert facets(found) == 332 and mesh_extent(found) == pytest.approx((1, 1 / 3, 1 / 3))
 
 
 def painted(resources, triangle, attributes="", others=None):
@@ -170,7 +170,7 @@ def test_a_partly_painted_triangle_takes_its_commonest_filament():
 def test_a_3mf_that_contains_itself_or_multiplies_is_refused(monkeypatch):
     with pytest.raises(stippler.StipplerError, match="contains itself"):
         read_mesh(package(model(group(1, FIRST), FIRST)), None, False)
-    monkeypatch.setattr(limits, "TRIANGLES", 1000)
+    monkeypatch.setattr(input_limits, "TRIANGLES", 1000)
     copies = mesh_object(1, CUBE) + group(2, *[FIRST] * 10) + group(3, *[SECOND] * 10)
     with pytest.raises(stippler.StipplerError, match="Decimate"):
         read_mesh(package(model(copies, THIRD)), None, False)

@@ -19,7 +19,8 @@ from small_meshes import (
 )
 
 import stippler
-from stippler.inputs.shapes import extent_of, sample_surface
+from stippler.pipeline.density.surface import sample_surface
+from stippler.pipeline.density.upright import mesh_extent
 
 
 class Gltf:
@@ -120,7 +121,7 @@ THREE_TIMES_AS_LONG = {
 @pytest.mark.parametrize("name", THREE_TIMES_AS_LONG)
 def test_gltf_shapes(name):
     found = bodies("no suffix", THREE_TIMES_AS_LONG[name])
-    assert extent_of(found) == pytest.approx((1, 1 / 3, 1 / 3), abs=1e-4)
+    assert mesh_extent(found) == pytest.approx((1, 1 / 3, 1 / 3), abs=1e-4)
 
 
 @pytest.mark.parametrize(("mode", "order"), [(5, [0, 1, 3, 2]), (6, [0, 1, 2, 3])])
@@ -154,7 +155,7 @@ def test_draco_is_read_or_named_and_meshopt_is_named(monkeypatch):
     packed = {"KHR_draco_mesh_compression": {"bufferView": view, "attributes": {"POSITION": 0}}}
     text = file.text(PAIR[:1], {"attributes": {"POSITION": 0}, "extensions": packed})
     found = bodies("a.gltf", text)
-    assert facets(found) == 320 and extent_of(found) == pytest.approx((1, 1 / 3, 1 / 3), abs=1e-3)
+    assert facets(found) == 320 and mesh_extent(found) == pytest.approx((1, 1 / 3, 1 / 3), abs=1e-3)
     monkeypatch.setitem(sys.modules, "DracoPy", None)
     with pytest.raises(stippler.StipplerError, match="Draco compression.*pip install DracoPy"):
         bodies("a.gltf", text)

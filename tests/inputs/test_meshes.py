@@ -5,12 +5,18 @@ import numpy as np
 import pytest
 import trimesh
 from PIL import Image
+from stages import read_mesh, target_of
+from stippler_plugins.readers import input_limits
 
 import stippler
-from stippler import limits
-from stippler.inputs.mesh import companions, read_mesh
-from stippler.inputs.shapes import extent_of, from_mesh, read_voxels
-from stippler.inputs.source import Source, array_source, read_source
+from stippler.api.inputs import as_source
+from stippler.common import limits
+from stippler.contracts.source import Source
+from stippler.pipeline.density.shapes import shape_of_mesh
+from stippler.pipeline.density.upright import mesh_extent
+from stippler.pipeline.job import make_job
+from stippler.pipeline.read import portable
+from stippler.pipeline.read.sources import open_file
 
 BOX = trimesh.creation.box([4, 2, 1])
 SQUARE = "v 0 0 0\nv 2 0 0\nv 2 1 0\nv 0 1 0\nf 1 2 3 4\n"
@@ -27,8 +33,7 @@ def exported(mesh, kind):
 
 
 def shape(source, density="surface", up=None):
-    assert source.kind == "mesh"
-    return from_mesh(read_mesh(source, up, density == "colour"), density, source.name)
+    return shape_of_mesh(read_mesh(source, up, density == "colour"), density, source.name)
 
 
 @pytest.mark.parametrize("kind", ["stl", "stl_ascii", "obj", "ply", "off", "3mf", "glb"])
@@ -109,7 +114,7 @@ def test_volumes():
     assert ball.dimension == 3 and ball.volume == pytest.approx(np.pi / 6, rel=0.05)
     values = np.zeros((10, 5, 5))
     values[:2, :, 4] = 1
-    slab = read_voxels(array_source(values))
+    slab = target_of(as_source(values))
     assert slab.points.min(axis=0) == pytest.approx([0, 0, 0.4], abs=0.01)
     assert stippler.draw(np.ones((5, 5, 5)), size=30, quality="draft").size == (30, 30, 30)
 
@@ -121,12 +126,12 @@ def test_a_texture_is_read_from_the_meshs_folder_only(tmp_path, inside):
     Image.fromarray(np.uint8([[0, 255]])).save((folder if inside else tmp_path) / "t.png")
     (folder / "a.mtl").write_text(f"newmtl m\nmap_Kd {'' if inside else '../'}t.png\n")
     (folder / "a.obj").write_text(TEXTURED)
-    source = read_source(folder / "a.obj")
+    source = open_file(folder / "a.obj")
     if not inside:
         with pytest.raises(stippler.StipplerError, match="no colours"):
             shape(source, "colour")
         return
-    found = shape(Source(source.name, source.data, None, companions(source, True)), "colour")
+    found = shape(portable(source, make_job({"density": "colour"}, {})), "colour")
     assert (found.weights[found.points[:, 0] < 0.49] == 1).all() and found.weights.min() < 0.5
 
 
@@ -134,14 +139,14 @@ def test_a_gltf_buffer_is_read_from_its_folder_only(tmp_path):
     (tmp_path / "in").mkdir()
     for name, data in trimesh.exchange.gltf.export_gltf(BOX, merge_buffers=True).items():
         (tmp_path / name).write_bytes(data)
-    assert shape(read_source(tmp_path / "model.gltf")).volume == pytest.approx(28 / 16)
+    assert shape(open_file(tmp_path / "model.gltf")).volume == pytest.approx(28 / 16)
     model = json.loads((tmp_path / "model.gltf").read_text())
     name = model["buffers"][0]["uri"]
     for uri in (f"../{name}", str(tmp_path / name)):
         model["buffers"][0]["uri"] = uri
         (tmp_path / "in" / "a.gltf").write_text(json.dumps(model))
         with pytest.raises(stippler.StipplerError, match="not in its folder"):
-            shape(read_source(tmp_path / "in" / "a.gltf"))
+            shape(open_file(tmp_path / "in" / "a.gltf"))
 
 
 BAD = {
@@ -165,7 +170,7 @@ def test_a_bad_mesh_gets_a_message_with_its_name(name):
 
 
 def test_limits(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "TRIANGLES", 11)
+    monkeypatch.setattr(input_limits, "TRIANGLES", 11)
     monkeypatch.setattr(limits, "FILE_BYTES", 10_000)
     with pytest.raises(stippler.StipplerError, match="Decimate"):
         shape(Source("a.obj", exported(BOX, "obj")))
@@ -189,8 +194,8 @@ def test_the_reference_meshes(reference):
         "vertex_colours.glb": 48,
     }
     for path in (reference / "formats" / "meshes").iterdir():
-        bodies = read_mesh(read_source(path), None, False)
+        bodies = read_mesh(open_file(path), None, False)
         assert sum(len(body.faces) for body in bodies) == triangles.get(path.name, 0), path.name
-        assert from_mesh(bodies, "surface", path.name).volume > 0
+        assert shape_of_mesh(bodies, "surface", path.name).volume > 0
         if path.name == "inches.3mf":
-            assert extent_of(bodies) == pytest.approx((1, 0.5, 0.275))
+            assert mesh_extent(bodies) == pytest.approx((1, 0.5, 0.275))

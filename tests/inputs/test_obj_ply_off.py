@@ -5,10 +5,11 @@ import struct
 import numpy as np
 import pytest
 from small_meshes import DARK_LEFT, SQUARE, bodies, left_and_right, source_of, texture
+from stippler_plugins.readers import input_limits
 
 import stippler
-from stippler import limits
-from stippler.inputs.shapes import extent_of, sample_surface
+from stippler.pipeline.density.surface import sample_surface
+from stippler.pipeline.density.upright import mesh_extent
 
 HALVES = [[0, 1, 2], [0, 2, 3]]
 
@@ -67,7 +68,7 @@ def test_a_concave_face_has_its_own_area(kind, name):
 
 def test_negative_indices_count_from_the_vertices_so_far():
     text = "".join(f"v {x} 0 0\nv {x + 1} 0 0\nv {x} 1 0\nf -3 -2 -1\n" for x in (0, 5))
-    assert extent_of(bodies("a.obj", text)) == pytest.approx((1, 1 / 6, 0))
+    assert mesh_extent(bodies("a.obj", text)) == pytest.approx((1, 1 / 6, 0))
 
 
 @pytest.mark.parametrize("order", ["<", ">", ""])
@@ -128,6 +129,6 @@ def test_a_missing_texture_is_named(tmp_path):
 
 @pytest.mark.parametrize(("face", "count"), [("f 1 2 3", 101), ("f 1 2 3 4", 51)])
 def test_an_obj_past_the_limit_is_refused_before_it_is_parsed(monkeypatch, face, count):
-    monkeypatch.setattr(limits, "TRIANGLES", 100)
+    monkeypatch.setattr(input_limits, "TRIANGLES", 100)
     with pytest.raises(stippler.StipplerError, match="Decimate"):
         bodies("a.obj", "v would be refused as broken\n" + f"{face}\n" * count)

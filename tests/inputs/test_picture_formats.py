@@ -12,22 +12,17 @@ from helpers import letter_f
 from PIL import Image, PngImagePlugin
 
 import stippler
-from stippler.inputs.archives import unpacked
-from stippler.inputs.picture import luma, read_picture
-from stippler.inputs.source import Source
+from stippler.common.images import luma
+from stippler.contracts.reader import Wanted
+from stippler.contracts.source import Source
+from stippler.pipeline.read import read_source
 
 TONES = 0.8 * letter_f() + np.linspace(0, 0.2, 80)
 
 
-@pytest.fixture(autouse=True)
-def small_renderings(monkeypatch):
-    monkeypatch.setattr("stippler.inputs.picture.LONGEST", 320)
-
-
 def shown(data):
-    source = unpacked(Source("a", data))
-    assert source.kind == "picture"
-    return luma(read_picture(source).on(1)), source.warnings
+    reading = read_source(Source("a", data), Wanted(pixels=320))  # small, so that it is quick
+    return luma(reading.content.on(1)), list(reading.warnings)
 
 
 def encoded(values, kind, **options):

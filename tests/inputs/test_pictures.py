@@ -7,12 +7,12 @@ import pytest
 from helpers import letter_f
 from PIL import Image, ImageCms
 from scipy import ndimage
+from stages import darkness_of, read_picture
 
 import stippler
-from stippler.inputs.picture import luma, read_picture
-from stippler.inputs.plates import plates
-from stippler.inputs.source import Source, read_source
-from stippler.settings import Settings
+from stippler.common.images import luma
+from stippler.contracts.source import Source
+from stippler.pipeline.read.sources import open_file
 
 F = letter_f()
 GREY = Image.fromarray((F * 255).astype(np.uint8))
@@ -26,7 +26,6 @@ def encoded(image, kind="PNG", **options):
 
 def shown(data, name="picture.JPG"):
     source = Source(name, data)
-    assert source.kind == "picture"
     return luma(read_picture(source).on(1))
 
 
@@ -106,7 +105,7 @@ def test_a_colour_profile_is_applied():
     swapped = swapped.replace("sRGB".encode("utf-16-be"), "sBGR".encode("utf-16-be"))
     data = encoded(Image.new("RGB", (2, 2), "red"), icc_profile=swapped)
     assert shown(data)[0, 0] == pytest.approx(0.114, abs=0.02)
-    assert luma(read_picture(Source("a", data), as_stored=True).colour)[0, 0] == pytest.approx(
+    assert luma(read_picture(Source("a", data), stored_values=True).colour)[0, 0] == pytest.approx(
         0.299
     )
 
@@ -148,9 +147,7 @@ def darkness(picture, **settings):
         else encoded(Image.fromarray(np.uint8(np.clip(picture, 0, 1) * 255)))
     )
     pixels = read_picture(Source("a.png", data))
-    return plates(
-        pixels, None, Settings(**settings), "a.png", lambda _: 3 / pixels.colour.shape[1], ()
-    )[0][1]
+    return darkness_of(Source("a.png", data), 3 / pixels.colour.shape[1], **settings)
 
 
 def test_tone_flags():
@@ -183,7 +180,7 @@ def test_auto_tone_drops_grey_uneven_paper_and_specks(paper, shade, grain):
 
 def test_the_reference_pictures_read_as_a_viewer_shows_them(reference):
     def read(name):
-        return luma(read_picture(read_source(reference / "formats" / name)).on(1))
+        return luma(read_picture(open_file(reference / "formats" / name)).on(1))
 
     for folder in ("images", "pngsuite"):
         for path in (reference / "formats" / folder).iterdir():

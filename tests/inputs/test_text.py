@@ -5,11 +5,12 @@ import math
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from stages import target_of
 
-from stippler import StipplerError, units
-from stippler.inputs.samples import read_samples
-from stippler.inputs.source import Source
-from stippler.machines import load_machine
+from stippler import StipplerError
+from stippler.common import units
+from stippler.contracts.source import Source
+from stippler.host.profiles import load_machine
 
 PROFILE = (
     '# Ännchen\nextends = "grbl-laser"\nbed = "30x20cm"\nfeed = "10 mm/s"\nend = """\nM5\nM2\n"""\n'
@@ -102,7 +103,7 @@ def test_a_bad_profile_names_the_key(tmp_path, line, words):
     ],
 )
 def test_samples_as_spreadsheets_save_them(text):
-    samples = read_samples(Source("a.csv", text.encode("utf-16")), ("x", "y"))
+    samples = target_of(Source("a.csv", text.encode("utf-16")))
     assert samples.points.tolist() == [[1.5, 2], [3, 4]] and samples.weights.tolist() == [1, 2]
 
 
@@ -122,4 +123,4 @@ def test_samples_as_spreadsheets_save_them(text):
 )
 def test_doubtful_samples_are_refused(text, words):
     with pytest.raises(StipplerError, match=words):
-        read_samples(Source("a.csv", text.encode()), ("x", "y"))
+        target_of(Source("a.csv", text.encode()))

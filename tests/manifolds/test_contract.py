@@ -5,7 +5,7 @@ from scipy.spatial.transform import Rotation
 from stippler_plugins.manifolds import Grassmannian, Rotations, Sphere
 from stippler_plugins.manifolds.grassmannian import projectors
 
-from stippler.host import installed
+from stippler.host.registry import installed
 from stippler.testing import check_manifold
 
 

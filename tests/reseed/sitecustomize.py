@@ -7,10 +7,10 @@ import importlib.util
 import os
 
 if importlib.util.find_spec("stippler"):
-    from stippler.engine.request import Request
+    from stippler.engine.problem import Problem
 
     def shifted(self, name):
         value = object.__getattribute__(self, name)
         return value + int(os.environ["STIPPLER_SEED"]) if name == "seed" else value
 
-    Request.__getattribute__ = shifted
+    Problem.__getattribute__ = shifted

@@ -3,16 +3,16 @@
 from typing import Any
 
 from stippler.plugin import Exporter, hookimpl
-from stippler_plugins.exporters.bends import BendTable
-from stippler_plugins.exporters.dxf import Dxf
+from stippler_plugins.exporters.drawings.dxf import Dxf
+from stippler_plugins.exporters.drawings.hpgl import Hpgl
+from stippler_plugins.exporters.drawings.svg import Svg
+from stippler_plugins.exporters.drawings.thr import ThetaRho
 from stippler_plugins.exporters.gcode import Gcode
-from stippler_plugins.exporters.hpgl import Hpgl
-from stippler_plugins.exporters.html import Html
-from stippler_plugins.exporters.png import Png
-from stippler_plugins.exporters.solids import Stl, ThreeMf
-from stippler_plugins.exporters.svg import Svg
+from stippler_plugins.exporters.previews.html import Html
+from stippler_plugins.exporters.previews.png import Png
 from stippler_plugins.exporters.tables import Csv, Npz
-from stippler_plugins.exporters.thr import ThetaRho
+from stippler_plugins.exporters.wire.bends import BendTable
+from stippler_plugins.exporters.wire.solids import Stl, ThreeMf
 
 
 @hookimpl

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stippler.arrays import Array
+from stippler.plugin import Array
 
 DASH = 0.1  # line widths: the stroke that stands for a dot in a drawing file
 LASER_RING = 0.08  # line widths: the same for a beam, which must move enough to light

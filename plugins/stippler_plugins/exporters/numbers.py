@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stippler.arrays import Array
+from stippler.plugin import Array
 
 
 def rounded(values: Array, decimals: int) -> Array:

@@ -1,7 +1,6 @@
 """The line as data: a CSV of points, and the saved result."""
 
-from stippler import saved
-from stippler.plugin import Exporter, Needs, NoOptions, Toolpath
+from stippler.plugin import Exporter, Needs, NoOptions, Toolpath, write_saved
 from stippler_plugins.exporters.numbers import each_row, rounded
 
 ANY_LINE = Needs(dimensions=(3, 2), stock="none")
@@ -12,6 +11,7 @@ class Csv(Exporter[NoOptions]):
 
     name = "csv"
     suffix = ".csv"
+    description = "It lists the line's points, for your own programs."
 
     def needs(self, options: NoOptions) -> Needs:
         return ANY_LINE
@@ -31,9 +31,11 @@ class Csv(Exporter[NoOptions]):
 class Npz(Exporter[NoOptions]):
     name = "npz"
     suffix = ".npz"
+    description = "It saves the result, so that it can be exported again without solving."
+    keeps_choices = True
 
     def needs(self, options: NoOptions) -> Needs:
         return ANY_LINE
 
     def export(self, toolpath: Toolpath, options: NoOptions) -> bytes:
-        return saved.to_bytes(toolpath)
+        return write_saved(toolpath)

@@ -5,11 +5,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from stippler.arrays import Array, dots, norms
-from stippler.errors import StipplerError
-from stippler.manifold import Basis, Manifold
-from stippler.support import choose, support_of
-from stippler.targets import Samples, Target
+from stippler.plugin import (
+    Array,
+    Basis,
+    Manifold,
+    Samples,
+    StipplerError,
+    Target,
+    dots,
+    estimate_support,
+    norms,
+    weighted_choice,
+)
 from stippler_plugins.manifolds import unit_sphere
 
 
@@ -26,7 +33,7 @@ class Antipodal(Manifold):
             if not norms(self.apart(target.points)).all():
                 raise StipplerError(f"A sample with a zero vector is no point of {self.name}.")
             self.target = Samples(self.normalised(target.points), target.weights)
-            self.support_dimension, self.support_volume = support_of(
+            self.support_dimension, self.support_volume = estimate_support(
                 self.embed(self.target.points), target.weights, self.dimension, self.volume
             )
 
@@ -70,7 +77,7 @@ class Antipodal(Manifold):
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
         if isinstance(self.target, Samples):
-            points: Array = self.target.points[choose(self.target.weights, count, rng)]
+            points: Array = self.target.points[weighted_choice(self.target.weights, count, rng)]
             return points
         return self.random_points(count, rng)
 

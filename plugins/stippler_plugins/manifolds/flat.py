@@ -1,15 +1,18 @@
 """The flat manifolds. They differ in which axes wrap round and in what they take."""
 
+from typing import ClassVar
+
 from stippler_plugins.manifolds.box import Box
 
 
 class Plane(Box):
-    """A sheet of any aspect."""
+    """It is a flat sheet of any shape."""
 
     name = "plane"
     columns = ("x", "y")
     dimension = 2
-    inputs = ("picture", "uniform", "samples")
+    inputs: ClassVar[tuple[str, ...]] = ("picture", "top view", "uniform", "samples")
+    default_for = inputs
     layouts = (2,)
     physical = True
     makeable = True
@@ -17,14 +20,16 @@ class Plane(Box):
 
 
 class Cylinder(Plane):
-    """A sheet whose left and right edges are joined, as round a mug."""
+    """It is a sheet whose left and right edges are joined, as round a mug."""
 
     name = "cylinder"
+    inputs = ("picture", "uniform", "samples")
+    default_for = ()
     wraps = (True, False)
 
 
-class Torus(Plane):
-    """A seamless tile of period 1."""
+class Torus(Cylinder):
+    """It is a tile that repeats without a seam in both directions."""
 
     name = "torus"
     physical = False
@@ -32,21 +37,23 @@ class Torus(Plane):
 
 
 class Space(Box):
-    """The bounding box of a mesh or a volume."""
+    """It is ordinary 3D space, for wire sculptures."""
 
     name = "space"
     columns = ("x", "y", "z")
     dimension = 3
     inputs = ("shape", "uniform", "samples")
+    default_for: ClassVar[tuple[str, ...]] = ("shape", "samples")
     physical = True
     makeable = True
     wraps = (False, False, False)
 
 
 class Torus3(Space):
-    """A cube of period 1 whose opposite faces are joined."""
+    """It is a cube whose opposite faces are joined."""
 
     name = "torus3"
+    default_for = ()
     physical = False
     makeable = False
     wraps = (True, True, True)

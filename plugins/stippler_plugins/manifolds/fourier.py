@@ -1,6 +1,7 @@
 """Fourier bases on a periodic box: a precise one, and the fast one of the hot path."""
 
 import os
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, reduce
 from typing import Any
@@ -8,12 +9,12 @@ from typing import Any
 import numpy as np
 import scipy
 
-from stippler.arrays import Array
-from stippler.errors import importing
-from stippler.manifold import Basis
+from stippler.plugin import Array, Basis, importing
 
-UPSAMPLING = 1.25
-TOLERANCE = 4e-3
+UPSAMPLING = 1.25  # FINUFFT's smaller grid, as the FFT costs more than a wider window
+TOLERANCE = 4e-3  # of the fast transform; descent needs no more, and the window stays narrow
+PRECISE_TOLERANCE = 1e-8  # for the finite differences of the paper's method
+FEWEST_MODES = 8  # along a side, so that the grid is wider than FINUFFT's window
 NUDGE = 0.01  # of a cell: the step of the finite differences that give gradients
 TWO_CORES_FROM = 250_000  # cells; below it a second thread costs more than it saves
 
@@ -67,7 +68,7 @@ class PreciseBasis(BoxBasis):
     def __init__(self, periods: Array, degree: float) -> None:
         modes = [np.arange(-top, top + 1) for top in (degree * periods + 1e-9).astype(int)]
         super().__init__(periods, modes, np.float64)
-        options = {"eps": 1e-8, "upsampfac": UPSAMPLING}
+        options = {"eps": PRECISE_TOLERANCE, "upsampfac": UPSAMPLING}
         self.forward = nufft_plan(1, self.weights.shape, **options)
         self.backward = nufft_plan(2, self.weights.shape, n_trans=2, **options)
 
@@ -123,7 +124,10 @@ class FastBasis(BoxBasis):
 
     def __init__(self, periods: Array, degree: float) -> None:
         self.shape = tuple(
-            2 * scipy.fft.next_fast_len(max(int(UPSAMPLING * degree * period) + 1, 8), real=True)
+            2
+            * scipy.fft.next_fast_len(
+                max(int(UPSAMPLING * degree * period) + 1, FEWEST_MODES), real=True
+            )
             for period in periods
         )
         modes = [np.fft.fftfreq(side, 1 / side) for side in self.shape[:-1]]
@@ -181,3 +185,20 @@ class FastBasis(BoxBasis):
         fields[1:] -= fields[0]
         fields[1:] *= self.radians / nudges[:, None]
         return fields
+
+
+def fourier_basis(periods: Sequence[float] | Array, degree: float, precise: bool) -> Basis:
+    """Waves on a periodic box of two sides or three, for `Manifold.basis`.
+
+    A function of degree k makes k waves in a unit of length. Along an axis that does not wrap,
+    make the period about an eighth longer than the points reach.
+    """
+    return (PreciseBasis if precise else FastBasis)(np.asarray(periods, float), degree)
+
+
+def grid_coefficients(basis: Basis, masses: Array, extent: tuple[float, ...]) -> Array:
+    """Those of masses that sum to 1, indexed [x, y], in equal cells from the origin to `extent`."""
+    if isinstance(basis, BoxBasis):
+        return basis.of_cells(masses, extent)
+    centres = (np.argwhere(masses) + 0.5) * np.divide(extent, masses.shape)
+    return basis.analyse(centres, masses[masses != 0])

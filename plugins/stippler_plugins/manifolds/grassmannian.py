@@ -3,10 +3,11 @@
 import numpy as np
 import scipy
 
-from stippler.arrays import Array, dots
-from stippler.manifold import Basis
+from stippler.plugin import Array, Basis, dots
 from stippler_plugins.manifolds import unit_sphere
 from stippler_plugins.manifolds.antipodal import Antipodal
+
+BATCH = 20_000  # points analysed at once, to bound the memory
 
 
 class ProductBasis(Basis):
@@ -50,9 +51,9 @@ class ProductBasis(Basis):
 
     def analyse(self, points: Array, masses: Array) -> Array:
         coefficients = np.zeros_like(self.weights)
-        for first in range(0, len(points), 20_000):  # bounds the memory that many samples take
-            u, v = self._harmonics(points[first : first + 20_000])
-            coefficients += (u * masses[first : first + 20_000].astype(self.real)) @ v.T
+        for first in range(0, len(points), BATCH):
+            u, v = self._harmonics(points[first : first + BATCH])
+            coefficients += (u * masses[first : first + BATCH].astype(self.real)) @ v.T
         return coefficients
 
     def synthesise(self, coefficients: Array, points: Array) -> tuple[Array, Array]:
@@ -78,12 +79,15 @@ def _real_from_complex(degree: int) -> Array:
 
 
 class Grassmannian(Antipodal):
-    """G(2,4), drawn at ±(u + v) in the colour of ±u."""
+    """It is G(2,4), the space of all planes through the origin in four dimensions.
+
+    A point is drawn at ±(u + v), in the colour of ±u.
+    """
 
     name = "grassmannian"
     columns = ("ux", "uy", "uz", "vx", "vy", "vz")
     dimension = 4
-    girth = 2 * np.pi
+    base_wavelength = 2 * np.pi
     extent = (4.0, 4.0, 4.0)
     max_degree = 40
     factors = 2

@@ -7,8 +7,7 @@ evaluates it once its harmonics have been summed on a few circles of latitude.
 import numpy as np
 import scipy
 
-from stippler.arrays import Array
-from stippler.manifold import Basis
+from stippler.plugin import Array, Basis
 from stippler_plugins.manifolds.fourier import nufft_plan, number_types, set_angles
 from stippler_plugins.manifolds.unit_sphere import polar_angles
 

@@ -3,9 +3,7 @@
 import numpy as np
 import scipy
 
-from stippler.arrays import Array, unit
-from stippler.manifold import Basis
-from stippler.targets import Target
+from stippler.plugin import Array, Basis, Target, unit
 from stippler_plugins.manifolds import unit_sphere
 from stippler_plugins.manifolds.antipodal import Antipodal
 from stippler_plugins.manifolds.seams import rejoined
@@ -13,13 +11,13 @@ from stippler_plugins.manifolds.wigner import WignerBasis
 
 
 class Rotations(Antipodal):
-    """SO(3), drawn in the paper's ball."""
+    """It is SO(3), the space of all rotations, drawn inside a ball."""
 
     name = "rotations"
     columns = ("w", "x", "y", "z")
     dimension = 3
     inputs = ("uniform", "doughnut", "samples")
-    girth = np.pi
+    base_wavelength = np.pi
     extent = (2.0, 2.0, 2.0)
     max_degree = 72
     factors = 1

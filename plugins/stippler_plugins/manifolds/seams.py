@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from stippler.arrays import Array
+from stippler.plugin import Array
 
 
 def cut_at_seams(line: Array, box: tuple[float, ...], wraps: tuple[bool, ...]) -> list[Array]:
-    """Strokes inside the box that end exactly on the seams."""
+    """A polyline as strokes that end exactly on the seams of a box, for `Manifold.layout`."""
     strokes = [line]
     for axis in np.flatnonzero(wraps).tolist():
         strokes = [piece for stroke in strokes for piece in _cut(stroke, axis, box[axis])]

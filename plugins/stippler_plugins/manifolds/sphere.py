@@ -2,17 +2,33 @@
 
 import numpy as np
 
-from stippler.arrays import Array, norms, unit
-from stippler.errors import StipplerError
-from stippler.manifold import Basis, Manifold, Start
-from stippler.support import choose, peak, support_of
-from stippler.targets import Picture, Samples, Target
-from stippler_plugins.manifolds import tree, unit_sphere
-from stippler_plugins.manifolds.cells import Cells
+from stippler.plugin import (
+    Array,
+    Basis,
+    Manifold,
+    Picture,
+    Samples,
+    StipplerError,
+    Target,
+    estimate_support,
+    norms,
+    peak_density,
+    unit,
+    weighted_choice,
+)
+from stippler_plugins.grid import BLANK, Grid
+from stippler_plugins.manifolds import unit_sphere
 from stippler_plugins.manifolds.harmonics import SphereBasis
 from stippler_plugins.manifolds.seams import cut_at_seams
 
 MAP = (2 * np.pi, np.pi)
+NEARLY_A_MAP = 0.01  # of its height: a picture that lacks less at each pole is stretched to it
+ROUND = 0.02  # of the radius: points whose distances differ less lie on a sphere
+# The points of the even lattice that stand for a map:
+LATTICE = 200_000  # at the least, for its density and its coefficients
+LATTICE_A_MODE = 6  # times the squared degree, so that the lattice itself does not show
+FEWEST_TO_SAMPLE, POINTS_A_SAMPLE = 50_000, 10  # so that no point is drawn twice
+FEWEST_START_POINTS, START_POINTS = 20_000, 150  # over the squared spacing: 12 to each square
 
 
 def on_map(points: Array) -> Array:
@@ -26,7 +42,7 @@ def _as_map(picture: Picture) -> Array:
     rows = len(picture.darkness)
     width, height = picture.size or picture.darkness.shape[::-1]
     spare = (width / height / 2 - 1) * rows / 2
-    if spare < max(0.01 * rows, 1):
+    if spare < max(NEARLY_A_MAP * rows, 1):
         return picture.darkness
     return np.pad(picture.darkness, ((round(spare),) * 2, (0, 0)))
 
@@ -40,10 +56,10 @@ def even_points(count: int) -> Array:
 
 def directions(points: Array) -> Array:
     """Unit vectors from the origin, or from the centre of the sphere that the points lie on."""
-    if np.ptp(norms(points)) > 0.02 * norms(points).max() and len(points) > 4:
+    if np.ptp(norms(points)) > ROUND * norms(points).max() and len(points) > 4:
         system = np.column_stack([2 * points, np.ones(len(points))])
         centred = points - np.linalg.lstsq(system, norms(points) ** 2)[0][:3]
-        if np.ptp(norms(centred)) < 0.02 * norms(centred).max():
+        if np.ptp(norms(centred)) < ROUND * norms(centred).max():
             points = centred
     if not norms(points).all():
         raise StipplerError("A sample at the centre of the sphere has no direction. Remove it.")
@@ -51,7 +67,7 @@ def directions(points: Array) -> Array:
 
 
 class Sphere(Manifold):
-    """The surface of a ball, from an equirectangular map."""
+    """It is the surface of a ball, with the picture as its world map."""
 
     name = "sphere"
     columns = ("x", "y", "z")
@@ -61,7 +77,7 @@ class Sphere(Manifold):
     physical = True
     makeable = True
     wraps = (True, False)
-    girth = 2 * np.pi
+    base_wavelength = 2 * np.pi
     extent = (2.0, 2.0, 2.0)
     support_dimension = 2
     max_degree = 720
@@ -76,11 +92,13 @@ class Sphere(Manifold):
         self.support_volume = 4 * np.pi
         if isinstance(target, Samples):
             self.samples = Samples(directions(target.points), target.weights)
-            self.support_volume = support_of(self.samples.points, target.weights, 2, 4 * np.pi)[1]
+            self.support_volume = estimate_support(
+                self.samples.points, target.weights, 2, 4 * np.pi
+            )[1]
         elif isinstance(target, Picture):
-            self.map = Cells(_as_map(target)[::-1].T, MAP)
-            darkness = self._weighted_points(200_000).weights
-            self.support_volume *= float(darkness.mean()) / peak(darkness)
+            self.map = Grid(_as_map(target)[::-1].T, MAP)
+            darkness = self._weighted_points(LATTICE).weights
+            self.support_volume *= float(darkness.mean()) / peak_density(darkness)
 
     def _weighted_points(self, count: int) -> Samples:
         if self.samples:
@@ -102,40 +120,31 @@ class Sphere(Manifold):
             return np.asarray(
                 (basis.degrees == 0) * (basis.weights > 0) * np.ones_like(basis.weights) + 0j
             )
-        target = self._weighted_points(max(200_000, 6 * int(basis.degrees.max()) ** 2))
+        target = self._weighted_points(max(LATTICE, LATTICE_A_MODE * int(basis.degrees.max()) ** 2))
         return basis.analyse(target.points, target.weights / target.weights.sum())
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
-        target = self._weighted_points(max(50_000, 10 * count))
+        target = self._weighted_points(max(FEWEST_TO_SAMPLE, POINTS_A_SAMPLE * count))
         # The lattice's own order would beat against a systematic choice.
         order = rng.permutation(len(target.points))
-        points: Array = target.points[order[choose(target.weights[order], count, rng)]]
+        points: Array = target.points[order[weighted_choice(target.weights[order], count, rng)]]
         return points
 
     def loop(self) -> Array:
         angle = np.linspace(0, 2 * np.pi, 96, endpoint=False)
         return unit(np.column_stack([np.cos(angle), np.sin(angle), 0.4 * np.sin(2 * angle)]))
 
-    def start(self, length: float, style: str, rng: np.random.Generator) -> Start:
+    def target_points(self, spacing: float, rng: np.random.Generator) -> Samples | None:
         if self.samples:
-            return Start(self.loop())
-        target = self._weighted_points(int(max(20_000, 150 / self.spacing(length) ** 2)))
+            return None
+        target = self._weighted_points(int(max(FEWEST_START_POINTS, START_POINTS / spacing**2)))
         inked = rng.permutation(np.flatnonzero(target.weights))
-        line = tree.surface_outline(
-            self, target.points[inked], target.weights[inked], length, style, rng
-        )
-        if line is None:
-            return Start(self.loop())
-        share = max(1 - line.bridge_lengths.sum() / length, 0.2)
-        return Start(
-            line.points,
-            lambda basis: tree.with_bridges(self.coefficients(basis), share, line, length, basis),
-        )
+        return Samples(target.points[inked], target.weights[inked])
 
     def blank(self, points: Array) -> Array:
         if self.map is None:
             return super().blank(points)
-        blank: Array = self.map.masses[self.map.index(on_map(points))] < 0.02
+        blank: Array = self.map.masses[self.map.index(on_map(points))] < BLANK
         return blank
 
     def table(self, points: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stippler.arrays import Array, dots, norms, unit
+from stippler.plugin import Array, dots, norms, unit
 
 
 def project(points: Array, vectors: Array) -> Array:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from stippler.arrays import Array
-from stippler.manifold import Basis
+from stippler.plugin import Array, Basis
 from stippler_plugins.manifolds.fourier import nufft_plan, number_types, set_angles
 from stippler_plugins.manifolds.unit_sphere import spin_matrices
 

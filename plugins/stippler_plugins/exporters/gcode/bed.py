@@ -4,13 +4,18 @@ import math
 
 import numpy as np
 
-from stippler.arrays import Array
-from stippler.placing import measured_side
-from stippler.plugin import StipplerError, Toolpath
-from stippler.toolpath import bounds_of, extent_of, margin_of
-from stippler.units import size_text
+from stippler.plugin import (
+    Array,
+    StipplerError,
+    Toolpath,
+    bounds_of,
+    extent_of,
+    margin_of,
+    size_setting,
+    size_text,
+)
 from stippler_plugins.exporters.gcode.options import GcodeOptions
-from stippler_plugins.exporters.gcode.program import Program
+from stippler_plugins.exporters.gcode.program import GcodeProgram
 
 SLACK = 1e-3  # mm
 FRAME_ONLY: dict[str, float | str] = {"content": "frame only"}
@@ -34,7 +39,7 @@ def check_fits(toolpath: Toolpath, options: GcodeOptions, border: float) -> None
     centred = options.origin == "centre" or options.tool == "printer"
     room = bed - 2 * border - (0 if centred else margin_of(toolpath))
     if (extent > room + 1e-6).any():
-        most = math.floor(float((room / extent).min()) * measured_side(toolpath))
+        most = math.floor(float((room / extent).min()) * size_setting(toolpath))
         cure = f"Use --size {most}mm or less" if most > 0 else "Use a smaller --page"
         if toolpath.manifold == "sphere":
             cure = f"Use --size {math.floor(most / math.pi)}mm or less"
@@ -52,7 +57,7 @@ def check_fits(toolpath: Toolpath, options: GcodeOptions, border: float) -> None
         )
 
 
-def trace_frame(program: Program, toolpath: Toolpath) -> None:
+def trace_frame(program: GcodeProgram, toolpath: Toolpath) -> None:
     points = np.concatenate(toolpath.strokes) + page_corner(toolpath, program.options)
     (left, bottom), (right, top) = points.min(axis=0), points.max(axis=0)
     program.add("; frame only: the tool stays off")

@@ -3,12 +3,12 @@
 import numpy as np
 
 from stippler.plugin import Output, StipplerError, Toolpath
-from stippler_plugins.exporters.bending import plan_bends
 from stippler_plugins.exporters.gcode import planner
 from stippler_plugins.exporters.gcode.options import GcodeOptions
-from stippler_plugins.exporters.gcode.program import Program
+from stippler_plugins.exporters.gcode.program import GcodeProgram
 from stippler_plugins.exporters.numbers import number
-from stippler_plugins.exporters.wire import check_one_wire
+from stippler_plugins.exporters.wire.bending import plan_bends
+from stippler_plugins.exporters.wire.checks import check_one_wire
 
 
 def check(toolpath: Toolpath, options: GcodeOptions) -> None:
@@ -21,7 +21,7 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
 
 
 def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
-    bends, program = plan_bends(toolpath, options), Program(options)
+    bends, program = plan_bends(toolpath, options), GcodeProgram(options)
     feed, rotate, bend = list(options.axes)
     program.open(toolpath)
     program.add(f"; {feed} feeds in mm, {rotate} rotates and {bend} bends in degrees")

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Collection
 
-from stippler.options import flag
 from stippler.plugin import StipplerError, Toolpath
 from stippler_plugins.exporters import fitting
-from stippler_plugins.exporters.bending import BendOptions
 from stippler_plugins.exporters.gcode import texts
 from stippler_plugins.exporters.gcode.options import PRINTER_KEYS, GcodeOptions
+from stippler_plugins.exporters.wire.bending import BendOptions
 
 BENDER_KEYS = (*vars(BendOptions()), "axes")
 POWER_KEYS = ("power", "power_min", "power_max")
@@ -83,6 +82,6 @@ def _refuse_strays(options: GcodeOptions, given: Collection[str]) -> None:
         for key in () if applies else keys:
             if key in given and getattr(options, key) != getattr(GcodeOptions, key):
                 raise StipplerError(
-                    f"{flag('gcode', key)} does nothing on this {options.tool}. "
+                    f"--gcode-{key.replace('_', '-')} does nothing on this {options.tool}. "
                     f"Leave it out, or name a machine such as --machine {machine}."
                 )

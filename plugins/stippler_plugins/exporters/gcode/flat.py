@@ -4,13 +4,22 @@ import re
 
 import numpy as np
 
-from stippler.arrays import Array
-from stippler.plugin import Layer, Output, StipplerError, Toolpath, plain_text
-from stippler.toolpath import bounds_of, is_closed
+from stippler.plugin import (
+    Array,
+    Layer,
+    Output,
+    StipplerError,
+    Toolpath,
+    bounds_of,
+    is_closed,
+    plain_text,
+)
 from stippler_plugins.exporters import dot, fitting
 from stippler_plugins.exporters.gcode import bed, planner, texts
 from stippler_plugins.exporters.gcode.options import GcodeOptions
-from stippler_plugins.exporters.gcode.program import NEEDS, Program
+from stippler_plugins.exporters.gcode.program import NEEDS, GcodeProgram
+
+SLOW_LASER = 100  # mm/min; a feed this low was most likely meant in mm/s
 
 
 def check(toolpath: Toolpath, options: GcodeOptions) -> None:
@@ -25,14 +34,14 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
 
 
 def _paths(layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
-    box = bounds_of(toolpath)
     if toolpath.smooth and options.arcs:
-        paths = fitting.arcs(layer.strokes, options.tolerance, box)
+        paths = fitting.fit_arcs(toolpath, options.tolerance, layer)
     else:
-        paths = fitting.chords(layer.strokes, options.tolerance, toolpath.smooth, box, gentle=True)
+        paths = fitting.fit_chords(toolpath, options.tolerance, layer, gentle=True)
     if options.tool != "laser":
         return paths
     # Under M4 a beam at rest is dark.
+    box = bounds_of(toolpath)
     return [
         np.clip(dot.burnt(path[0, :2], toolpath.line_width), *box) if len(path) == 1 else path
         for path in paths
@@ -40,7 +49,7 @@ def _paths(layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> list[Arra
 
 
 def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
-    program = Program(options, arcs=options.arcs and toolpath.smooth and not options.frame)
+    program = GcodeProgram(options, arcs=options.arcs and toolpath.smooth and not options.frame)
     corner = bed.page_corner(toolpath, options)
     program.open(toolpath)
     if options.tool != "laser" and re.search(texts.SPINDLE_ON, texts.commands(options, "tool_on")):
@@ -78,13 +87,13 @@ def _slips(options: GcodeOptions) -> tuple[str, ...]:
     slips = {
         f"A feed of {options.feed:g} mm/min is so slow that it may start a fire. "
         f"If you meant mm/s, write {options.feed:g}mm/s.": options.tool == "laser"
-        and options.feed <= 100,
+        and options.feed <= SLOW_LASER,
         f"The power is {options.power:g} per cent, on a scale up to 100.": options.power <= 1,
     }
     return tuple(text for text, likely in slips.items() if likely)
 
 
-def _stroke(program: Program, rows: Array, lifting: float) -> None:
+def _stroke(program: GcodeProgram, rows: Array, lifting: float) -> None:
     options = program.options
     for number in range(1, options.passes + 1):
         # A closed stroke ends where its next pass starts, so the tool stays down.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stippler.arrays import Array
+from stippler.plugin import Array
 from stippler_plugins.exporters.dot import STEPS_PER_MM
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 

@@ -5,21 +5,33 @@ import re
 
 import numpy as np
 
-from stippler.arrays import Array, at_distances, distances_along, runs
-from stippler.plugin import Output, StipplerError, Toolpath
-from stippler.toolpath import bounds_of, extent_of, is_closed, margin_of
+from stippler.plugin import (
+    Array,
+    Output,
+    StipplerError,
+    Toolpath,
+    distances_along,
+    extent_of,
+    is_closed,
+    margin_of,
+    runs,
+)
 from stippler_plugins.exporters import fitting
 from stippler_plugins.exporters.gcode import bed, planner, texts
 from stippler_plugins.exporters.gcode.options import GcodeOptions
-from stippler_plugins.exporters.gcode.program import Program
+from stippler_plugins.exporters.gcode.program import GcodeProgram
 from stippler_plugins.exporters.numbers import number
+from stippler_plugins.exporters.polylines import at_distances
 
 BORDER = 5.0  # mm round the picture, for the plate's rim and the prime line
-PLATE_RIM, PRIME_GAP, PRIME_LENGTH = 2.0, 4.0, 100.0
-RELIEF_HEIGHT = 6.0
-HOP, PARK = 0.4, 10.0
+PLATE_RIM = 2.0  # mm of plate round the line
+PRIME_GAP, PRIME_LENGTH = 4.0, 100.0  # mm: clear of the plate, and long enough to fill the nozzle
+RELIEF_HEIGHT = 6.0  # mm, unless the user gives one
+SHORTEST_BEAD = 4  # line widths; a shorter piece of a relief's layer would be a blob
+HOP = 0.4  # mm of lift for travel, which clears the beads
+PARK = 10.0  # mm of lift for a pause and at the end
 PARK_GAP = 25.0  # mm in front of the picture, for a change of filament
-RETRACT_FEED, Z_FEED = 1800, 600
+RETRACT_FEED, Z_FEED = 1800, 600  # mm/min, which the slowest usual printers manage
 KLIPPER_PAUSE = (
     "The filament change uses PAUSE, which needs [pause_resume] in printer.cfg. Without it, "
     "Klipper prints on in the plate's colour. Resume before [idle_timeout] frees the motors, "
@@ -67,7 +79,7 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
 
 
 class Nozzle:
-    def __init__(self, program: Program, width: float) -> None:
+    def __init__(self, program: GcodeProgram, width: float) -> None:
         self.program, self.options, self.width = program, program.options, width
         self.feed_ratio = bead_area(width, self.options.layer_height) / (
             math.pi * self.options.filament**2 / 4
@@ -141,7 +153,7 @@ def _relief_layers(
 ) -> list[list[Array]]:
     """Each flat layer holds the parts of the one below where the surface is high enough."""
     layers: list[list[Array]] = [list(paths), *([] for _ in range(count - 1))]
-    shortest = 4 * toolpath.line_width
+    shortest = SHORTEST_BEAD * toolpath.line_width
     for path in paths:
         along = distances_along(path)
         along = np.union1d(along, np.arange(0, along[-1], shortest))
@@ -156,7 +168,7 @@ def _relief_layers(
 
 
 def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
-    program = Program(options)
+    program = GcodeProgram(options)
     nozzle, corner = Nozzle(program, toolpath.line_width), bed.page_corner(toolpath, options)
     program.open(toolpath)
     if options.frame:
@@ -170,9 +182,7 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
     modes = ("G90", "M83", "G92 E0")
     program.add(*modes)
     plate, count = _layer_counts(toolpath, options)
-    paths = fitting.chords(
-        toolpath.strokes, options.tolerance, toolpath.smooth, bounds_of(toolpath), gentle=True
-    )
+    paths = fitting.fit_chords(toolpath, options.tolerance, gentle=True)
     layers = [paths] * count
     if toolpath.relief is not None:
         layers = _relief_layers(paths, toolpath, toolpath.relief, count)

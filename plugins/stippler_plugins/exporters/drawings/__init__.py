@@ -1,0 +1,1 @@
+"""Formats for plotters, cutters and sand tables."""

@@ -1,0 +1,112 @@
+"""What all fits share: a line's samples, how far a fit may stray from each, and its knots."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stippler.plugin import Array, dots, is_closed, neighbour_tree, norms, unit
+
+LONGEST_SPAN = 400  # points between first guesses at knots, so that few halvings follow
+STRIDE = 3  # points to a probe when looking for stretches that are near each other
+BATCH = 20_000  # pairs of probes measured at once, to bound the memory
+ROOM = 2.5  # a fit strays at most the distance to another stretch over this, as both may move
+TOUCHING = 0.1  # of a step: with less leeway than this, points are joined by straight lines
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """Several strokes end to end."""
+
+    points: Array
+    tangents: Array
+    along: Array
+    turns: Array  # the angle at each point
+    firsts: Array  # the index at which each stroke starts
+    tight: Array  # points that must be kept, and joined by straight lines
+    leeway: Array  # how far the fit may stray from each point
+
+
+def _clearances(points: Array, firsts: Array, closed: Array, within: float, step: float) -> Array:
+    """From each point, about how far another stretch is; `within` where none is nearer."""
+    tree, last = neighbour_tree(points[::STRIDE]), len(points) - 1
+    one, other = STRIDE * tree.query_pairs(within + STRIDE * step, output_type="ndarray").T
+    stroke = np.searchsorted(firsts, one, "right") - 1
+    count, apart = np.diff(firsts, append=len(points))[stroke], other - one
+    same = other < firsts[stroke] + count
+    # The two ends of a closed stroke are neighbours too.
+    apart = np.where(closed[stroke], np.minimum(apart, count - apart), apart)
+    pairs = np.array([one, other])[:, ~same | (apart > 2 * STRIDE)]
+    places, clearances = points @ [1, 1j], np.full(len(points), within)
+    for batch in np.array_split(pairs, pairs.shape[1] // BATCH + 1, axis=1):
+        ones, others = places[np.clip(batch[:, None] + np.arange(-2, 3)[:, None], 0, last)]
+        least = np.min([abs(ones - other).min(axis=0) for other in others], axis=0)
+        # Between their points, two stretches may come nearer than the points do.
+        gaps = np.sqrt(np.maximum(least**2 - (step / 2) ** 2, 0))
+        near = gaps < within
+        for offset in range(-STRIDE, STRIDE + 1):
+            for side in batch[:, near]:
+                np.minimum.at(clearances, np.clip(side + offset, 0, last), gaps[near])
+    return clearances
+
+
+def sampled(strokes: Sequence[Array], tolerance: float) -> Sampled:
+    points = np.concatenate(strokes)
+    counts = np.array([len(stroke) for stroke in strokes])
+    firsts = np.cumsum(counts) - counts
+    lasts = firsts + counts - 1
+    ahead = np.diff(points, axis=0, append=points[-1:])
+    ahead[lasts] = 0
+    steps, behind = norms(ahead), np.roll(ahead, 1, axis=0)
+    closed = np.array([is_closed(stroke) for stroke in strokes])
+    behind[firsts[closed]], ahead[lasts[closed]] = behind[lasts[closed]], ahead[firsts[closed]]
+    ahead, behind = unit(ahead), unit(behind)
+    turns = norms(ahead - behind) * (dots(ahead, ahead) * dots(behind, behind))
+    step = float(np.median(steps))
+    leeway, tight = np.full(len(points), min(tolerance, step / 2)), np.zeros(len(points), bool)
+    if points.shape[1] == 2:
+        # The search does not depend on the tolerance, so a larger one never costs more moves.
+        room = _clearances(points, firsts, closed, ROOM * step / 2, float(steps.max())) / ROOM
+        leeway, tight = np.minimum(leeway, room), room < TOUCHING * step
+    along = np.cumsum(steps) - steps
+    return Sampled(points, unit(ahead + behind), along, turns, firsts, tight, leeway)
+
+
+# From samples, their knots and each point's span, to each point's distance from the fit.
+Straying = Callable[[Sampled, Array, Array], Array]
+
+
+def choose_knots(samples: Sampled, demand: Array, straying: Straying) -> Array:
+    """`demand` is the share of a span that each point uses up, as a first guess."""
+    chosen = np.diff(np.floor(np.cumsum(demand + 1 / LONGEST_SPAN)), prepend=0) > 0
+    # A guessed knot beside an end would leave a stub.
+    for offset in (-2, 1):
+        chosen[(samples.firsts + offset) % len(chosen)] = False
+    chosen |= samples.tight
+    chosen[samples.firsts] = chosen[samples.firsts - 1] = True
+    knots = np.flatnonzero(chosen)
+    doubtful = np.flatnonzero(np.diff(knots) > 1)
+    while len(doubtful):
+        starts, stops = knots[doubtful], knots[doubtful + 1]
+        inner = stops - starts - 1
+        span, offsets = np.repeat(np.arange(len(starts)), inner), np.cumsum(inner) - inner
+        index = np.arange(len(span)) - offsets[span] + starts[span] + 1
+        errors = straying(samples, np.array([starts, stops]), np.array([span, index]))
+        failed = ~np.logical_and.reduceat(errors <= samples.leeway[index], offsets)
+        middles = (starts[failed] + stops[failed]) // 2
+        chosen[middles] = True
+        knots = np.flatnonzero(chosen)
+        places = np.searchsorted(knots, middles)
+        doubtful = np.sort(np.concatenate([places - 1, places]))
+        doubtful = doubtful[knots[doubtful + 1] - knots[doubtful] > 1]
+    return knots
+
+
+def by_stroke(samples: Sampled, knots: Array, rows: Array) -> list[Array]:
+    return np.split(rows, np.searchsorted(knots, samples.firsts[1:]))
+
+
+def is_straight(samples: Sampled, ends: Array) -> Array:
+    """Which spans are single steps beside another stretch, where a curve might touch it."""
+    straight: Array = samples.tight[ends].any(axis=0) & (ends[1] - ends[0] == 1)
+    return straight

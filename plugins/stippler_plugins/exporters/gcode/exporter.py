@@ -1,0 +1,58 @@
+"""All of the G-code exporter but its name and its machines, so that others can vary it."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TypeVar
+
+from stippler.plugin import Exporter, Needs, Output, StipplerError, Toolpath
+from stippler_plugins.exporters.gcode import bender, effects, flat, printer, texts
+from stippler_plugins.exporters.gcode.options import GcodeOptions
+from stippler_plugins.exporters.wire.bending import bender_needs
+
+OptionsT = TypeVar("OptionsT", bound=GcodeOptions)
+
+
+class GcodeExporter(Exporter[OptionsT]):
+    """A machine's profile says which kind of tool writes the file."""
+
+    options = GcodeOptions
+
+    def needs(self, options: OptionsT) -> Needs:
+        if options.tool is None:
+            raise StipplerError(
+                'The profile does not say what the machine is. Add a line such as tool = "laser", '
+                'or extends = "grbl-laser".'
+            )
+        if options.tool == "bender":
+            return bender_needs(options)
+        return Needs(stock="bead" if options.tool == "printer" else "ink")
+
+    def check(self, toolpath: Toolpath, options: OptionsT) -> None:
+        for key in texts.TEMPLATES:
+            texts.filled(options, key)
+        checks = {"printer": printer.check, "bender": bender.check}
+        with self._own_flags():
+            checks.get(str(options.tool), flat.check)(toolpath, options)
+
+    def ignored(
+        self, toolpath: Toolpath, options: OptionsT, given: Collection[str]
+    ) -> dict[str, str]:
+        with self._own_flags():
+            return effects.idle_options(toolpath, options, given)
+
+    def export(self, toolpath: Toolpath, options: OptionsT) -> Output:
+        writers = {"printer": printer.write, "bender": bender.write}
+        output = writers.get(str(options.tool), flat.write)(toolpath, options)
+        return replace(output, warnings=tuple(map(self._renamed, output.warnings)))
+
+    def _renamed(self, message: str) -> str:
+        """A variant's flags begin with its own name."""
+        return message.replace("--gcode-", f"--{self.name}-")
+
+    @contextmanager
+    def _own_flags(self) -> Iterator[None]:
+        try:
+            yield
+        except StipplerError as error:
+            raise StipplerError(self._renamed(str(error))) from None

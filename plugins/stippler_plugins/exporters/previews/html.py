@@ -1,0 +1,75 @@
+"""One offline page that shows the line and plays the tool along it."""
+
+import base64
+import html
+import json
+import string
+from pathlib import Path
+
+import numpy as np
+
+from stippler.plugin import (
+    Array,
+    Exporter,
+    Needs,
+    NoOptions,
+    Toolpath,
+    length_text,
+    printable,
+    size_text,
+)
+from stippler_plugins.exporters import fitting
+
+PAGE = Path(__file__).with_name("viewer.html")
+SCRIPT = Path(__file__).with_name("viewer.js")
+FINENESS = 20  # the line's width over how far its chords stray, which no zoom then shows
+
+
+def _encoded(values: Array, dtype: str) -> str:
+    return base64.b64encode(values.astype(dtype).tobytes()).decode()
+
+
+class Html(Exporter[NoOptions]):
+    name = "html"
+    suffix = ".html"
+    description = "It is one offline page on which to zoom, turn and play the line."
+
+    def needs(self, options: NoOptions) -> Needs:
+        return Needs(dimensions=(3, 2), stock="none")
+
+    def export(self, toolpath: Toolpath, options: NoOptions) -> bytes:
+        layers = []
+        for layer in toolpath.layers:
+            lines = list(layer.strokes)
+            if not layer.tints:  # which belong to the points
+                lines = fitting.fit_chords(toolpath, toolpath.line_width / FINENESS, layer)
+            layers.append(
+                {
+                    "colour": layer.colour,
+                    "points": _encoded(np.concatenate(lines), "<f4"),
+                    "counts": [len(line) for line in lines],
+                    "tints": layer.tints and _encoded(np.concatenate(layer.tints) * 255, "u1"),
+                }
+            )
+        scene = {
+            "size": toolpath.size,
+            "width": toolpath.line_width,
+            "background": toolpath.background,
+            "layers": layers,
+        }
+        facts = {
+            "Size": size_text(toolpath.size),
+            "Length": length_text(toolpath.length),
+            "Line width": f"{toolpath.line_width:.3g}mm",
+            "Strokes": str(len(toolpath.strokes)),
+            "Manifold": toolpath.manifold,
+        }
+        page = string.Template(PAGE.read_text("utf-8")).substitute(
+            title=html.escape(printable(toolpath.title)),
+            facts="".join(
+                f"<dt>{key}<dd>{html.escape(printable(text))}" for key, text in facts.items()
+            ),
+            scene=json.dumps(scene).replace("<", "\\u003c"),
+            script=SCRIPT.read_text("utf-8"),
+        )
+        return page.encode()

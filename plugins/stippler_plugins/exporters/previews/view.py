@@ -1,0 +1,65 @@
+"""A 3D line seen from one direction."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stippler.plugin import Array, StipplerError, Toolpath, option
+
+BORDER = 0.02  # of the longest side: the blank round a view
+# Azimuth and elevation in degrees. Azimuth 0 looks along +y, from the front.
+VIEWS = {
+    "iso": (35, 20),
+    "front": (0, 0),
+    "right": (90, 0),
+    "back": (180, 0),
+    "left": (270, 0),
+    "top": (0, 90),
+    "bottom": (0, -90),
+}
+
+
+@dataclass(frozen=True)
+class ViewOptions:
+    view: str = option(
+        "iso",
+        f"Where a 3D line is seen from: {', '.join(VIEWS)}, or an azimuth and an elevation in "
+        "degrees, such as 30,20.",
+    )
+
+
+def idle_view(toolpath: Toolpath) -> dict[str, str]:
+    """For `Exporter.ignored`."""
+    return {"view": "the line is flat"} if toolpath.dimension == 2 else {}
+
+
+def camera(view: str) -> Array:
+    """Rows: the directions right, up and towards the eye."""
+    try:
+        azimuth, elevation = np.radians(
+            VIEWS.get(view.lower()) or list(map(float, view.split(",")))
+        )
+        if not np.isfinite(azimuth + elevation):
+            raise ValueError(view)
+    except ValueError:
+        raise StipplerError(
+            f"{view!r} is not a view. Use {', '.join(VIEWS)}, or two angles such as 30,20."
+        ) from None
+    right = np.array([np.cos(azimuth), np.sin(azimuth), 0])
+    eye = np.array([right[1] * np.cos(elevation), -right[0] * np.cos(elevation), np.sin(elevation)])
+    return np.array([right, np.cross(eye, right), eye])
+
+
+def seen(toolpath: Toolpath, view: str) -> Toolpath:
+    """Turned so that z points at the eye, in a box that just holds it."""
+    turn = camera(view).T
+    points = np.concatenate(toolpath.strokes) @ turn
+    border = toolpath.line_width + BORDER * np.ptp(points, axis=0).max()
+    low = points.min(axis=0) - border
+    layers = tuple(
+        replace(layer, strokes=tuple(stroke @ turn - low for stroke in layer.strokes))
+        for layer in toolpath.layers
+    )
+    return replace(
+        toolpath, layers=layers, margin=(), size=tuple((points.max(axis=0) + border - low).tolist())
+    )

@@ -1,0 +1,1 @@
+"""Formats for a wire: solids to print, and tables for a bender."""

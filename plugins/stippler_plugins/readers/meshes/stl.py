@@ -1,0 +1,51 @@
+"""STL. It is checked and made plain before trimesh reads it, as that skips what it cannot parse."""
+
+import io
+import re
+
+import numpy as np
+
+from stippler.plugin import Mesh, Source, StipplerError, importing
+from stippler_plugins.readers.input_limits import check_count
+from stippler_plugins.readers.meshes.lines import broken_line, lines_of
+
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+VERTEX = re.compile(rf"vertex(?: {NUMBER}){{3}}", re.ASCII)
+HEAD, FACET, PADDING = 84, 50, 1024  # bytes; some writers pad a binary file
+
+
+def padding(data: bytes) -> int:
+    """The bytes after the last facet, if the file is binary."""
+    return len(data) - HEAD - FACET * _declared_count(data)
+
+
+def _declared_count(data: bytes) -> int:
+    return int.from_bytes(data[HEAD - 4 : HEAD], "little")
+
+
+def _plain_text(source: Source) -> bytes:
+    check_count(source.name, source.data.count(b"endfacet"))
+    plain, line = io.BytesIO(), ""
+    for number, line in lines_of(source.data, source.name):
+        line = " ".join(line.lower().partition(" #")[0].split())
+        if line.startswith("vertex") and not VERTEX.fullmatch(line):
+            raise broken_line(source.name, number, line)
+        plain.write(f"{line}\n".encode())
+    if not line.startswith("endsolid"):
+        raise StipplerError(f"{source.name} is cut short or is no STL file. Export it again.")
+    return plain.getvalue()
+
+
+def read(source: Source, coloured: bool) -> list[Mesh]:
+    with importing("trimesh", "Reading STL"):
+        from trimesh.exchange.stl import load_stl
+
+    triangles = _declared_count(source.data)
+    if triangles and 0 <= padding(source.data) < PADDING:
+        check_count(source.name, triangles)
+        data = source.data[: HEAD + FACET * triangles]
+    else:
+        data = _plain_text(source)
+    loaded = load_stl(io.BytesIO(data))
+    solids = loaded["geometry"].values() if "geometry" in loaded else [loaded]
+    return [Mesh(np.asarray(each["vertices"]), np.asarray(each["faces"])) for each in solids]

@@ -1,0 +1,42 @@
+"""The first page of a PDF, as logos often come."""
+
+import threading
+
+from PIL import Image
+
+from stippler.plugin import Pixels, Source, StipplerError, Wanted, importing
+from stippler_plugins.readers.pictures import raster
+
+PDFIUM = threading.Lock()  # it must not be entered by two threads at once
+
+
+def is_pdf(data: bytes) -> bool:
+    return not data.startswith(raster.MARKS) and b"%PDF-" in data[:1024]
+
+
+def read(source: Source, wanted: Wanted) -> Pixels:
+    return raster.pixels_of(_first_page(source, wanted.pixels), source, wanted)
+
+
+def _first_page(source: Source, longest: int) -> Image.Image:
+    with importing("pypdfium2", "Reading PDF"):
+        import pypdfium2
+
+    with PDFIUM:
+        try:
+            document = pypdfium2.PdfDocument(source.data)
+        except pypdfium2.PdfiumError as error:
+            cause = "has a password" if "password" in str(error).lower() else "is not a whole PDF"
+            raise StipplerError(f"{source.name} {cause}. Export it again, or as PNG.") from None
+        try:
+            page = document[0]
+            if len(document) > 1:
+                source.warnings.append(f"Only the first of its {len(document)} pages is drawn.")
+            # The sides are rounded up, so the longer must not pass a whole number by a hair.
+            bitmap = page.render(scale=(longest - 0.01) / max(page.get_size()))
+            image: Image.Image = bitmap.to_pil().convert("RGB")
+            return image
+        except pypdfium2.PdfiumError as error:
+            raise StipplerError(f"{source.name} is damaged ({error}). Export it again.") from None
+        finally:
+            document.close()

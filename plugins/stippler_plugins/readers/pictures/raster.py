@@ -1,0 +1,104 @@
+"""Pictures that are stored as pixels: upright, in sRGB, and reduced to what a line can show."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+from PIL import Image, ImageOps, UnidentifiedImageError
+
+from stippler.plugin import Pixels, Source, StipplerError, Wanted, importing
+from stippler_plugins.readers import input_limits
+from stippler_plugins.readers.pictures import jpeg, tiff
+from stippler_plugins.readers.pictures.colour_profiles import in_srgb
+
+MARKS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"RIFF", *tiff.MARKS)
+FORMATS = ("PNG", "JPEG", "WEBP", "AVIF", "BMP", "GIF", "PPM", "ICO", "JPEG2000", "TGA")
+DEEP_MODES = ("I", "F", "I;16", "I;16L", "I;16B", "I;16N")
+
+
+def read(source: Source, wanted: Wanted) -> Pixels:
+    try:
+        with _our_limits(), warnings.catch_warnings(action="ignore"):
+            return pixels_of(_open(source), source, wanted)
+    except (OSError, ValueError, SyntaxError, EOFError, RuntimeError, IndexError) as error:
+        reason = "" if isinstance(error, UnidentifiedImageError) else f" ({error})"
+        raise StipplerError(
+            f"{source.name} is damaged, or is no picture or mesh that stippler knows{reason}. "
+            "Save it again as PNG or JPEG, or as STL."
+        ) from error
+
+
+@contextmanager
+def _our_limits() -> Iterator[None]:
+    """In place of Pillow's, which refuse large photographs and long editing histories."""
+    from PIL import PngImagePlugin as png
+
+    theirs = Image.MAX_IMAGE_PIXELS, png.MAX_TEXT_CHUNK, png.MAX_TEXT_MEMORY
+    Image.MAX_IMAGE_PIXELS = None
+    png.MAX_TEXT_CHUNK = png.MAX_TEXT_MEMORY = input_limits.METADATA_BYTES
+    try:
+        yield
+    finally:
+        Image.MAX_IMAGE_PIXELS, png.MAX_TEXT_CHUNK, png.MAX_TEXT_MEMORY = theirs
+
+
+def _open(source: Source) -> Image.Image:
+    data, formats = source.data, list(FORMATS)
+    if data.startswith(tiff.MARKS):
+        return tiff.opened(source)
+    if data[4:8] == b"ftyp" and b"avif" not in data[8:32]:
+        with importing("pi-heif", "Reading HEIC"):
+            import pi_heif
+
+        pi_heif.register_heif_opener()
+        formats = ["HEIF"]
+    image = Image.open(io.BytesIO(data), formats=formats)
+    input_limits.check_pixels(source.name, image.width, image.height)
+    if image.format == "JPEG":
+        return Image.open(io.BytesIO(jpeg.completed(data)), formats=["JPEG"])
+    return image
+
+
+def pixels_of(image: Image.Image, source: Source, wanted: Wanted) -> Pixels:
+    sides = sorted(image.size)
+    reduced = _within(image.size, wanted.pixels)
+    image.draft(None, reduced)  # JPEG can skip the detail while it decodes
+    key = image.info.get("transparency")
+    if image.format == "PNG" and key is not None and image.mode in ("L", "RGB"):
+        image.info["transparency"] = _key_in_8_bits(key, depth=source.data[24])
+    profile = image.info.get("icc_profile")
+    ImageOps.exif_transpose(image, in_place=True)
+    size = tuple(sides if image.width < image.height else sides[::-1])
+    if image.mode in DEEP_MODES:
+        # Pillow's own conversion would clip these to white.
+        values = np.asarray(image)
+        grey = Pixels.from_array(values, source.name).colour
+        alpha = None if key is None else Pixels.from_array(values != key).colour[:, :, 0]
+        return Pixels(grey, alpha, size)
+    if image.has_transparency_data:
+        image = image.convert("RGBA")
+    elif image.mode not in ("L", "RGB", "CMYK"):
+        image = image.convert("L" if image.mode == "1" else "RGB")
+    image = image.resize(_within(size, wanted.pixels), Image.Resampling.BILINEAR, reducing_gap=2)
+    if profile and image.mode in (("CMYK",) if wanted.stored_values else ("CMYK", "RGB", "RGBA")):
+        image = in_srgb(image, profile)
+    if image.mode == "CMYK":
+        image = image.convert("RGB")
+    return replace(Pixels.from_array(np.asarray(image), source.name), size=size)
+
+
+def _within(size: tuple[int, ...], longest: int) -> tuple[int, int]:
+    """The width and height, reduced until neither is over `longest`."""
+    longest = min(longest, max(size))
+    width, height = (max(round(side * longest / max(size)), 1) for side in size)
+    return width, height
+
+
+def _key_in_8_bits(key: int | tuple[int, ...], depth: int) -> int | tuple[int, ...]:
+    """Pillow scales a PNG's pixels to 8 bits, but not the colour that marks them transparent."""
+    if isinstance(key, tuple):
+        return tuple(part >> 8 for part in key) if depth == 16 else key
+    return key * 255 // (2**depth - 1) if key < 2**depth else key

@@ -1,0 +1,142 @@
+"""The Python API: a thin face on the pipeline, as the command line is."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from numpy.typing import ArrayLike
+from PIL import Image
+
+from stippler.api.inputs import as_picture, as_source
+from stippler.api.wording import in_python, naming_arguments
+from stippler.common.files import check_writable, write_all
+from stippler.contracts.exporter import Output
+from stippler.contracts.toolpath import Toolpath
+from stippler.engine.problem import Paper
+from stippler.errors import StipplerError
+from stippler.host.profiles import load_machine
+from stippler.host.registry import format_by_suffix, installed
+from stippler.host.settings import Settings
+from stippler.pipeline import export as exporting
+from stippler.pipeline.choose.options import choose_format
+from stippler.pipeline.choose.remembered import foreign_text_warning
+from stippler.pipeline.job import make_job
+from stippler.pipeline.run import run
+
+if TYPE_CHECKING:
+    from trimesh.parent import Geometry
+
+File = str | PathLike[str]
+Size = float | str | tuple[float, ...]
+
+
+class Drawing(Toolpath):
+    """What `draw` returns: a toolpath that a notebook shows as a picture."""
+
+    def _repr_png_(self) -> bytes:
+        return export(self, installed().exporters.default_for("preview").name).data
+
+
+@naming_arguments()
+def draw(
+    source: "File | Image.Image | Geometry | ArrayLike",
+    *,
+    size: Size | None = None,
+    line_width: float | str | None = None,
+    length: float | str | None = None,
+    style: str | None = None,
+    quality: Literal["draft", "normal", "fine"] = "normal",
+    page: Size | None = None,
+    margin: float | str | None = None,
+    tone: Literal["auto", "linear"] = "auto",
+    gamma: float = 1.0,
+    white: float | None = None,
+    invert: bool = False,
+    coverage: float | None = None,
+    mask: File | Image.Image | ArrayLike | None = None,
+    inks: str | Sequence[str] | None = None,
+    open: bool = False,
+    lift: bool = False,
+    dots: int | None = None,
+    seed: int = 0,
+    manifold: str | None = None,
+    method: Literal["ink", "paper"] | Paper = "ink",
+    density: Literal["surface", "colour", "curvature", "volume"] = "surface",
+    up: Literal["x", "y", "z", "-x", "-y", "-z"] | None = None,
+    bend_radius: float | str | None = None,
+    to: str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
+    machine: File | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Toolpath:
+    """Solve for a line, or open a saved one.
+
+    The settings are the command line's flags. A bare number is in mm, and text may have a unit.
+
+    Args:
+        source: A file, a Pillow image, a mesh or scene of trimesh, the name of a built-in target
+            such as "uniform", or an array or list. That may be rows of grey, RGB or RGBA values
+            (0 is black), a 3D density, or ten or more points: x and y, or x, y and z, or the
+            columns of the `manifold` that is named and optionally a weight.
+        to: The formats that the line is meant for, as "stl,gcode" or with their options as
+            `{"gcode": {"feed": 900}}`. The line is then made to suit them, and a job that they
+            cannot take is refused before solving.
+        machine: The name or file of the machine that it is meant for.
+        progress: Called with the share of the work that is done, from 0 to 1.
+
+    Raises:
+        StipplerError: For any bad input or setting.
+    """
+    settings = {name: value for name, value in locals().items() if hasattr(Settings, name)}
+    paper = method if isinstance(method, Paper) else None
+    settings["method"] = "paper" if paper else method
+    settings["inks"] = inks if inks is None or isinstance(inks, str) else ",".join(inks)
+    names = to.replace(" ", "").split(",") if isinstance(to, str) else to or ()
+    formats = to if isinstance(to, Mapping) else {name: {} for name in names}
+    if not (formats or machine):  # the line is then made to suit no machine in particular
+        saving = (each for each in installed().exporters.everything if each.keeps_choices)
+        formats = {next(saving).name: {}}
+    job = make_job(settings, formats, machine, None if mask is None else as_picture(mask))
+    job = replace(job, paper=paper, exports=False)
+
+    opened = as_source(source, job.manifold, paint=job.settings.density == "colour")
+    result = run(opened, job, progress or (lambda _: None))
+    toolpath = result.toolpath
+    warnings = [*result.warnings, *toolpath.warnings, *(n for e in result.formats for n in e.notes)]
+    warnings += [foreign_text_warning(*each) for each in toolpath.choices.foreign.items()]
+    reworded = tuple(map(in_python, dict.fromkeys(warnings)))
+    return replace(Drawing(**vars(toolpath)), warnings=reworded)
+
+
+@naming_arguments()
+def export(
+    toolpath: Toolpath, format: str, *, machine: File | None = None, **options: Any
+) -> Output:
+    """A file's bytes in this format. `options` are its flags: `feed` for `--gcode-feed`.
+
+    The machine and the options that the line was drawn with serve unless others are given.
+    """
+    exporter, chosen = installed().exporters[format], load_machine(machine) if machine else None
+    if chosen and chosen.exporter != exporter.name:
+        raise StipplerError(f"The machine {chosen.name} takes {chosen.exporter}, not {format}.")
+    settled = choose_format(exporter, options, chosen, toolpath.dimension, toolpath)
+    output = exporting.export(toolpath, settled)
+    return replace(output, warnings=tuple(map(in_python, output.warnings)))
+
+
+def save(
+    toolpath: Toolpath,
+    path: File,
+    format: str | None = None,
+    *,
+    machine: File | None = None,
+    **options: Any,
+) -> Output:
+    """Export to a file, whole or not at all. The format goes by the suffix unless it is named."""
+    path = Path(path)
+    format = format or format_by_suffix(path).name
+    check_writable(path)
+    output = export(toolpath, format, machine=machine, **options)
+    write_all({path: output.data})
+    return output

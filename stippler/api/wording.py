@@ -1,0 +1,68 @@
+"""Messages in the words of Python. The host and the plugins write them once, with flags."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from stippler.contracts.options import Option, declared, flag, flags_of
+from stippler.errors import StipplerError
+from stippler.host.registry import Catalogue, installed
+from stippler.host.settings import Settings
+
+FLAG = re.compile(r"(?<![^\s(])--\w+(?:-\w+)*")
+NUMBER = r"\d(?:[\w./%]*[\w%])?|none\b"  # with its unit or its other sides, but no full stop
+
+
+def in_python(message: str) -> str:
+    """`--line-width 2mm` becomes `line_width="2mm"`, and `--gcode-feed` becomes `feed`."""
+    flags, parts, done = _known_flags() if "--" in message else {}, [], 0
+    for found in FLAG.finditer(message):
+        if found[0] in flags:
+            argument, used = _argument(found[0], *flags[found[0]], message[found.end() :])
+            parts += [message[done : found.start()], argument]
+            done = found.end() + used
+    return "".join([*parts, message[done:]])
+
+
+@contextmanager
+def naming_arguments() -> Iterator[None]:
+    try:
+        yield
+    except StipplerError as error:
+        error.args = (in_python(str(error)),)
+        raise
+
+
+def _known_flags() -> dict[str, tuple[str, Option]]:
+    """Each flag's argument and declaration."""
+    owners = [([], Settings), *(([e.name], e.options) for e in installed().exporters.everything)]
+    flags = {flag(name): (name, Option()) for name in ("to", "machine")}
+    for words, options in owners:
+        for name, about in declared(options).items():
+            flags |= dict.fromkeys(flags_of([*words, name], about), (name, about))
+    return flags
+
+
+def _argument(spelled: str, name: str, about: Option, rest: str) -> tuple[str, int]:
+    """The argument with any values that open the `rest`, and how many characters they took."""
+    if about.kind is bool:
+        return f"{name}={not spelled.startswith('--no-')}", 0
+    host = installed()
+    named: dict[str, Catalogue[Any]] = {
+        "--to": host.exporters,
+        "--machine": host.machines,
+        "--style": host.styles,
+        "--manifold": host.manifolds,
+    }
+    words = list(named[spelled].claims) if spelled in named else list(map(str, about.choices))
+    value = "|".join(rf"{re.escape(word)}(?![\w-])" for word in words)
+    value = NUMBER if about.is_number else value
+    found = value and re.match(rf" ((?:{value})(?:(?:, | or )(?:{value}))*)", rest)
+    if not found:
+        return name, 0
+    return f"{name}={re.sub(value, lambda each: _literal(each[0]), found[1])}", found.end()
+
+
+def _literal(text: str) -> str:
+    return text if re.fullmatch(r"\d+(\.\d+)?", text) else f'"{text}"'

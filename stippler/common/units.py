@@ -1,0 +1,87 @@
+"""Typed quantities. Inside the program, lengths are in mm and feeds in mm/min."""
+
+import math
+import re
+
+from stippler.errors import StipplerError
+
+LENGTHS = {
+    "mm": 1.0,
+    "cm": 10.0,
+    "m": 1000.0,
+    "in": 25.4,
+    "inch": 25.4,
+    "inches": 25.4,
+    "ft": 304.8,
+}
+LENGTHS |= {'"': 25.4, "″": 25.4, "”": 25.4}
+FEEDS = {"mm/min": 1.0, "mm/s": 60.0, "m/min": 1000.0, "in/min": 25.4, "in/s": 1524.0}
+UNITS = {"mm": LENGTHS, "mm/min": FEEDS, "%": {"%": 1.0}}
+SHEETS = {
+    "a0": (841.0, 1189.0),
+    "a1": (594.0, 841.0),
+    "a2": (420.0, 594.0),
+    "a3": (297.0, 420.0),
+    "a4": (210.0, 297.0),
+    "a5": (148.0, 210.0),
+    "a6": (105.0, 148.0),
+    "letter": (215.9, 279.4),
+    "legal": (215.9, 355.6),
+    "tabloid": (279.4, 431.8),
+}
+QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*)", re.ASCII | re.DOTALL)
+
+
+class Sheet(tuple[float, ...]):
+    """A named paper size, which may be turned to suit the picture."""
+
+
+def _refuse_comma(text: str) -> None:
+    if re.search(r"\d,\d", text):
+        raise StipplerError(f"{text!r} has a comma. Write a decimal point, and no separators.")
+
+
+def _split(text: str) -> tuple[float, str]:
+    _refuse_comma(text)
+    match = QUANTITY.fullmatch(" ".join(text.lower().split()))
+    if not match or not math.isfinite(float(match[1])):
+        raise StipplerError(f"{text!r} is not a number. Write one such as 150 or 0.3.")
+    return float(match[1]), match[2]
+
+
+def _factor(text: str, written: str, unit: str | None) -> float:
+    known = UNITS.get(unit or "", {})
+    if written and written not in known:
+        cure = f"Use {', '.join(filter(str.isascii, known))}" if known else "Write a bare number"
+        raise StipplerError(f"{text!r} has the unknown unit {written!r}. {cure}.")
+    return known.get(written, 1.0)
+
+
+def quantity(text: str, unit: str | None) -> float:
+    """A number in `unit`, which is also what a bare number means."""
+    number, written = _split(text)
+    return number * _factor(text, written, unit)
+
+
+def sides(text: str) -> tuple[float, ...]:
+    """Lengths in mm from `150`, `200x150mm` or `a4`. One unit at the end serves all of them."""
+    if sheet := SHEETS.get(text.strip().lower()):
+        return Sheet(sheet)
+    _refuse_comma(text)
+    try:
+        parts = [_split(part) for part in re.split("[xX×*]", text)]
+    except StipplerError:
+        raise StipplerError(
+            f"{text!r} is not a size. Write one such as 150mm, 6in, 200x150mm or a4."
+        ) from None
+    return tuple(number * _factor(text, unit or parts[-1][1], "mm") for number, unit in parts)
+
+
+def length_text(mm: float) -> str:
+    """A length as it would be typed, such as 14.4m or 0.3mm."""
+    return f"{mm / 1000:.4g}m" if mm >= 1000 else f"{mm:.4g}mm"
+
+
+def size_text(size: tuple[float, ...]) -> str:
+    """Sides in mm, as in 200 x 150 mm."""
+    return " x ".join(f"{side:.4g}" if side < 1e4 else f"{side:.0f}" for side in size) + " mm"

@@ -1,0 +1,94 @@
+"""What a reader finds in a file, before any of the user's settings act on it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from stippler.common.arrays import Array
+from stippler.common.images import LONGEST_SIDE, fitted, resized
+from stippler.errors import StipplerError
+
+FLOAT_WHITE = 1.5  # floats up to this run from 0 to 1; resampling overshoots 1 by a little
+
+
+@dataclass(frozen=True, eq=False)
+class Pixels:
+    """A picture, with values from 0 to 1 and its top row first.
+
+    Attributes:
+        colour: Indexed [row, column, channel], with one channel or three. 0 is black.
+        alpha: Indexed [row, column], if any part is transparent.
+        size: The width and height before any resizing, which rounds the aspect.
+    """
+
+    colour: Array
+    alpha: Array | None = None
+    size: tuple[int, ...] = ()
+
+    @classmethod
+    def from_array(cls, array: Array, name: str = "The picture") -> "Pixels":
+        """From rows of grey, RGB or RGBA of any type and size. `name` is for messages.
+
+        Floats run from 0 to 1, and integers over the range of their type.
+        """
+        values = np.atleast_3d(array).astype(np.float32)
+        if not np.isfinite(values).all():
+            raise StipplerError(
+                f"{name} has values that are not finite. Replace them with numbers."
+            )
+        top = float(values.max())
+        if array.dtype in (np.uint8, np.uint16) or array.dtype.str == ">u2":
+            values /= np.iinfo(array.dtype).max
+        elif top > FLOAT_WHITE:  # the type does not tell the range, so take a usual one
+            values /= next((full for full in (255, 65535) if top <= full), top)
+        shape = fitted(values.shape, min(max(array.shape[:2]), LONGEST_SIDE))
+        values = resized(np.clip(values, 0, 1), shape)
+        if values.shape[2] in (2, 4):
+            return cls(values[:, :, :-1], values[:, :, -1], array.shape[1::-1])
+        return cls(values, None, array.shape[1::-1])
+
+    def on(self, background: float) -> Array:
+        """The colour, laid on white (1) or black (0)."""
+        if self.alpha is None:
+            return self.colour
+        laid: Array = background + (self.colour - background) * self.alpha[:, :, None]
+        return laid
+
+
+@dataclass(frozen=True, eq=False)
+class Paint:
+    """A mesh's lightness from 0 to 1. Where a face has a texture, the two are multiplied.
+
+    Attributes:
+        corners: The lightness at the three corners of each face, or at each point of a cloud.
+        textures: Arrays of lightness, top row first. Each repeats beyond 0 to 1.
+        texture_of: For each face, its place in `textures`, or -1.
+        uv: The texture coordinates at each corner of each face, with v up.
+    """
+
+    corners: Array
+    textures: tuple[Array, ...] = ()
+    texture_of: Array | None = None
+    uv: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Triangles or a point cloud, in any unit.
+
+    Attributes:
+        vertices: Rows of x, y and z.
+        faces: Rows of three indices into `vertices`. A point cloud has none.
+        paint: Its colours, if they were asked for.
+    """
+
+    vertices: Array
+    faces: Array = field(default_factory=lambda: np.zeros((0, 3), int))
+    paint: Paint | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Voxels:
+    """A solid. Its `density` is indexed [x, y, z], in cubic cells, and is nowhere below 0."""
+
+    density: Array

@@ -1,0 +1,104 @@
+"""The contract between the host and an exporter plugin."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar, Generic, Literal, TypeVar
+
+from stippler.contracts.toolpath import Toolpath
+
+OptionsT = TypeVar("OptionsT")
+
+
+@dataclass(frozen=True)
+class NoOptions:
+    """For an exporter that has none."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Needs:
+    """What an exporter asks of the line, with the options that it was given.
+
+    Attributes:
+        dimensions: Those that it takes, the preferred first.
+        stock: What the line is made of. "none": it is only shown or stored. "ink": stretches may
+            touch. "bead": they are kept a line width apart where they fit. "wire": clearance and
+            bend radius are enforced, or the job is refused.
+        bend_radius: The tightest bend that the machine makes, in mm.
+        spacing: The least room between stretches, in mm, to leave when no length is given.
+        disc: Whether the machine is round. `--size` is then its diameter, and the drawing is
+            fitted to that disc before it is solved.
+    """
+
+    dimensions: tuple[int, ...] = (2,)
+    stock: Literal["none", "ink", "bead", "wire"] = "ink"
+    bend_radius: float = 0.0
+    spacing: float = 0.0
+    disc: bool = False
+
+
+@dataclass(frozen=True)
+class Output:
+    """A file's bytes, with figures for the summary and warnings for the user.
+
+    A figure's name ends in its unit, as in `time_s` or `filament_mm`.
+    """
+
+    data: bytes
+    figures: Mapping[str, float | str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+class Exporter(ABC, Generic[OptionsT]):
+    """Turns a toolpath into bytes. The host checks the options and writes the file.
+
+    Attributes:
+        name: For `--to`, and the first word of its flags.
+        suffix: That of its files, with the dot.
+        description: A sentence for the help, which says what the file is for.
+        dimensions: Those of the lines that it takes, the preferred first.
+        options: A frozen dataclass whose fields are made with `option`.
+        machines: TOML profiles. Each one's stem is a machine's name.
+        default_machines: The machine to use for a line of each dimension when none is named.
+        default_for: When it is used without being named: for a "drawing", a "sculpture", a
+            notebook's "preview" (PNG only), or a "profile" that names no exporter.
+        keeps_choices: Whether the file can be opened and exported again, with the machine and
+            the options of every format.
+    """
+
+    name: ClassVar[str]
+    suffix: ClassVar[str]
+    description: ClassVar[str] = ""
+    dimensions: ClassVar[tuple[int, ...]] = (2,)
+    options: ClassVar[type[Any]] = NoOptions
+    machines: ClassVar[tuple[Path, ...]] = ()
+    default_machines: ClassVar[Mapping[int, str]] = {}
+    default_for: ClassVar[tuple[str, ...]] = ()
+    keeps_choices: ClassVar[bool] = False
+
+    def needs(self, options: OptionsT) -> Needs:
+        """What it asks of the line with these options."""
+        return Needs(dimensions=self.dimensions)
+
+    def check(self, toolpath: Toolpath, options: OptionsT) -> None:  # noqa: B027
+        """Raise `StipplerError` if a job of this size and kind cannot be written.
+
+        It is called before `export`, and also before solving, with a stand-in whose strokes
+        only outline the picture.
+        """
+
+    def ignored(
+        self, toolpath: Toolpath, options: OptionsT, given: Collection[str]
+    ) -> Mapping[str, str]:
+        """The options that have no effect on this job, each with the reason as a clause.
+
+        The host warns of those that the user typed. `given` names the options that the user set,
+        by a flag or in a profile of their own; raise `StipplerError` if one of them shows that
+        another machine was meant. Like `check`, this is also called before solving.
+        """
+        return {}
+
+    @abstractmethod
+    def export(self, toolpath: Toolpath, options: OptionsT) -> bytes | Output:
+        """The file's bytes, alone or with figures and warnings."""

@@ -1,0 +1,168 @@
+"""The saved result: a NumPy .npz of plain arrays and one JSON header, without pickles."""
+
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from stippler.common import limits
+from stippler.common.arrays import Array
+from stippler.contracts.choices import Choices, Machine
+from stippler.contracts.source import Source
+from stippler.contracts.toolpath import Layer, Toolpath, extent_of
+from stippler.errors import StipplerError
+
+VERSION = 2
+USUAL_WIDTH_1 = 0.3  # mm: the line's width in version 1 when neither user nor machine gave one
+# The header's keys, spelled out so that a change to the dataclasses cannot change the format.
+TOOLPATH_KEYS = {
+    "size": tuple,
+    "line_width": float,
+    "bend_radius": float,
+    "margin": tuple,
+    "smooth": bool,
+    "title": str,
+    "machine": str,
+    "background": str,
+    "manifold": str,
+    "columns": tuple,
+    "physical": bool,
+    "makeable": bool,
+    "warnings": tuple,
+}
+LAYER_KEYS = {
+    "closed": bool,
+    "name": str,
+    "colour": str,
+    "native_length": float,
+    "discrepancy": float,
+}
+MACHINE_KEYS = ("name", "exporter", "description", "line_width", "options")
+DAMAGE = (
+    LookupError, ValueError, TypeError, AttributeError, EOFError, MemoryError, RecursionError,
+    zipfile.BadZipFile, zlib.error,
+)  # fmt: skip
+
+
+def write_saved(toolpath: Toolpath) -> bytes:
+    """The bytes of a saved result."""
+    arrays: dict[str, Any] = {}
+    header = {"version": VERSION, **_pack(toolpath, "", arrays)}
+    header["choices"] = _packed_choices(toolpath.choices)
+    stream = io.BytesIO()
+    np.savez(stream, header=np.array(json.dumps(header)), **arrays)
+    return stream.getvalue()
+
+
+def _pack(toolpath: Toolpath, prefix: str, arrays: dict[str, Any]) -> dict[str, Any]:
+    header = {key: getattr(toolpath, key) for key in TOOLPATH_KEYS}
+    header["layers"] = [{key: getattr(each, key) for key in LAYER_KEYS} for each in toolpath.layers]
+    for number, layer in enumerate(toolpath.layers):
+        arrays[f"{prefix}points{number}"] = np.concatenate(layer.strokes)
+        arrays[f"{prefix}counts{number}"] = np.array([len(stroke) for stroke in layer.strokes])
+        arrays[f"{prefix}curve{number}"] = layer.curve
+        if layer.tints:
+            arrays[f"{prefix}tints{number}"] = np.concatenate(layer.tints)
+    if toolpath.relief is not None:
+        arrays[f"{prefix}relief"] = toolpath.relief
+    header["flat"] = toolpath.flat and _pack(toolpath.flat, "flat_", arrays)
+    return header
+
+
+def read_saved(source: Source) -> Toolpath:
+    """The toolpath in a saved result of this format version or an older one."""
+    try:
+        with np.load(io.BytesIO(source.data), allow_pickle=False) as arrays:
+            header = json.loads(str(arrays["header"]))
+            if header["version"] > VERSION:
+                raise StipplerError(f"{source.name} is from a newer stippler. Upgrade to open it.")
+            toolpath = _unpack(header, "", arrays)
+        if header["version"] == 1:
+            chosen = bool(toolpath.machine) or toolpath.line_width != USUAL_WIDTH_1
+            return replace(toolpath, choices=Choices(width_was_chosen=chosen))
+        return replace(toolpath, choices=_unpacked_choices(header["choices"]))
+    except DAMAGE:
+        raise StipplerError(
+            f"{source.name} is damaged or was not saved by stippler. Save it again with --to npz."
+        ) from None
+
+
+def _packed_choices(choices: Choices) -> dict[str, Any]:
+    machines = [{key: getattr(each, key) for key in MACHINE_KEYS} for each in choices.machines]
+    options = {name: dict(chosen) for name, chosen in choices.options.items()}
+    return {"machines": machines, "options": options, "width_was_chosen": choices.width_was_chosen}
+
+
+def _options(stored: dict[str, Any]) -> dict[str, Any]:
+    """Their values are checked when they are used, as their exporter may not be installed."""
+    return {key: tuple(each) if isinstance(each, list) else each for key, each in stored.items()}
+
+
+def _unpacked_choices(stored: dict[str, Any]) -> Choices:
+    machines = []
+    for about in stored["machines"]:
+        name, exporter, description, width, options = (about[key] for key in MACHINE_KEYS)
+        if width is not None and not 0 < width < limits.SIZE_MM:
+            raise ValueError("not a line width")
+        machines.append(
+            Machine(str(name), str(exporter), str(description), width, _options(options))
+        )
+    if len({each.exporter for each in machines}) < len(machines):
+        raise ValueError("two machines for one format")
+    options = {name: _options(chosen) for name, chosen in stored["options"].items()}
+    return Choices(tuple(machines), options, bool(stored["width_was_chosen"]))
+
+
+def _table(array: Array, width: int) -> Array:
+    if array.ndim != 2 or array.shape[1] != width or not len(array) or not np.isfinite(array).all():
+        raise ValueError("not a table of finite numbers")
+    return array.astype(float)
+
+
+def _colour(text: str) -> None:
+    if text[:1] != "#" or len(text) != 7 or len(bytes.fromhex(text[1:])) != 3:
+        raise ValueError("not a colour")
+
+
+def _unpack(header: dict[str, Any], prefix: str, arrays: Mapping[str, Array]) -> Toolpath:
+    layers = []
+    for number, about in enumerate(header["layers"]):
+        points = _table(arrays[f"{prefix}points{number}"], len(header["size"]))
+        counts, tints = arrays[f"{prefix}counts{number}"], arrays.get(f"{prefix}tints{number}")
+        if counts.min() < 1 or counts.sum() != len(points):
+            raise ValueError("the strokes do not add up")
+        cuts = np.cumsum(counts)[:-1]
+        _colour(about["colour"])
+        layers.append(
+            Layer(
+                strokes=tuple(np.split(points, cuts)),
+                curve=_table(arrays[f"{prefix}curve{number}"], len(header["columns"])),
+                tints=None if tints is None else tuple(np.split(_table(tints, 3), cuts)),
+                **{key: kind(about[key]) for key, kind in LAYER_KEYS.items()},
+            )
+        )
+    relief = arrays.get(f"{prefix}relief")
+    toolpath = Toolpath(
+        layers=tuple(layers),
+        relief=None if relief is None else _table(relief, relief.shape[-1]),
+        flat=header["flat"] and _unpack(header["flat"], "flat_", arrays),
+        **{key: kind(header[key]) for key, kind in TOOLPATH_KEYS.items()},
+    )
+    _colour(toolpath.background)
+    points, slack = np.concatenate(toolpath.strokes), 1e-3 * max(toolpath.size)
+    sound = (
+        toolpath.dimension in (2, 3)
+        and 0 < toolpath.line_width < limits.SIZE_MM
+        and 0 < extent_of(toolpath).max() <= max(toolpath.size) <= 4 * limits.SIZE_MM
+        and points.min() > -slack
+        and (points < np.add(toolpath.size, slack)).all()
+        and all(str(name).isidentifier() for name in toolpath.columns)
+    )
+    if not sound:
+        raise ValueError("the header does not fit the line")
+    return toolpath

@@ -1,0 +1,38 @@
+"""The contract between the engine and a style plugin."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from stippler.contracts.manifold import Manifold, Start
+
+
+class Style(ABC):
+    """The look of a line: the curve that descent starts from, and the forces that shape it.
+
+    Attributes:
+        name: For `--style`.
+        description: A sentence for the help, which says what the style looks like.
+        stiffness: How strongly the line resists bending. At 0.004 it crumples, and at 0.3 it
+            sweeps.
+        alignment: How strongly strokes keep to the directions of `Start.across`; about 1.
+        detail: A factor on the number of points. Tight folds need more than 1.
+        corners: Whether the line is then remade as a short tour of straight segments.
+        default_for: Holds "line" if this is the style to use when none is named.
+    """
+
+    name: ClassVar[str]
+    description: ClassVar[str] = ""
+    stiffness: ClassVar[float] = 0.12
+    alignment: ClassVar[float] = 0.9
+    detail: ClassVar[float] = 1.0
+    corners: ClassVar[bool] = False
+    default_for: ClassVar[tuple[str, ...]] = ()
+
+    def check(self, manifold: type[Manifold]) -> None:  # noqa: B027
+        """Raise `StipplerError` if this style cannot be drawn on such a manifold."""
+
+    @abstractmethod
+    def start(self, manifold: Manifold, length: float, rng: np.random.Generator) -> Start:
+        """A closed curve of about this length, or a shorter one for the engine to grow."""

@@ -1,0 +1,85 @@
+"""What the engine is asked for, and what it answers. Lengths are in the manifold's own unit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from stippler.common.arrays import Array
+from stippler.contracts.options import native
+from stippler.contracts.style import Style
+from stippler.engine.curve import Curve
+from stippler.errors import StipplerError
+
+Progress = Callable[[float], None]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Paper:
+    """The paper's method, with any of its parameters set by hand for the last level.
+
+    Attributes:
+        lipschitz: L, the bound on the speed, in the manifold's own unit. If set, it replaces the
+            length, and the curve is returned just as the minimisation leaves it.
+        penalty: λ, the weight on steps longer than L/N.
+        points: N.
+        degree: r, the highest degree of the kernel's series; on a torus, the highest ‖k‖∞.
+        iterations: Conjugate-gradient iterations a level.
+        stiffen: Whether to end with the paper's step towards constant speed.
+        start: Points to start from, in place of growing through the levels.
+    """
+
+    lipschitz: float | None = None
+    penalty: float | None = None
+    points: int | None = None
+    degree: float | None = None
+    iterations: int = 100
+    stiffen: bool = True
+    start: Array | None = None
+
+    def __post_init__(self) -> None:
+        least = {"lipschitz": 1e-6, "penalty": 1e-300, "points": 3, "degree": 1, "iterations": 0}
+        for name, low in least.items():
+            value = native(getattr(self, name))
+            if value is not None and not low <= value < 1e7:
+                raise StipplerError(f"Paper.{name} must lie between {low:g} and 1e7.")
+            object.__setattr__(self, name, value)
+        if self.start is not None:
+            start = np.array(self.start, float)
+            if start.ndim != 2 or len(start) < 3 or not np.isfinite(start).all():
+                raise StipplerError("Paper.start must be three or more rows of finite numbers.")
+            object.__setattr__(self, "start", start)
+
+
+@dataclass(frozen=True)
+class Problem:
+    length: float
+    style: Style
+    closed: bool = True
+    quality: str = "normal"
+    paper: Paper | None = None
+    dots: int | None = None
+    clearance: float = 0.0
+    bend_radius: float = 0.0
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Level:
+    length: float
+    points: int
+    degree: float
+    discrepancy: float  # squared, under the true kernel up to `degree`
+
+
+@dataclass(frozen=True)
+class Solution:
+    curve: Curve
+    levels: tuple[Level, ...]
+    converged: bool  # if not, it stopped because its evaluations were spent
+    smooth: bool  # if not, the points are corners
+    within_limits: bool = True
+
+    @property
+    def discrepancy(self) -> float:
+        return self.levels[-1].discrepancy

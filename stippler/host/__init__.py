@@ -1,0 +1,1 @@
+"""Finding the plugins and machine profiles that are installed."""

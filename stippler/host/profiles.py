@@ -1,0 +1,93 @@
+"""Machine profiles: TOML files that preset an exporter's options, the line's width and manifold."""
+
+import contextlib
+import tomllib
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from stippler.common.files import read_bytes
+from stippler.common.text import decoded
+from stippler.contracts.choices import Machine
+from stippler.contracts.options import checked, declared
+from stippler.errors import StipplerError
+from stippler.host.registry import installed
+from stippler.host.settings import Settings
+
+
+def load_machine(name: str | PathLike[str]) -> Machine:
+    """A machine by its name, or from the user's own file."""
+    path = Path(name)
+    is_listed = str(path) in installed().machines.claims or not (path.suffix or path.is_file())
+    if is_listed:
+        path = installed().machines[str(path)]
+    try:
+        profile = tomllib.loads(decoded(read_bytes(path), path.name))
+    except tomllib.TOMLDecodeError as error:
+        raise StipplerError(f"{path.name} is not valid TOML: {error}. Mend that line.") from None
+    texts = {key: _text(profile, key, path) for key in ("extends", "exporter", "description")}
+    base = Machine("", "")
+    if texts["extends"]:
+        installed().machines[texts["extends"]]  # only a listed machine, so there can be no cycle
+        base = load_machine(texts["extends"])
+    exporters, format = installed().exporters, texts["exporter"] or base.exporter
+    exporter = exporters[format] if format else exporters.default_for("profile")
+    manifold = base.manifold
+    # An exporter's own option of that name comes first.
+    if "manifold" in profile and "manifold" not in declared(exporter.options):
+        try:
+            manifold = installed().manifolds[_text(profile, "manifold", path)].name
+        except StipplerError as error:
+            raise StipplerError(f"The key 'manifold' in {path.name}: {error}") from None
+
+    def label(key: str) -> str:
+        return f"The key {key!r} in {path.name}"
+
+    width = checked(Settings, {"line_width": profile.pop("line_width", base.line_width)}, label)
+    options = checked(exporter.options, base.options | profile, label)
+    return Machine(
+        path.stem if is_listed else path.name,
+        exporter.name,
+        texts["description"],
+        width.get("line_width"),
+        options,
+        manifold,
+    )
+
+
+def _text(profile: dict[str, Any], key: str, path: Path) -> str:
+    """Taken out of the profile, so that only the exporter's options remain."""
+    text = profile.pop(key, "")
+    if not isinstance(text, str):
+        raise StipplerError(f"{key} in {path.name} should be text, in quotes.")
+    return text
+
+
+def nearest_profile(format: str, name: str, options: Mapping[str, Any]) -> tuple[str, list[str]]:
+    """The installed profile that these options are most like, and the keys in which they differ.
+
+    A profile of the same name is the one to be like. With no profile, it is the defaults.
+    """
+    host = installed()
+    defaults = {key: e.default for key, e in declared(host.exporters[format].options).items()}
+    profiles = []
+    for each in [name] if name in host.machines.claims else host.machines.claims:
+        with contextlib.suppress(StipplerError):  # another plugin's broken profile
+            profiles.append(load_machine(each))
+    models = {each.name: defaults | each.options for each in profiles if each.exporter == format}
+    differences = {
+        name: [key for key, value in model.items() if options.get(key, defaults[key]) != value]
+        for name, model in (models or {"": defaults}).items()
+    }
+    return min(differences.items(), key=lambda each: len(each[1]))
+
+
+def is_same_machine(one: Machine, other: Machine) -> bool:
+    """A profile may be edited between runs, but two machines may also share a file's name."""
+    if one == other:
+        return True
+    if (one.name, one.exporter) != (other.name, other.exporter):
+        return False
+    first, second = (nearest_profile(e.exporter, e.name, e.options)[0] for e in (one, other))
+    return first == second

@@ -1,0 +1,185 @@
+"""Finds the plugins and keeps what they announce. A broken one costs only itself."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import pluggy
+
+from stippler.contracts.exporter import Exporter
+from stippler.contracts.manifold import Manifold
+from stippler.contracts.options import declared, flag
+from stippler.contracts.reader import Reader
+from stippler.contracts.style import Style
+from stippler.errors import StipplerError, unknown
+from stippler.host import admission, hooks
+from stippler.host.settings import Settings
+
+DISTRIBUTION = "stippler-toolpath"
+
+T = TypeVar("T")
+
+
+@dataclass
+class Plugin:
+    name: str
+    provides: list[tuple[str, str]] = field(default_factory=list)  # kinds and names
+    failure: BaseException | None = None
+
+    @property
+    def complaint(self) -> str:
+        return f"{type(self.failure).__name__}: {self.failure}"
+
+
+class Catalogue(Generic[T]):
+    """Things of one kind by name, each with the plugins that claim it."""
+
+    def __init__(self, kind: str, plugins: list[Plugin]) -> None:
+        self.kind, self.plugins = kind, plugins
+        self.claims: dict[str, list[tuple[Plugin, T]]] = {}
+        self.everything: list[T] = []  # in the order of loading
+
+    def add(self, plugin: Plugin, name: str, thing: T) -> None:
+        if thing in self.everything:  # a subclass of an exporter inherits its machines
+            return
+        self.claims.setdefault(name, []).append((plugin, thing))
+        self.everything.append(thing)
+        plugin.provides.append((self.kind, name))
+
+    def usable(self) -> dict[str, T]:
+        return {name: claims[0][1] for name, claims in self.claims.items() if len(claims) == 1}
+
+    def conflict(self, name: str) -> str | None:
+        names = [plugin.name for plugin, _ in self.claims[name]]
+        if len(names) == 1:
+            return None
+        return f"The {self.kind} {name!r} is claimed by {' and '.join(names)}. Uninstall one."
+
+    def spelling(self, name: str) -> str:
+        """The name as its plugin writes it, whatever the case in which it was typed."""
+        alike = (each for each in self.claims if each.lower() == str(name).strip().lower())
+        return name if name in self.claims else next(alike, name)
+
+    def __getitem__(self, name: str) -> T:
+        name = self.spelling(name)
+        if name not in self.claims:
+            raise StipplerError(f"{unknown(self.kind, name, self.claims)}{failures(self.plugins)}")
+        if message := self.conflict(name):
+            raise StipplerError(message)
+        return self.claims[name][0][1]
+
+    def default_for(self, use: str) -> T:
+        """The first that offers itself, so that installing a plugin never changes a default."""
+        for thing in self.everything:
+            if use in getattr(thing, "default_for", ()):
+                return thing
+        raise StipplerError(
+            f"The default {self.kind} is not installed. Install stippler again with pip."
+            + failures(self.plugins)
+        )
+
+
+def failures(plugins: Iterable[Plugin]) -> str:
+    """To end a message about something that is missing, as a broken plugin may have had it."""
+    return "".join(f" {p.name} failed to load: {p.complaint}" for p in plugins if p.failure)
+
+
+class Registry:
+    def __init__(self, entries: Iterable[EntryPoint]) -> None:
+        self.plugins: list[Plugin] = []
+        self.readers = Catalogue[Reader]("reader", self.plugins)
+        self.styles = Catalogue[Style]("style", self.plugins)
+        self.manifolds = Catalogue[type[Manifold]]("manifold", self.plugins)
+        self.exporters = Catalogue[Exporter[Any]]("format", self.plugins)
+        self.machines = Catalogue[Path]("machine", self.plugins)
+        self.flags = dict.fromkeys(map(flag, declared(Settings)), "")  # each with its format
+        for entry in sorted(entries, key=_loading_order):
+            package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value
+            plugin = Plugin(f"{package} ({entry.name})")
+            self.plugins.append(plugin)
+            try:
+                self._load(plugin, entry)
+            except (Exception, SystemExit) as error:
+                plugin.failure = error
+
+    def _load(self, plugin: Plugin, entry: EntryPoint) -> None:
+        """Nothing of the plugin is kept unless all of it passes."""
+        # A manager of its own, so that one plugin's failure in a hook hides no other's answer.
+        manager = pluggy.PluginManager(hooks.GROUP)
+        manager.add_hookspecs(hooks)
+        manager.register(entry.load())
+        manager.check_pending()
+        readers = _admitted(manager.hook.stippler_readers(), admission.admit_reader)
+        styles = _admitted(manager.hook.stippler_styles(), admission.admit_style)
+        manifolds = _admitted(manager.hook.stippler_manifolds(), admission.admit_manifold)
+        exporters = _admitted(manager.hook.stippler_exporters(), admission.admit_exporter)
+        named: list[tuple[Catalogue[Any], str, Any]] = [
+            *((self.readers, each.name, each) for each in readers),
+            *((self.styles, each.name, each) for each in styles),
+            *((self.manifolds, each.name, each) for each in manifolds),
+            *((self.exporters, each.name, each) for each in exporters),
+            *((self.machines, path.stem, path) for each in exporters for path in each.machines),
+        ]
+        for catalogue, name, _ in named:
+            if catalogue is not self.readers and catalogue.spelling(name) != name:
+                raise ValueError(
+                    f"the {catalogue.kind} {name} differs from {catalogue.spelling(name)} only "
+                    "in case; give it another name"
+                )
+        self.flags = self._flags_with(exporters)
+        for catalogue, name, thing in named:
+            catalogue.add(plugin, name, thing)
+
+    def _flags_with(self, exporters: list[Exporter[Any]]) -> dict[str, str]:
+        flags = dict(self.flags)
+        # Two formats of one name get no flags, and are reported as a conflict.
+        for exporter in [each for each in exporters if each.name not in self.exporters.claims]:
+            for spelled in admission.flags_claimed(exporter):
+                if spelled.lower() in flags:
+                    raise ValueError(
+                        f"the format {exporter.name} would take over {spelled}; "
+                        "give it or that option another name"
+                    )
+                flags[spelled.lower()] = exporter.name
+        return flags
+
+    def conflicts(self) -> list[str]:
+        """Readers have none, as they are never asked for by name."""
+        named: list[Catalogue[Any]] = [self.styles, self.manifolds, self.exporters, self.machines]
+        return [text for each in named for name in each.claims if (text := each.conflict(name))]
+
+    def format_of(self, path: Path) -> Exporter[Any] | None:
+        """The exporter whose suffix, the longest if several, ends this name."""
+        name = path.name.lower()
+        matching = [e for e in self.exporters.everything if name.endswith(e.suffix.lower())]
+        return max(matching, key=lambda each: len(each.suffix), default=None)
+
+
+def _loading_order(entry: EntryPoint) -> tuple[bool, str]:
+    """stippler's own plugins, then the others by name, so that every computer has one order."""
+    package = entry.dist.name if entry.dist else entry.value
+    return package != DISTRIBUTION, package
+
+
+def _admitted(answers: Iterable[Iterable[T]], admit: Callable[[T], None]) -> list[T]:
+    things = [thing for answer in answers for thing in answer]
+    for thing in things:
+        admit(thing)
+    return things
+
+
+def format_by_suffix(path: Path) -> Exporter[Any]:
+    host = installed()
+    if exporter := host.format_of(path):
+        return exporter
+    raise StipplerError(
+        f"{unknown('format', path.suffix, host.exporters.claims)}{failures(host.plugins)}"
+    )
+
+
+@cache
+def installed() -> Registry:
+    return Registry(entry_points(group=hooks.GROUP))

@@ -1,0 +1,110 @@
+"""What the user may choose about a line. Each field is a flag, and an argument of `draw`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from stippler.common import limits
+from stippler.contracts.options import option
+
+# The topics of the help.
+PAGE, TONE, LINE, MESH = "page", "tone", "line", "mesh"
+LARGEST = limits.SIZE_MM
+
+
+@dataclass(frozen=True)
+class Settings:
+    size: tuple[float, ...] | None = option(
+        None,
+        "The longest side (6in), or a box to fit in (200x150mm). Default: 150mm.",
+        unit="mm", low=1, high=LARGEST, group=PAGE,
+    )  # fmt: skip
+    page: tuple[float, ...] | None = option(
+        None,
+        "Fit and centre the drawing on a sheet, such as a4, letter or 300x200mm.",
+        unit="mm", low=1, high=LARGEST, group=PAGE,
+    )  # fmt: skip
+    margin: float | None = option(
+        None,
+        "The blank border round the drawing. Default: 10mm on a page, and otherwise none.",
+        unit="mm", low=0, high=LARGEST, group=PAGE,
+    )  # fmt: skip
+
+    line_width: float | None = option(
+        None,
+        "The width of the pen's mark, the laser's burn, the nozzle's bead or the wire. Default: "
+        "the machine's; or 0.3mm for a drawing, 2mm for a sculpture and 1.2mm for a flat wire.",
+        unit="mm", low=0.005, high=1000, group=LINE,
+    )  # fmt: skip
+    length: float | None = option(
+        None,
+        "The length of the line, such as 14.4m. Default: the length that gives the right tones.",
+        unit="mm", low=0.1, high=limits.LENGTH_MM, group=LINE,
+    )  # fmt: skip
+    style: str | None = option(None, "The look of the line.", group=LINE)
+    quality: Literal["draft", "normal", "fine"] = option(
+        "normal", "A draft is quick, and fine takes about twice as long as normal.", group=LINE
+    )
+    open: bool = option(False, "Draw a line with two ends in place of a closed loop.", group=LINE)
+    lift: bool = option(
+        False, "Lift the tool where the line only crosses blank paper between parts.", group=LINE
+    )
+    dots: int | None = option(
+        None, "Draw this many dots in place of a line.", low=1, high=limits.DOTS, group=LINE
+    )
+    seed: int = option(
+        0, "Another number gives another line of the same picture.", low=0, high=2**32, group=LINE
+    )
+    manifold: str | None = option(
+        None, "The surface or space in which the line is drawn.", group=LINE
+    )
+    method: Literal["ink", "paper"] = option(
+        "ink", "The solver. paper is the research paper's own, which is far slower.", group=LINE
+    )
+
+    tone: Literal["auto", "linear"] = option(
+        "auto",
+        "auto sets the levels, cleans the background and sharpens. linear draws the picture as "
+        "it is.",
+        group=TONE,
+    )
+    gamma: float = option(
+        1.0,
+        "Above 1 lightens the middle tones, and below 1 darkens them.",
+        low=0.1, high=10, group=TONE,
+    )  # fmt: skip
+    white: float | None = option(
+        None,
+        "Leave blank whatever is lighter than this, on a scale from 0 (black) to 1 (white).",
+        low=0.01, high=1, group=TONE,
+    )  # fmt: skip
+    invert: bool = option(
+        False, "Draw the light parts, for a light line on dark material.", group=TONE
+    )
+    coverage: float | None = option(
+        None,
+        "The share of the darkest parts that the line covers. Default: 0.8, or 0.4 for wire.",
+        low=0.01, high=1, group=TONE,
+    )  # fmt: skip
+    mask: str | None = option(
+        None, "A second picture. Only the parts that are white in it are drawn.", group=TONE
+    )
+    inks: str | None = option(
+        None,
+        "Draw in colour, with a line for each pen: cmyk, or a list such as black,red,#0050a0.",
+        group=TONE,
+    )
+
+    density: Literal["surface", "colour", "curvature", "volume"] = option(
+        "surface",
+        "Where the wire goes: evenly over the surface, more on dark colours, more on edges, or "
+        "through the inside.",
+        group=MESH,
+    )
+    up: Literal["x", "y", "z", "-x", "-y", "-z"] | None = option(
+        None, "The axis that points up in the file. Default: z, or y for glTF.", group=MESH
+    )
+    bend_radius: float | None = option(
+        None,
+        "The radius of the wire's tightest bend. Default: the wire's diameter.",
+        unit="mm", low=0.005, high=LARGEST, group=MESH,
+    )  # fmt: skip

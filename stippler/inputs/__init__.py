@@ -1,1 +1,0 @@
-"""Readers: from a user's file to a target."""

@@ -1,1 +1,0 @@
-"""A reader for each mesh format. `stippler.inputs.mesh` chooses among them."""

@@ -1,0 +1,22 @@
+"""The fifth stage: refuse what a format could not take, and warn of what will disappoint."""
+
+from stippler.pipeline.check import advice
+from stippler.pipeline.data import Plan
+from stippler.pipeline.export import checked_view
+from stippler.pipeline.place import stand_in
+
+
+def check(plan: Plan) -> list[str]:
+    """The formats see a stand-in for the line, so that nobody waits for a solve in vain."""
+    setup, outline = plan.setup, stand_in(plan)
+    for each in setup.formats:
+        checked_view(outline, each)
+    return [
+        *plan.placement.warnings,
+        *advice.unused_inks(setup.job.settings.inks, plan.density.pens),
+        *advice.stretched_map(plan),
+        *advice.idle_settings(plan),
+        *advice.shared_line(plan),
+        *advice.shared_table(setup.formats, plan.placement),
+        *advice.misfits(setup.unwritten, setup.formats, outline),
+    ]

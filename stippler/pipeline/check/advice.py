@@ -1,0 +1,116 @@
+"""Warnings about a job as a whole: settings that do nothing, and formats that affect each other."""
+
+import contextlib
+
+from stippler.contracts.options import flag, no_effect
+from stippler.contracts.targets import Picture
+from stippler.contracts.toolpath import Toolpath
+from stippler.errors import StipplerError
+from stippler.pipeline.choose.formats import is_saved
+from stippler.pipeline.choose.medium import choose_medium
+from stippler.pipeline.data import Format, Pen, Placement, Plan
+from stippler.pipeline.density.inks import pens_from
+from stippler.pipeline.export import checked_view
+from stippler.pipeline.scale import map_extent
+
+NOTICEABLE = 1.05  # a ratio of spacings, or of aspects, that is worth a warning
+
+
+def idle_settings(plan: Plan) -> list[str]:
+    job, kind, medium = plan.setup.job, plan.setup.manifold, plan.medium
+    settings, is_picture = job.settings, isinstance(plan.density.targets[0], Picture)
+    fixed_length = settings.length or (job.paper and job.paper.lipschitz)
+    rules = [
+        ("tone", not is_picture, "only a picture has tones"),
+        ("lift", not is_picture, "only a picture has blank ground to lift over"),
+        ("coverage", fixed_length, "--length sets how much is covered"),
+        ("coverage", settings.dots, "--dots sets how much is covered"),
+        ("coverage", not kind.makeable, f"only --length sets the line's length on {kind.name}"),
+        (
+            "coverage",
+            medium.spacing > medium.width / (settings.coverage or 1) * (1 + 1e-9),
+            f"the wire's bends need {medium.spacing:g}mm between its strands",
+        ),
+        (
+            "density",
+            plan.setup.is_mesh and is_picture and settings.density != "colour",
+            "a mesh's view from above is shaded by light and colour only",
+        ),
+        ("bend_radius", settings.dots, "dots have no bends"),
+        (
+            "bend_radius",
+            medium.bend_radius > (settings.bend_radius or 0),
+            f"the bender's own radius of {medium.bend_radius:g}mm is larger",
+        ),
+    ]
+    reasons = {name: why for name, holds, why in reversed(rules) if holds and job.is_set(name)}
+    return [no_effect(flag(name), why) for name, why in reasons.items()]
+
+
+def shared_line(plan: Plan) -> list[str]:
+    """All files hold one line, so the most demanding format thins it out for the others."""
+    job, manifold, medium = plan.setup.job, plan.lines[0].manifold, plan.medium
+    if job.settings.length or job.settings.dots:
+        return []
+    alone = {}
+    for each in plan.setup.suited:
+        with contextlib.suppress(StipplerError):  # it would have no line alone
+            if each.needs.stock != "none":
+                own = choose_medium(job, [each], type(manifold), medium.width)
+                alone[each.label] = own.spacing
+    cause = max(alone, key=alone.__getitem__, default="")
+    return [
+        f"All files hold the same line, and {cause} needs {medium.spacing:.3g}mm between its "
+        f"strands. So the {label} line is about "
+        f"{manifold.length_at(medium.spacing) / manifold.length_at(spacing):.0%} as long as it "
+        f"would be alone. Ask for {label} in a run of its own to get the full length."
+        for label, spacing in alone.items()
+        if medium.spacing > NOTICEABLE * spacing
+    ]
+
+
+def shared_table(formats: list[Format], placement: Placement) -> list[str]:
+    drawings = [e.label for e in formats if e.needs.dimensions[0] == 2 and not e.needs.disc]
+    if not (placement.disc and drawings):
+        return []
+    return [
+        f"All files hold the same line, which is fitted to a round table of this --size. Ask for "
+        f"{' and '.join(drawings)} in a run of its own to have --size be the picture's."
+    ]
+
+
+def unused_inks(inks: str | None, used: list[Pen]) -> list[str]:
+    names = [pen.name for pen in pens_from(inks) if pen not in used] if inks else []
+    if not names:
+        return []
+    return [
+        f"The picture has nothing for {' or '.join(names)} to draw, so the pens are only "
+        f"{', '.join(pen.name for pen in used)}, in that job."
+    ]
+
+
+def stretched_map(plan: Plan) -> list[str]:
+    target, manifold = plan.density.targets[0], plan.lines[0].manifold
+    flat = map_extent(manifold)
+    if not (flat and isinstance(target, Picture)):
+        return []
+    (width, height), wanted = target.size, flat[0] / flat[1]
+    if wanted < NOTICEABLE * width / height:
+        return []
+    return [
+        f"The map of a {manifold.name} is {wanted:g} times as wide as it is high, so this picture "
+        f"is stretched sideways {wanted * height / width:.2g} times. Pad or crop it to "
+        f"{wanted:g}:1 to keep its shape."
+    ]
+
+
+def misfits(unwritten: list[Format], written: list[Format], toolpath: Toolpath) -> list[str]:
+    """A result that is saved for a machine should be one that the machine will take."""
+    found: list[str] = []
+    for each in unwritten if is_saved(written) else ():
+        try:
+            checked_view(toolpath, each)
+            found += each.notes
+        except StipplerError as error:
+            found.append(f"As it is saved, this line cannot become {each.label}. {error}")
+    return found

@@ -1,0 +1,45 @@
+"""The second stage: the manifold, style, formats and medium that a job gets for its input."""
+
+from stippler.contracts.manifold import Manifold
+from stippler.errors import StipplerError
+from stippler.pipeline.choose.formats import (
+    default_use,
+    formats_to_suit,
+    formats_to_write,
+    unwritten_formats,
+)
+from stippler.pipeline.choose.manifold import choose_manifold
+from stippler.pipeline.choose.medium import choose_medium
+from stippler.pipeline.choose.style import choose_style
+from stippler.pipeline.data import Reading, Setup
+from stippler.pipeline.export import dimension_taken
+from stippler.pipeline.job import Job
+
+
+def choose(reading: Reading, job: Job) -> Setup:
+    manifold = choose_manifold(reading, job)
+    layouts, makeable = manifold.layouts, manifold.makeable
+    formats = formats_to_write(job, layouts[0], default_use(layouts, makeable))
+    for each in formats:
+        dimension_taken(each, layouts, makeable, manifold.name)
+    unwritten = unwritten_formats(job, layouts[0])
+    suited = formats_to_suit(formats, unwritten, layouts, makeable)
+    medium = choose_medium(job, suited, manifold)
+    _refuse_clashes(job, manifold)
+    style = choose_style(job, manifold, medium)
+    is_mesh = isinstance(reading.content, list)
+    return Setup(job, reading.name, is_mesh, manifold, style, formats, unwritten, suited, medium)
+
+
+def _refuse_clashes(job: Job, manifold: type[Manifold]) -> None:
+    if job.settings.dots:
+        job.refuse_if_set(("length", "style", "open", "lift", "method"), "does not go with --dots")
+    if job.settings.method == "paper":
+        job.refuse_if_set(("style",), "does not go with --method paper")
+    if job.length_has_unit and not manifold.physical:
+        raise StipplerError(
+            f"On {manifold.name}, --length is in the manifold's own unit. Write a bare number."
+        )
+    start = job.paper.start if job.paper else None
+    if start is not None and start.shape[1] != len(manifold.columns):
+        raise StipplerError(f"Paper.start needs the columns {', '.join(manifold.columns)}.")

@@ -1,0 +1,73 @@
+"""Which manifold the line is drawn on."""
+
+from stippler.common.text import listed
+from stippler.contracts.content import Pixels
+from stippler.contracts.manifold import Manifold
+from stippler.contracts.targets import INPUT_KINDS, Samples
+from stippler.errors import StipplerError
+from stippler.host.registry import installed
+from stippler.pipeline.choose.formats import formats_to_suit, formats_to_write, unwritten_formats
+from stippler.pipeline.data import Reading
+from stippler.pipeline.job import Job
+
+PICTURE_SETTINGS = ("gamma", "white", "invert", "mask", "inks")
+MESH_SETTINGS = ("density", "up")
+
+
+def choose_manifold(reading: Reading, job: Job) -> type[Manifold]:
+    """The one that is named, or else the default for this kind of input."""
+    manifolds, kind = installed().manifolds, _input_kind(reading)
+    is_mesh = isinstance(reading.content, list)
+    able = [each for each in manifolds.everything if _takes(each, reading)]
+    able.sort(key=lambda each: kind not in each.default_for)
+    if job.manifold:
+        manifold = manifolds[job.manifold]
+    elif is_mesh and _is_printed(job):
+        manifold = manifolds.default_for("top view")
+    else:
+        manifold = able[0] if able else manifolds.default_for(kind)
+    seen_from_above = is_mesh and "shape" not in manifold.inputs and "top view" in manifold.inputs
+    if manifold not in able and not seen_from_above:
+        raise _mismatch(manifold, able, reading, job)
+    if kind != "picture" and not seen_from_above:
+        job.refuse_if_set(PICTURE_SETTINGS, "works on a picture only")
+    if not is_mesh:
+        job.refuse_if_set(MESH_SETTINGS, "works on a mesh only")
+    return manifold
+
+
+def _input_kind(reading: Reading) -> str:
+    """In the words of `Manifold.inputs`."""
+    if isinstance(reading.content, str):
+        return reading.content
+    if isinstance(reading.content, Samples):
+        return "samples"
+    return "picture" if isinstance(reading.content, Pixels) else "shape"
+
+
+def _takes(manifold: type[Manifold], reading: Reading) -> bool:
+    content = reading.content
+    if isinstance(content, Samples) and sorted(content.columns) != sorted(manifold.columns):
+        return False
+    return _input_kind(reading) in manifold.inputs
+
+
+def _is_printed(job: Job) -> bool:
+    written, unwritten = formats_to_write(job, 3, None), unwritten_formats(job, 3)
+    suited = formats_to_suit(written, unwritten, (2, 3), makeable=True)
+    return any(each.needs.stock == "bead" for each in suited)
+
+
+def _mismatch(
+    manifold: type[Manifold], able: list[type[Manifold]], reading: Reading, job: Job
+) -> StipplerError:
+    takes = listed(INPUT_KINDS.get(each, each) for each in manifold.inputs)
+    given = INPUT_KINDS.get(_input_kind(reading), reading.name)
+    if isinstance(reading.content, Samples) and "samples" in manifold.inputs:
+        takes = f"samples of {', '.join(manifold.columns)}"
+        given = f"of {', '.join(reading.content.columns)}"
+    subject = f"--manifold {manifold.name}"
+    if job.machine and job.machine.manifold and not job.settings.manifold:
+        subject = f"The machine {job.machine.name} draws on {manifold.name}, which"
+    cure = f"use --manifold {listed(e.name for e in able)}" if able else "no manifold is installed"
+    return StipplerError(f"{subject} takes {takes}, not {given}. For {reading.name}, {cure}.")

@@ -1,0 +1,64 @@
+"""What the line is made of, and how wide and how close it lies when the user does not say."""
+
+from dataclasses import replace
+
+from stippler.contracts.manifold import Manifold
+from stippler.errors import StipplerError
+from stippler.host.settings import Settings
+from stippler.pipeline.data import Format, Medium
+from stippler.pipeline.job import Job
+from stippler.pipeline.scale import USUAL_SIZE
+
+# Line widths in mm, for a user and a machine that give none.
+PEN_WIDTH = 0.3  # a usual fineliner, or the burn of a diode laser
+WIRE_WIDTH = 2.0  # the thinnest that most printers can make
+FLAT_WIRE_WIDTH = 1.2  # a flat wire needs less strength, and a picture needs more detail
+FINEST_GLOBE = 1 / 170  # of the diameter; with a thinner line, a globe takes minutes
+# The share of black that the line covers.
+COVERAGE = 0.8  # any more, and the strokes of a drawing would touch in their bends
+WIRE_COVERAGE = 0.4  # a sculpture should be seen through
+TIGHTEST_BEND = 0.55  # wire diameters; at 0.5, the inside of a bend folds into itself
+TURNING_ROOM = 2.5  # bend radii between strands: a U-turn takes 2, and the rest is slack
+
+
+def choose_medium(
+    job: Job, formats: list[Format], manifold: type[Manifold], width: float | None = None
+) -> Medium:
+    """`width` is for asking what these formats would get at a width that is already settled."""
+    settings, needs = job.settings, [each.needs for each in formats]
+    kinds = {each.stock for each in needs}
+    kind = next((each for each in ("wire", "bead", "ink") if each in kinds), "none")
+    machines = [job.machine, *(each.machine for each in formats)]
+    widths = [width, settings.line_width, *(each.line_width for each in machines if each)]
+    width = next(filter(None, widths), None)
+    width_is_free = width is None and kind == "none"
+    if settings.bend_radius or (manifold.layouts == (3,) and manifold.makeable):
+        kind = "wire"
+    width = width or _usual_width(kind, manifold, settings)
+    spacing = width / (settings.coverage or (WIRE_COVERAGE if kind == "wire" else COVERAGE))
+    if kind != "wire":
+        return Medium(kind, width, spacing, 0.0, width_is_free)
+    radius = max(settings.bend_radius or width, *(each.bend_radius for each in needs), 0)
+    if radius < TIGHTEST_BEND * width:
+        raise StipplerError(
+            f"A wire of {width:g}mm cannot bend that tightly without folding into itself. "
+            f"Use --bend-radius {TIGHTEST_BEND * width:.3g}mm or more."
+        )
+    spacing = max(spacing, TURNING_ROOM * radius, *(each.spacing for each in needs))
+    return Medium(kind, width, spacing, radius, width_is_free and not settings.bend_radius)
+
+
+def _usual_width(kind: str, manifold: type[Manifold], settings: Settings) -> float:
+    if kind == "wire":
+        return WIRE_WIDTH if 3 in manifold.layouts else FLAT_WIRE_WIDTH
+    if manifold.layouts[0] == 3:
+        return max(PEN_WIDTH, FINEST_GLOBE * max(settings.size or (USUAL_SIZE,)))
+    return PEN_WIDTH
+
+
+def thinned_for(medium: Medium, spacing: float) -> Medium:
+    """A wire that is only looked at gives way to the length that was asked."""
+    width = float(f"{WIRE_COVERAGE * spacing:.2g}")
+    if medium.kind != "wire" or not medium.width_is_free or width >= medium.width:
+        return medium
+    return replace(medium, width=width, bend_radius=width, spacing=spacing)

@@ -1,0 +1,107 @@
+"""Which machine and options a format gets: those named now, or those that the line carries."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from stippler.contracts.choices import Choices, Machine
+from stippler.contracts.exporter import Exporter
+from stippler.contracts.options import UNSET, checked, flag
+from stippler.contracts.toolpath import Toolpath
+from stippler.errors import StipplerError, blaming
+from stippler.host.profiles import is_same_machine, load_machine, nearest_profile
+from stippler.host.registry import installed
+from stippler.pipeline.choose.remembered import foreign_text_warning, without_unset
+from stippler.pipeline.data import Format
+
+
+def choose_format(
+    exporter: Exporter[Any],
+    options: Mapping[str, Any],
+    named: Machine | None,
+    dimension: int,
+    earlier: Toolpath | None = None,
+) -> Format:
+    """Options given now win over those of the `earlier` line, and both over the machine's."""
+    name, choices = exporter.name, earlier.choices if earlier else Choices()
+    machine, notes = _machine_for(exporter, named, dimension, earlier)
+    typed = checked(exporter.options, options, partial(flag, name))
+    kept, before = _as_saved(exporter, choices.options.get(name, {})), choices.machine_for(name)
+    kept = without_unset(kept, options)
+    if machine and before and not is_same_machine(machine, before):
+        # A power or a text that suited one machine may ruin the work on another.
+        lost, kept = [key for key in kept if key not in typed], {}
+        if lost:
+            flags = ", ".join(flag(name, key) for key in lost)
+            notes.append(
+                f"{flags}: what this line was drawn with is not used on {machine.name}. "
+                "Give it again if it suits that machine."
+            )
+    chosen = kept | typed
+    values = (_as_saved(exporter, machine.options) if machine else {}) | chosen
+    foreign = {
+        key: text
+        for key, text in choices.foreign.get(name, {}).items()
+        if key not in typed and (key in kept or (machine is before and machine is not named))
+    }
+    if foreign:
+        notes.append(foreign_text_warning(name, foreign))
+    own = (
+        nearest_profile(name, "", machine.options)[1] if machine and not _is_listed(machine) else []
+    )
+    with blaming(f"The {name} exporter"):
+        settled = exporter.options(**values)
+    return Format(
+        exporter,
+        settled,
+        machine,
+        chosen=chosen,
+        typed=frozenset(typed),
+        given=frozenset([*chosen, *own]),
+        foreign=foreign,
+        notes=tuple(notes),
+    )
+
+
+def _is_listed(machine: Machine) -> bool:
+    return machine.name in installed().machines.claims
+
+
+def _as_saved(exporter: Exporter[Any], options: Mapping[str, Any]) -> dict[str, Any]:
+    """Checked again, as they may have come from a file."""
+    values = {key: UNSET if value is None else value for key, value in options.items()}
+    return checked(exporter.options, values, lambda key: f"The saved {flag(exporter.name, key)}")
+
+
+def _drawn_for(toolpath: Toolpath) -> Machine | None:
+    carried = [each for each in toolpath.choices.machines if each.name == toolpath.machine]
+    if carried or toolpath.machine not in installed().machines.claims:
+        return next(iter(carried), None)
+    return load_machine(toolpath.machine)
+
+
+def _machine_for(
+    exporter: Exporter[Any], named: Machine | None, dimension: int, earlier: Toolpath | None
+) -> tuple[Machine | None, list[str]]:
+    """With warnings. One machine's job must never turn into another's unasked."""
+    name, default = exporter.name, exporter.default_machines.get(dimension)
+    meant = named or (_drawn_for(earlier) if earlier else None)
+    if meant and meant.exporter == name:
+        return meant, []
+    ambiguous = default and len(exporter.machines) > 1
+    if earlier and not (named and ambiguous) and (carried := earlier.choices.machine_for(name)):
+        return carried, []
+    if earlier and earlier.machine and meant is None:  # version 1 kept only a profile's name
+        lost = f"This line was drawn for {earlier.machine}. Name it with --machine."
+        if default:
+            raise StipplerError(lost)
+        return None, [lost] * (exporter.needs(exporter.options()).stock != "none")
+    if not (meant and default):
+        return load_machine(default) if default else None, []
+    mismatch = f"The machine {meant.name} takes {meant.exporter}, not {name}."
+    if ambiguous:
+        raise StipplerError(
+            f"{mismatch} Use --to {meant.exporter}, or name a machine for {name}, "
+            f"such as --machine {default}."
+        )
+    return load_machine(default), [f"{mismatch} The {name} file is for {default}."]

@@ -1,0 +1,143 @@
+"""The plain data that each stage gives to the next, in the order of the stages."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from stippler.common.arrays import Array
+from stippler.contracts.choices import Machine
+from stippler.contracts.content import Mesh, Pixels, Voxels
+from stippler.contracts.exporter import Exporter, Needs, Output
+from stippler.contracts.manifold import Manifold
+from stippler.contracts.style import Style
+from stippler.contracts.targets import Samples, Target
+from stippler.contracts.toolpath import Toolpath
+from stippler.engine.problem import Problem
+from stippler.errors import blaming
+from stippler.pipeline.job import Job
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """What `read` found."""
+
+    name: str
+    # A mesh is always a list of parts here, and a string names a built-in target.
+    content: Pixels | list[Mesh] | Voxels | Samples | Toolpath | str
+    up: str = "z"  # the axis that points up in a mesh
+    mask: Pixels | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Format:
+    """An exporter together with its checked options and its machine."""
+
+    exporter: Exporter[Any]
+    options: Any
+    machine: Machine | None
+    chosen: Mapping[str, Any]  # the options that were flags, now or when the line was drawn
+    typed: frozenset[str]  # those of them that are flags now
+    given: frozenset[str]  # all of them, and the keys of the user's own profile
+    foreign: Mapping[str, str]  # as in `Choices`
+    notes: tuple[str, ...]  # warnings about how all this was settled
+
+    @property
+    def needs(self) -> Needs:
+        with blaming(f"The {self.exporter.name} exporter"):
+            return self.exporter.needs(self.options)
+
+    @property
+    def label(self) -> str:
+        return self.exporter.name + (f" for {self.machine.name}" if self.machine else "")
+
+
+@dataclass(frozen=True)
+class Medium:
+    """What the line is made of. Lengths are in mm."""
+
+    kind: str  # as `Needs.stock`: none, ink, bead or wire
+    width: float
+    spacing: float  # between stretches in black, when no length is given
+    bend_radius: float
+    width_is_free: bool  # nobody asked for this width, and no machine depends on it
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What `choose` settled: the plugins that will do the job, and the medium."""
+
+    job: Job
+    name: str  # of the input
+    is_mesh: bool
+    manifold: type[Manifold]
+    style: Style
+    formats: list[Format]  # to be written
+    unwritten: list[Format]  # the named machine's, if the line is only shown or saved now
+    suited: list[Format]  # those of both that the line must suit
+    medium: Medium
+
+    @property
+    def round_table(self) -> bool:
+        return any(each.needs.disc for each in self.suited)
+
+
+@dataclass(frozen=True)
+class Pen:
+    name: str = "line"
+    colour: str = "#000000"
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    """Where `density` found that the line should go: a target for each pen."""
+
+    pens: list[Pen]
+    targets: list[Target]
+    relief: Array | None = None  # as in `Toolpath`
+
+
+@dataclass(frozen=True, eq=False)
+class Disc:
+    """A circle round all the ink, before scaling."""
+
+    centre: Array
+    radius: float
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where a line goes."""
+
+    scale: float  # mm to a unit of the line as it is
+    page: tuple[float, ...] | None = None
+    disc: Disc | None = None  # the part that fills a round table
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class PlannedLine:
+    pen: Pen
+    manifold: Manifold
+    problem: Problem
+    share: float  # of the work
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What `plan` worked out: a problem for the engine for each pen, and where its curve goes."""
+
+    setup: Setup
+    density: Density
+    placement: Placement
+    medium: Medium  # a length that was asked for may have made it thinner than the setup's
+    lines: list[PlannedLine]
+    warnings: tuple[str, ...]  # about the line itself, so they stay with it
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    toolpath: Toolpath
+    formats: list[Format]
+    outputs: list[Output]  # one for each format, unless the job exports nothing
+    warnings: list[str]  # about this run; the toolpath and the outputs have their own

@@ -1,0 +1,64 @@
+"""The first half of `--tone auto`: from white paper to full black. Darkness runs from 0 to 1."""
+
+import numpy as np
+
+from stippler.common.arrays import Array
+from stippler.pipeline.density.paper import DARKEST_LIGHT, PAPER_NOISE, find_paper, without_paper
+
+# White and black:
+RANGE_PERCENTILES = (1, 99.5)  # of the pixels; glints and specks lie beyond them
+FLAT = 0.1  # a smaller range of tones is one even grey, which is not stretched
+ALL_DARK = 0.9  # a narrow range above this is a deep picture that uses a sliver of its type
+NEAR_WHITE = 0.05  # anything paler is left blank, as it would get only stray lines
+BLACK_PERCENTILE = 99  # of the inked pixels: these become black
+PALEST_BLACK = 0.2  # a picture that is paler throughout is not made black
+
+# For coloured inks:
+TINTED = 0.2  # the chroma of cream paper; a stronger ground is part of the picture
+OFF_WHITE = 0.1  # the darkest colour that becomes white; at three times this, none does
+
+# The middle tones:
+SOLID = 0.97  # anything darker is solid black, and no middle tone
+PHOTOGRAPH = 0.5  # the share of middle tones in the ink above which they are moved
+MIDDLE = 0.5  # the median darkness that dark and pale photographs are moved towards
+POWERS = (0.72, 1.3)  # the bounds of that gamma, within which a picture keeps its mood
+
+
+def levelled(darkness: Array, is_tile: bool, chroma: Array | None = None) -> Array:
+    """A tile has no rim to find its paper by.
+
+    `chroma` is for coloured inks. They should show every colour, so only a nearly grey ground is
+    paper to them, and the lightest colour does not become white.
+    """
+    darkness = _from_white(darkness, is_tile, chroma)
+    darkness = np.maximum(darkness - NEAR_WHITE, 0) / (1 - NEAR_WHITE)
+    inked = darkness[darkness > 0]
+    if not len(inked) or np.ptp(darkness) < FLAT:
+        return darkness
+    black = max(float(np.percentile(inked, BLACK_PERCENTILE)), PALEST_BLACK)
+    darkness = np.minimum(darkness / black, 1)
+    middles = darkness[(darkness > 0) & (darkness < SOLID)]
+    if len(middles) > PHOTOGRAPH * len(inked):
+        # Pale tones get few lines and so little detail: most photographs gain by more ink.
+        power = float(np.clip(np.log(MIDDLE) / np.log(np.median(middles)), *POWERS))
+        # A bright colour counts as dark, and must not be lightened for that.
+        darkness **= power if chroma is None else min(power, 1)
+    return darkness
+
+
+def _from_white(darkness: Array, is_tile: bool, chroma: Array | None) -> Array:
+    """With the paper, or else the lightest tone, at 0."""
+    low, high = np.percentile(darkness[::2, ::2], RANGE_PERCENTILES).tolist()
+    paper = None if is_tile else find_paper(darkness)
+    if chroma is not None:
+        if paper is not None and np.median(chroma[abs(darkness - paper) < PAPER_NOISE]) > TINTED:
+            paper = None
+        if paper is None:
+            low = float(np.interp(low, np.multiply(OFF_WHITE, [0, 1, 3]), [0, OFF_WHITE, 0]))
+    if paper is not None:
+        return without_paper(darkness, paper, min(low, DARKEST_LIGHT))
+    if high - low >= FLAT:
+        return np.asarray((darkness - low) / (1 - low))
+    if low > ALL_DARK and high > low:
+        return np.asarray((darkness - low) / (high - low))
+    return darkness

@@ -1,0 +1,100 @@
+"""The last stage: from a toolpath to the bytes of one format."""
+
+import contextlib
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from stippler.common.text import listed
+from stippler.contracts.exporter import Output
+from stippler.contracts.options import flag, no_effect
+from stippler.contracts.toolpath import Toolpath, layouts_of
+from stippler.errors import StipplerError, blaming
+from stippler.host.profiles import load_machine
+from stippler.host.registry import installed
+from stippler.pipeline.data import Format
+
+
+def export(toolpath: Toolpath, format: Format) -> Output:
+    _check_drawable(toolpath)
+    view, ignored = checked_view(toolpath, format)
+    name = format.exporter.name
+    with blaming(f"The {name} exporter"):
+        result = format.exporter.export(view, format.options)
+        output = result if isinstance(result, Output) else Output(result)
+        if not isinstance(output.data, bytes):
+            raise TypeError(f"it returned {type(output.data).__name__}, not bytes")
+    idle = [no_effect(flag(name, key), why) for key, why in ignored.items() if key in format.typed]
+    named = {"machine": format.machine.name} if format.machine else {}
+    warnings = (*format.notes, *idle, *output.warnings)
+    return Output(output.data, {**named, **output.figures}, warnings)
+
+
+def checked_view(toolpath: Toolpath, format: Format) -> tuple[Toolpath, Mapping[str, str]]:
+    """The toolpath or its flat map if the format takes it, and the options that do nothing."""
+    dimension = dimension_taken(format, layouts_of(toolpath), toolpath.makeable, toolpath.manifold)
+    if toolpath.flat and dimension == 2:
+        toolpath = replace(toolpath.flat, line_width=toolpath.line_width)
+    with blaming(f"The {format.exporter.name} exporter"):
+        try:
+            ignored = format.exporter.ignored(toolpath, format.options, format.given)
+        except StipplerError as error:
+            raise _with_way_back(error, format) from None
+        format.exporter.check(toolpath, format.options)
+    return toolpath, ignored
+
+
+def _with_way_back(error: StipplerError, format: Format) -> StipplerError:
+    """The user cannot leave out a flag that the line remembers, so say how to take it back."""
+    flags = [flag(format.exporter.name, key) for key in format.chosen if key not in format.typed]
+    hints = [
+        f"The line was drawn with {each}; {each} none takes it back."
+        for each in flags
+        if f"{each} " in str(error)
+    ]
+    return StipplerError(" ".join([str(error), *hints]))
+
+
+def dimension_taken(format: Format, layouts: tuple[int, ...], makeable: bool, manifold: str) -> int:
+    """The dimension that this format takes from a manifold, or why it takes none."""
+    if not makeable and format.needs.stock != "none":
+        raise StipplerError(
+            f"No machine can make a line on {manifold}, so there is no {format.label}. "
+            f"Use --to {_formats_for('none')}."
+        )
+    for dimension in format.needs.dimensions:
+        if dimension in layouts:
+            return dimension
+    if layouts == (3,):
+        flat = installed().manifolds.default_for("top view").name
+        raise StipplerError(
+            f"{format.label} takes a flat line, and this one is 3D. Draw the mesh with "
+            f"--manifold {flat} for its shaded view from above, or make a wire with "
+            f"--to {_formats_for('wire')}."
+        )
+    raise StipplerError(f"{format.label} takes a 3D line, and this one is flat. Give a mesh.")
+
+
+def _formats_for(medium: str) -> str:
+    """Those that take a 3D line of this medium by default."""
+    names = []
+    for exporter in installed().exporters.everything:
+        with contextlib.suppress(Exception):  # one that needs a machine, or is faulty
+            machine = exporter.default_machines.get(3)
+            options = load_machine(machine).options if machine else {}
+            needs = exporter.needs(exporter.options(**options))
+            names += [exporter.name] * (needs.stock == medium and 3 in needs.dimensions)
+    return listed(sorted(names))
+
+
+def _check_drawable(toolpath: Toolpath) -> None:
+    strokes = toolpath.strokes
+    if not strokes or not all(map(len, strokes)) or not np.isfinite(np.concatenate(strokes)).all():
+        raise StipplerError("The line is empty or has a point that is not finite. Draw it anew.")
+    lines = [stroke for stroke in strokes if len(stroke) > 1]
+    if lines and not any((line != line[0]).any() for line in lines):
+        raise StipplerError(
+            "The line has no length, as its points are all the same. Give it different points, "
+            "or give a dot as a stroke of one point."
+        )

@@ -1,0 +1,93 @@
+"""The seventh stage: from curves on a manifold to a toolpath in millimetres."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from stippler.common.arrays import Array
+from stippler.contracts.toolpath import Layer, Toolpath
+from stippler.engine.problem import Solution
+from stippler.pipeline.choose.remembered import with_choices
+from stippler.pipeline.data import Pen, Plan
+from stippler.pipeline.place.moving import placed
+from stippler.pipeline.place.strokes import polylines_of
+from stippler.pipeline.scale import map_extent
+
+TOUCHING = "Beads may touch in places. A lower --coverage gives them room."
+
+
+def place(solutions: list[Solution], plan: Plan) -> Toolpath:
+    settings, layers, map_layers = plan.setup.job.settings, [], []
+    for line, solution in zip(plan.lines, solutions, strict=True):
+        polylines = polylines_of(solution, bool(settings.dots), settings.lift)
+        layers.append(_layer(line.pen, solution, polylines))
+        if map_extent(line.manifold):
+            strokes = (stroke for each in polylines for stroke in line.manifold.unrolled(each)[0])
+            map_layers.append(replace(layers[-1], strokes=tuple(strokes)))
+    smooth = all(each.smooth for each in solutions)
+    kept_apart = smooth and all(each.within_limits for each in solutions)
+    warnings = plan.warnings + (TOUCHING,) * (plan.medium.kind == "bead" and not kept_apart)
+    return replace(_toolpath(plan, layers, map_layers, smooth), warnings=warnings)
+
+
+def stand_in(plan: Plan) -> Toolpath:
+    """A toolpath whose strokes are of the same kind and reach as the line's will be."""
+    settings, manifold = plan.setup.job.settings, plan.lines[0].manifold
+    flat = map_extent(manifold)
+
+    def outlines(extent: tuple[float, ...], in_pieces: bool) -> list[Layer]:
+        corners = np.array(list(itertools.product(*((0.0, side) for side in extent))))
+        ring = np.vstack([corners, corners[:1]])
+        strokes = tuple(corners[:, None]) if settings.dots else (ring,) * (1 + in_pieces)
+        curve = np.zeros((len(corners), len(manifold.columns)))
+        pens = plan.density.pens
+        return [Layer(strokes=strokes, curve=curve, name=p.name, colour=p.colour) for p in pens]
+
+    layers = outlines(manifold.extent, settings.lift or (any(manifold.wraps) and not flat))
+    return _toolpath(plan, layers, outlines(flat, True) if flat else [], smooth=False)
+
+
+def _layer(pen: Pen, solution: Solution, polylines: list[Array]) -> Layer:
+    manifold = solution.curve.manifold
+    tints = [tint for each in polylines for tint in manifold.colours(each) or ()]
+    curve = solution.curve.evened() if solution.smooth else solution.curve
+    return Layer(
+        strokes=tuple(stroke for each in polylines for stroke in manifold.layout(each)),
+        curve=manifold.table(curve.points),
+        closed=solution.curve.closed,
+        name=pen.name,
+        colour=pen.colour,
+        tints=tuple(tints) or None,
+        native_length=solution.curve.length(),
+        discrepancy=solution.discrepancy,
+    )
+
+
+def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: bool) -> Toolpath:
+    """From layers in the manifold's own unit."""
+    setup, manifold, medium = plan.setup, plan.lines[0].manifold, plan.medium
+    toolpath = Toolpath(
+        layers=tuple(layers),
+        size=manifold.extent,
+        line_width=medium.width,
+        smooth=smooth,
+        title=setup.name,
+        background="#000000" if setup.job.settings.invert else "#ffffff",
+        manifold=manifold.name,
+        columns=manifold.columns,
+        physical=manifold.physical,
+        makeable=manifold.makeable,
+    )
+    if extent := map_extent(manifold):
+        # A map stretches some steps far more than others, so its points are kept as they are.
+        flat = replace(toolpath, layers=tuple(map_layers), size=extent, smooth=False)
+        toolpath = replace(toolpath, flat=flat)
+    radius = (setup.job.settings.bend_radius or medium.width) * (medium.kind == "wire")
+    toolpath = replace(
+        toolpath, bend_radius=radius / plan.placement.scale, relief=plan.density.relief
+    )
+    toolpath = with_choices(
+        toolpath, setup.formats + setup.unwritten, setup.job, setup.job.is_set("line_width")
+    )
+    return placed(toolpath, plan.placement)

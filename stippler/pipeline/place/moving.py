@@ -1,0 +1,62 @@
+"""A toolpath at another scale, on a page, or within the disc of a round table."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from stippler.common.arrays import Array, norms
+from stippler.contracts.toolpath import Layer, Toolpath, extent_of, margin_of
+from stippler.pipeline.data import Disc, Placement
+
+
+def placed(toolpath: Toolpath, placement: Placement) -> Toolpath:
+    """In mm. A line on a sphere has its map on the page."""
+    scale, page = placement.scale, placement.page
+    if toolpath.flat:
+        return replace(_scaled(toolpath, scale), flat=_scaled(toolpath.flat, scale, page))
+    return _scaled(on_disc(toolpath, placement.disc) if placement.disc else toolpath, scale, page)
+
+
+def _moved(toolpath: Toolpath, move: Callable[[Array], Array]) -> tuple[Layer, ...]:
+    rows_move = toolpath.physical and len(toolpath.columns) == toolpath.dimension
+    return tuple(
+        replace(
+            layer,
+            strokes=tuple(map(move, layer.strokes)),
+            curve=move(layer.curve) if rows_move else layer.curve,
+        )
+        for layer in toolpath.layers
+    )
+
+
+def _scaled(toolpath: Toolpath, scale: float, page: tuple[float, ...] | None = None) -> Toolpath:
+    """Centred on the page, if one is given."""
+    extent, old = extent_of(toolpath) * scale, margin_of(toolpath)
+    size = extent if page is None else np.array(page)
+    new = (size - extent) / 2
+    return replace(
+        toolpath,
+        layers=_moved(toolpath, lambda points: (points - old) * scale + new),
+        size=tuple(size.tolist()),
+        bend_radius=toolpath.bend_radius * scale,
+        margin=tuple(new.tolist()),
+    )
+
+
+def on_disc(toolpath: Toolpath, disc: Disc) -> Toolpath:
+    """With the disc's square for its picture."""
+
+    def inside(points: Array) -> Array:
+        offsets = points - disc.centre
+        shrink = disc.radius / np.maximum(norms(offsets), disc.radius)
+        return np.asarray(disc.radius + offsets * shrink[:, None])
+
+    relief = toolpath.relief
+    if relief is not None:
+        across = np.linspace(-disc.radius, disc.radius, 2 * max(relief.shape))[:, None]
+        shares = (disc.centre + across - margin_of(toolpath)) / extent_of(toolpath)
+        x, y = (np.clip(shares, 0, 1) * np.subtract(relief.shape[::-1], 1)).round().astype(int).T
+        relief = relief[::-1][np.ix_(y, x)][::-1]
+    size = (2 * disc.radius,) * 2
+    return replace(toolpath, layers=_moved(toolpath, inside), size=size, margin=(), relief=relief)

@@ -1,0 +1,77 @@
+"""The fourth stage: the scale, and for each pen a problem in the engine's own unit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stippler.contracts.manifold import Manifold
+from stippler.engine.problem import Paper, Problem
+from stippler.errors import blaming
+from stippler.pipeline.choose.medium import thinned_for
+from stippler.pipeline.data import Density, Medium, Plan, PlannedLine, Setup
+from stippler.pipeline.plan.lengths import length_for, shortest_line
+from stippler.pipeline.plan.refusals import check_room, check_solvable, over_inking
+from stippler.pipeline.scale import length_unit, placement_of_target
+
+BEAD_CLEARANCE = 0.9  # of its width: round-sided beads touch at about this distance
+BEAD_ROOM = 1.15  # widths of spacing; beads that lie closer have no room to be parted
+METRES_MEANT = 200  # times shorter than the default: such a bare length was meant in metres
+
+
+def make_plan(density: Density, setup: Setup) -> Plan:
+    job, medium, settings = setup.job, setup.medium, setup.job.settings
+    with blaming(f"The manifold {setup.manifold.name}"):
+        manifolds = [setup.manifold(target) for target in density.targets]
+        placement = placement_of_target(manifolds[0], setup)
+    first, scale = manifolds[0], placement.scale
+
+    pairs = zip(density.targets, manifolds, strict=True)
+    naturals = np.array([length_for(*pair, scale, medium) for pair in pairs])
+    check_room(first, scale, naturals.sum(), medium, settings)
+    shares = naturals / naturals.sum()
+    lengths, slips = np.maximum(naturals, shortest_line(medium) / scale), []
+    if job.paper and job.paper.lipschitz:
+        lengths = shares * job.paper.lipschitz
+    elif settings.length:
+        lengths = shares * settings.length / length_unit(first, scale)
+        medium = thinned_for(medium, first.spacing(lengths[0]) * scale)
+        is_bare = first.physical and not job.length_has_unit
+        if is_bare and naturals.sum() > METRES_MEANT * lengths.sum():
+            slips = [f"A bare --length is in mm. For metres, write {settings.length:g}m."]
+
+    lines = []
+    for pen, manifold, length, share in zip(
+        density.pens, manifolds, lengths.tolist(), shares.tolist(), strict=True
+    ):
+        problem = _problem(length, share, setup)
+        check_solvable(problem, manifold, scale, medium, settings)
+        problem = _with_limits(problem, manifold, scale, medium)
+        lines.append(PlannedLine(pen, manifold, problem, share))
+    warnings = (*over_inking(lines[0], density.targets[0], scale, medium), *slips)
+    return Plan(setup, density, placement, medium, lines, warnings)
+
+
+def _problem(length: float, share: float, setup: Setup) -> Problem:
+    settings = setup.job.settings
+    return Problem(
+        length,
+        setup.style,
+        closed=not settings.open,
+        quality=settings.quality,
+        paper=setup.job.paper or (Paper() if settings.method == "paper" else None),
+        dots=settings.dots and max(round(settings.dots * share), 1),
+        seed=settings.seed,
+    )
+
+
+def _with_limits(problem: Problem, manifold: Manifold, scale: float, medium: Medium) -> Problem:
+    """Wire and beads are kept from touching, and wire from bending too tightly."""
+    if problem.dots:
+        return problem
+    if medium.kind == "wire":
+        width, radius = medium.width / scale, medium.bend_radius / scale
+        return replace(problem, clearance=width, bend_radius=radius)
+    spacing = manifold.spacing(problem.length)
+    if medium.kind == "bead" and spacing * scale > BEAD_ROOM * medium.width:
+        return replace(problem, clearance=BEAD_CLEARANCE * medium.width / scale)
+    return problem

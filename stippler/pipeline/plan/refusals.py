@@ -1,0 +1,90 @@
+"""Lines that are too small, too fine or too crowded to be made, and what would fit instead."""
+
+from stippler.common import limits
+from stippler.contracts.manifold import Manifold
+from stippler.contracts.targets import Target
+from stippler.engine.problem import Problem
+from stippler.engine.solve import degree_needed
+from stippler.errors import StipplerError
+from stippler.host.settings import Settings
+from stippler.pipeline.choose.medium import COVERAGE
+from stippler.pipeline.data import Medium, PlannedLine
+from stippler.pipeline.plan.lengths import as_typed, darkest, natural_length, shortest_line
+from stippler.pipeline.scale import length_unit
+
+NARROWEST_INPUT = 2  # line widths: room for the line to go out and come back
+WIRE_ROOM = 1.5  # diameters between centre lines, below which no wire can wind
+SHORTEST_WIRE = 7  # bend radii: a circle of wire, and a little more
+SHORTER_WIRE = 0.7  # of a length that did not fit: the most that a message then suggests
+ROUNDING_ROOM = 1.02  # on a least length that is suggested, as its text is rounded down
+OVER_INKED = 1.005  # the cover of black from which the warning reads as over 100 %
+
+
+def check_room(
+    manifold: Manifold, scale: float, length: float, medium: Medium, settings: Settings
+) -> None:
+    """`length` is the one that the input would get by default."""
+    sides = sorted(side * scale for side in manifold.extent)
+    is_asked = settings.length or settings.dots
+    if sides[-2] < NARROWEST_INPUT * medium.width:
+        cause = f"is only {sides[-2]:.2g} mm across"
+    elif length * scale < shortest_line(medium) / 2 and not is_asked:
+        cause = "has almost nothing to draw"
+    else:
+        return
+    raise StipplerError(
+        f"For a line of {medium.width:g}mm, the input {cause} at this size. "
+        "Crop it, or use a larger --size or a thinner --line-width."
+    )
+
+
+def check_solvable(
+    problem: Problem, manifold: Manifold, scale: float, medium: Medium, settings: Settings
+) -> None:
+    length, dimension = problem.length, manifold.support_dimension
+    excess = degree_needed(manifold, problem) / manifold.max_degree
+    if problem.dots:
+        if excess > 1:
+            raise StipplerError(
+                f"{problem.dots} dots are too dense to solve here. "
+                f"Use --dots {int(problem.dots / excess**dimension)} or fewer."
+            )
+        return
+    spacing = manifold.spacing(length)
+    room = max(WIRE_ROOM * medium.width, medium.bend_radius) / scale
+    is_too_short = length * scale < SHORTEST_WIRE * medium.bend_radius
+    if medium.kind == "wire" and (spacing < room or is_too_short):
+        raise wire_misfit(length, manifold, scale, medium)
+    excess = max(excess, (length / spacing / limits.SPACINGS) ** (1 / dimension))
+    if excess > 1:
+        allowed = limits.LENGTH_MM / length_unit(manifold, scale)
+        longest = min(length / excess ** (dimension - 1), allowed)
+        cure = "" if settings.length else ", a wider --line-width or a smaller --size"
+        raise StipplerError(
+            f"A line of {as_typed(length, manifold, scale)} is too fine to solve for this input. "
+            f"Use --length {as_typed(longest, manifold, scale)} or less{cure}."
+        )
+
+
+def wire_misfit(length: float, manifold: Manifold, scale: float, medium: Medium) -> StipplerError:
+    least = ROUNDING_ROOM * shortest_line(medium) / scale
+    easy = max(natural_length(manifold, scale, medium, 1.0), least)
+    if length * scale >= SHORTEST_WIRE * medium.bend_radius:
+        easy = min(easy, SHORTER_WIRE * length)
+    return StipplerError(
+        f"{as_typed(length, manifold, scale)} of {medium.width:g}mm wire with bends of "
+        f"{medium.bend_radius:g}mm does not fit this shape. Use --length "
+        f"{as_typed(easy, manifold, scale)}, a thinner --line-width or a larger --size."
+    )
+
+
+def over_inking(line: PlannedLine, target: Target, scale: float, medium: Medium) -> list[str]:
+    manifold, length = line.manifold, line.problem.length
+    covered = medium.width / (manifold.spacing(length) * scale) / max(darkest(target), 1)
+    if line.problem.dots or covered < OVER_INKED or not manifold.makeable:
+        return []
+    fitting = as_typed(length / line.share * COVERAGE / covered, manifold, scale)
+    return [
+        f"This length covers the darkest parts to {covered:.0%}, so strokes pile up. "
+        f"--length {fitting} or --line-width {medium.width * COVERAGE / covered:.2g}mm would fit."
+    ]

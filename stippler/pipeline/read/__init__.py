@@ -1,0 +1,63 @@
+"""The first stage: from a file to pixels, a mesh, voxels, samples or a saved line."""
+
+from dataclasses import replace
+
+from stippler.contracts.content import Pixels
+from stippler.contracts.reader import Wanted
+from stippler.contracts.source import Source
+from stippler.errors import StipplerError, blaming, telling_what_was_left_out, within_memory
+from stippler.host.registry import failures, installed
+from stippler.pipeline.data import Reading
+from stippler.pipeline.job import Job
+from stippler.pipeline.read.identify import identify
+from stippler.pipeline.read.sources import InMemory, StoredFile
+from stippler.pipeline.read.validation import validated
+
+
+def read(source: Source, job: Job) -> Reading:
+    reading = read_source(source, _wanted(job))
+    if job.mask is None:
+        return reading
+    mask = read_source(job.mask, Wanted(columns=_wanted(job).columns))
+    if not isinstance(mask.content, Pixels):
+        raise StipplerError(f"--mask takes a picture, and {mask.name} is none. Give a PNG or JPEG.")
+    return replace(reading, mask=mask.content, warnings=reading.warnings + mask.warnings)
+
+
+def read_source(source: Source, wanted: Wanted) -> Reading:
+    if isinstance(source, InMemory):
+        return Reading(source.name, source.content)
+    source, claimant = identify(source)
+    reader = claimant or installed().readers.default_for("unknown")
+    # A file that nothing claims may be meant for a plugin that is broken.
+    broken = failures(installed().plugins).strip() if claimant is None else ""
+    with (
+        telling_what_was_left_out([broken] if broken else []),
+        telling_what_was_left_out(source.warnings),
+        within_memory(source.name, reader.gives_meshes),
+        blaming(f"The {reader.name} reader"),
+    ):
+        content = validated(reader.read(source, wanted))
+    return Reading(source.name, content, reader.up, warnings=tuple(source.warnings))
+
+
+def portable(source: Source, job: Job) -> Source:
+    """With the other files that reading it takes, for a computer that cannot see this folder."""
+    if not isinstance(source, StoredFile):
+        return source
+    inner, reader = identify(source)
+    if reader and reader.opens_companions(_wanted(job)):
+        read_source(inner, _wanted(job))  # which notes them in `source.opened`
+    return replace(source, folder=None)
+
+
+def _wanted(job: Job) -> Wanted:
+    manifolds = installed().manifolds
+    able = [each for each in manifolds.everything if "samples" in each.inputs]
+    if job.manifold and manifolds[job.manifold] in able:
+        able = [manifolds[job.manifold]]
+    return Wanted(
+        stored_values=job.settings.tone == "linear",
+        paint=job.settings.density == "colour",
+        columns=tuple(dict.fromkeys(tuple(each.columns) for each in able)),
+    )

@@ -1,0 +1,127 @@
+"""The short way for a saved result: another size, page or tool, and no solving."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stippler.common.arrays import norms
+from stippler.contracts.options import declared
+from stippler.contracts.toolpath import Toolpath, layouts_of, margin_of
+from stippler.host.profiles import is_same_machine
+from stippler.host.settings import Settings
+from stippler.host.sizes import size_setting
+from stippler.pipeline.check import advice
+from stippler.pipeline.choose.formats import (
+    able_to_take,
+    default_use,
+    formats_to_write,
+    unwritten_formats,
+)
+from stippler.pipeline.choose.medium import COVERAGE
+from stippler.pipeline.choose.remembered import foreign_texts, with_choices
+from stippler.pipeline.data import Format
+from stippler.pipeline.export import checked_view
+from stippler.pipeline.job import Job
+from stippler.pipeline.place.moving import placed
+from stippler.pipeline.scale import placement_of_toolpath
+
+CHANGEABLE = ("size", "page", "margin", "line_width")
+# For measuring how much of the darkest parts a line covers:
+CELL_WIDTHS, CELL_STEPS = 10, 8  # the least side of a cell, so that it holds several stretches
+DARKEST_PERCENTILE = 99  # of the cells
+CROWDED = 1.05  # the cover that gets a warning; the measure is rough by about 5 %
+
+
+def reuse(saved: Toolpath, job: Job) -> tuple[Toolpath, list[Format], list[str]]:
+    """The toolpath as it is now wanted, the formats to write, and warnings."""
+    saved = replace(saved, choices=replace(saved.choices, foreign=foreign_texts(saved.choices)))
+    layouts = layouts_of(saved)
+    formats = formats_to_write(job, saved.dimension, default_use(layouts, saved.makeable), saved)
+    unwritten = unwritten_formats(job, saved.dimension, saved)
+    fixed = tuple(name for name in declared(Settings) if name not in CHANGEABLE)
+    job.refuse_if_set(fixed, "cannot change a line that is already solved")
+
+    suited = formats + able_to_take(unwritten, layouts, saved.makeable)
+    toolpath, warnings = _resized(saved, job.settings, suited)
+    kept_width = saved.choices.width_was_chosen and toolpath.line_width == saved.line_width
+    width_was_chosen = kept_width or job.is_set("line_width")
+    toolpath = with_choices(toolpath, formats + unwritten, job, width_was_chosen)
+    for each in formats:
+        checked_view(toolpath, each)
+    warnings += advice.misfits(unwritten, formats, toolpath)
+    if job.machine and job.machine.manifold not in (None, saved.manifold):
+        warnings.append(
+            f"This line was drawn on {saved.manifold}, and {job.machine.name} draws on "
+            f"{job.machine.manifold}. Draw it anew for that machine."
+        )
+    return toolpath, formats, warnings
+
+
+def _resized(
+    saved: Toolpath, settings: Settings, formats: list[Format]
+) -> tuple[Toolpath, list[str]]:
+    """With warnings about what changed."""
+    width, warnings = _line_width(saved, settings, formats)
+    toolpath, scale = replace(saved, line_width=width), 1.0
+    if settings.size or settings.page or settings.margin is not None:
+        placement = placement_of_toolpath(saved, settings, any(e.needs.disc for e in formats))
+        toolpath, scale = placed(toolpath, placement), placement.scale
+        warnings += [*placement.warnings, *_lost_page(saved.flat or saved, settings)]
+    if scale != 1 or width != saved.line_width:
+        toolpath = replace(toolpath, warnings=_crowding(toolpath))
+    return toolpath, warnings
+
+
+def _lost_page(saved: Toolpath, settings: Settings) -> list[str]:
+    margin = margin_of(saved)
+    is_even = np.ptp(margin) < 1e-6
+    if settings.page or margin.max() < 1e-6 or (is_even and settings.margin is not None):
+        return []
+    sides = "x".join(f"{side:g}" for side in saved.size)
+    name, value = ("margin", f"{margin[0]:g}") if is_even else ("page", sides)
+    return [
+        f"The saved {name} is not kept when the size changes. Add --{name} {value}mm to keep it."
+    ]
+
+
+def _line_width(
+    saved: Toolpath, settings: Settings, formats: list[Format]
+) -> tuple[float, list[str]]:
+    """A machine that is new to the line brings its own, unless the user chose one for any."""
+    if settings.line_width:
+        return settings.line_width, []
+    chosen = saved.choices.width_was_chosen
+    for each in formats:
+        machine = each.machine
+        # A wire was solved for its own diameter, which a machine's usual one must not replace.
+        if not (machine and machine.line_width) or each.needs.stock == "wire":
+            continue
+        before = saved.choices.machine_for(machine.exporter)
+        is_same = is_same_machine(machine, before) if before else machine.name == saved.machine
+        if machine == before or (chosen and (is_same or not saved.machine)):
+            continue
+        replaced = (
+            f"The line was drawn {saved.line_width:g}mm wide, and {machine.name} makes it "
+            f"{machine.line_width:g}mm. Add --line-width {saved.line_width:g}mm to keep it."
+        )
+        return machine.line_width, [replaced] * (chosen and machine.line_width != saved.line_width)
+    return saved.line_width, []
+
+
+def _crowding(toolpath: Toolpath) -> tuple[str, ...]:
+    lines = [stroke for stroke in toolpath.layers[0].strokes if len(stroke) > 1]
+    if toolpath.dimension != 2 or not lines:
+        return ()
+    points = np.concatenate([line[1:] for line in lines])
+    steps = np.concatenate([norms(np.diff(line, axis=0)) for line in lines])
+    cell = max(CELL_WIDTHS * toolpath.line_width, CELL_STEPS * float(np.median(steps)))
+    _, which = np.unique(np.floor(points / cell) @ [1, 1j], return_inverse=True)
+    length = np.percentile(np.bincount(which, steps), DARKEST_PERCENTILE)
+    covered = length * toolpath.line_width / cell**2
+    if covered <= CROWDED:
+        return ()
+    size = size_setting(toolpath) * covered / COVERAGE
+    return (
+        f"At this size a line of {toolpath.line_width:g}mm covers the darkest parts to "
+        f"{covered:.0%}, so strokes pile up. --size {size:.0f}mm would fit, or draw it anew.",
+    )

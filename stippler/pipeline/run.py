@@ -1,0 +1,48 @@
+"""The way from a file to bytes. The command line and the Python API both take it."""
+
+from collections.abc import Callable
+
+from stippler.contracts.source import Source
+from stippler.contracts.toolpath import Toolpath
+from stippler.engine.problem import Progress
+from stippler.errors import telling_what_was_left_out
+from stippler.pipeline.check import check
+from stippler.pipeline.choose import choose
+from stippler.pipeline.data import Format, Result
+from stippler.pipeline.density import find_density
+from stippler.pipeline.export import export
+from stippler.pipeline.job import Job
+from stippler.pipeline.place import place
+from stippler.pipeline.plan import make_plan
+from stippler.pipeline.read import read
+from stippler.pipeline.reuse import reuse
+from stippler.pipeline.solve import solve_lines
+
+
+def run(
+    source: Source,
+    job: Job,
+    progress: Progress = lambda _: None,
+    on_accepted: Callable[[list[Format]], None] = lambda _: None,
+) -> Result:
+    """Everything that can be refused is refused before solving.
+
+    `on_accepted` is told the formats at that point, so that a caller can check where they will go.
+    """
+    reading = read(source, job)
+    if isinstance(reading.content, Toolpath):  # a saved result, which needs no solving
+        toolpath, formats, warnings = reuse(reading.content, job)
+        on_accepted(formats)
+    else:
+        with telling_what_was_left_out(reading.warnings):
+            setup = choose(reading, job)
+            density = find_density(reading, setup)
+            plan = make_plan(density, setup)
+            warnings = [*reading.warnings, *check(plan)]
+        del reading  # a large mesh would otherwise stay in memory while solving
+        formats = setup.formats
+        on_accepted(formats)
+        solutions = solve_lines(plan, progress)
+        toolpath = place(solutions, plan)
+    outputs = [export(toolpath, each) for each in formats if job.exports]
+    return Result(toolpath, formats, outputs, warnings)

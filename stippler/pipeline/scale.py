@@ -1,0 +1,145 @@
+"""How large a line is made, and on what page. Several stages ask."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stippler.common import units
+from stippler.common.arrays import Array, norms
+from stippler.contracts.manifold import Manifold
+from stippler.contracts.toolpath import Toolpath, extent_of, lies_on_its_disc
+from stippler.errors import StipplerError
+from stippler.host.registry import installed
+from stippler.host.settings import Settings
+from stippler.host.sizes import goes_round
+from stippler.pipeline.data import Disc, Placement, Setup
+
+USUAL_SIZE = 150.0  # mm; it fits every listed machine
+PAGE_MARGIN = 10.0  # mm; the pen of most plotters does not reach nearer to a sheet's edge
+RIM = 1.01  # a round table's radius over the ink's, since the line strays a little past the ink
+INK_SAMPLES = 200_000  # enough to find every island that will get some line
+SEAM_GAP = 0.05  # mm by which a picture may fall short of the way round, unseen
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """The sides of what is to be scaled, in its present unit."""
+
+    sides: Array
+    goes_round: bool
+    map_sides: Array | None = None  # of a globe's flat map
+
+    @property
+    def measured(self) -> float:
+        """What a --size of one number sets: the way round a cylinder, or else the longest side."""
+        return float(self.sides[0] if self.goes_round else self.sides.max())
+
+
+def map_extent(manifold: Manifold) -> tuple[float, ...] | None:
+    return manifold.unrolled(manifold.loop())[1] if manifold.layouts == (3, 2) else None
+
+
+def length_unit(manifold: Manifold, scale: float) -> float:
+    """The manifold's own unit, in the unit of `--length`."""
+    return scale if manifold.physical else 1.0
+
+
+def disc_around(points: Array) -> Disc:
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    return Disc(centre, RIM * float(norms(points - centre).max()))
+
+
+def placement_of_target(manifold: Manifold, setup: Setup) -> Placement:
+    """For a line that is still to be solved on this manifold."""
+    disc = None
+    if setup.round_table and manifold.layouts == (2,) and not any(manifold.wraps):
+        ink = manifold.sample(INK_SAMPLES, np.random.default_rng(0))
+        disc = disc_around(np.concatenate(manifold.layout(ink)))
+    flat = map_extent(manifold)
+    outline = Outline(
+        np.array(manifold.extent, float),
+        goes_round(type(manifold)),
+        None if flat is None else np.array(flat, float),
+    )
+    return _placement(outline, setup.job.settings, disc, USUAL_SIZE)
+
+
+def placement_of_toolpath(toolpath: Toolpath, settings: Settings, round_table: bool) -> Placement:
+    """For a saved line, which keeps its size unless another size or a page is asked for."""
+    disc = None
+    if round_table and toolpath.dimension == 2 and not lies_on_its_disc(toolpath):
+        disc = disc_around(np.concatenate(toolpath.strokes))
+    outline = Outline(
+        extent_of(toolpath),
+        goes_round(installed().manifolds.usable().get(toolpath.manifold)),
+        extent_of(toolpath.flat) if toolpath.flat else None,
+    )
+    longest = 2 * disc.radius if disc else float(outline.sides.max())
+    return _placement(outline, settings, disc, longest)
+
+
+def _placement(
+    outline: Outline, settings: Settings, disc: Disc | None, longest: float
+) -> Placement:
+    """What brings the outline to the size and page asked, or else to the `longest` side."""
+    if outline.map_sides is not None:
+        # A globe's size is its diameter, and its page is that of its map.
+        scale = _scale_to_size(outline, settings.size or (longest,))
+        return Placement(*_on_page(outline.map_sides, scale, settings, outline.measured))
+    if disc:
+        outline = replace(outline, sides=np.full(2, 2 * disc.radius))
+    sides = outline.sides
+    scale = _scale_to_size(outline, settings.size) if settings.size else longest / sides.max()
+    scale, page = _on_page(sides, float(scale), settings, outline.measured)
+    warnings = []
+    if settings.size and len(settings.size) == 2 and outline.goes_round:
+        way_round = _turned(settings.size, sides)[0]
+        if sides[0] * scale < way_round - SEAM_GAP:
+            warnings.append(
+                f"The picture is too tall to fill this box, so it is {sides[0] * scale:.1f} mm "
+                f"round and its seam will not meet on {way_round:g} mm. Crop the picture, or "
+                f"use --size {way_round:g}mm."
+            )
+    return Placement(scale, page, disc, tuple(warnings))
+
+
+def _scale_to_size(outline: Outline, size: tuple[float, ...]) -> float:
+    return size[0] / outline.measured if len(size) == 1 else _scale_into(outline.sides, size)
+
+
+def _on_page(
+    sides: Array, scale: float, settings: Settings, measured: float
+) -> tuple[float, tuple[float, ...] | None]:
+    """The scale, which a page sets unless a size was asked, and the page."""
+    if len(sides) == 3 and (settings.page or settings.margin):
+        raise StipplerError("A 3D line has no page. Use --size in place of --page and --margin.")
+    if settings.page is None:
+        if not settings.margin:
+            return scale, None
+        return scale, tuple((sides * scale + 2 * settings.margin).tolist())
+    if len(settings.page) != 2:
+        raise StipplerError("--page needs two sides or a name, such as 300x200mm or a4.")
+    page = _turned(settings.page, sides)
+    room = np.subtract(page, 2 * (PAGE_MARGIN if settings.margin is None else settings.margin))
+    if room.min() < 1:
+        raise StipplerError("The margin leaves nothing of the page. Use a smaller --margin.")
+    most = _scale_into(sides, tuple(room.tolist()))
+    if settings.size and scale > most * (1 + 1e-9):
+        raise StipplerError(
+            f"That size does not fit within the page's margin. Use --size "
+            f"{math.floor(most * measured)}mm or less, or a smaller --margin."
+        )
+    return scale if settings.size else most, page
+
+
+def _turned(box: tuple[float, ...], sides: Array) -> tuple[float, ...]:
+    return box[::-1] if isinstance(box, units.Sheet) and sides[0] > sides[1] else tuple(box)
+
+
+def _scale_into(sides: Array, box: tuple[float, ...]) -> float:
+    if len(box) > len(sides):
+        raise StipplerError("--size has three sides, and a drawing has two. Leave one out.")
+    if len(box) < len(sides):
+        raise StipplerError("--size of a 3D line takes one side or three, as in 100x100x150mm.")
+    return float(np.min(np.divide(_turned(box, sides), np.maximum(sides, 1e-12))))
