@@ -1,5 +1,7 @@
 import os
 import shutil
+import sys
+import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +12,7 @@ from PIL import Image
 
 import stippler
 from stippler import cli
+from stippler.host.registry import installed
 
 
 @dataclass
@@ -68,3 +71,23 @@ def judge():
         return shutil.which(name)
 
     return judge
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    """Makes a module of this source an installed plugin, for this test only."""
+
+    def install(package, source):
+        about = tmp_path / "site" / f"{package}-1.0.dist-info"
+        about.mkdir(parents=True)
+        (about / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {package}\nVersion: 1.0\n")
+        (about / "entry_points.txt").write_text(f"[stippler]\nmain = {package}\n")
+        (about.parent / f"{package}.py").write_text(
+            "from stippler.plugin import *\n" + textwrap.dedent(source)
+        )
+        monkeypatch.syspath_prepend(about.parent)
+        sys.modules.pop(package, None)
+        installed.cache_clear()
+
+    yield install
+    installed.cache_clear()

@@ -11,13 +11,18 @@ from PIL import Image
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from benchmarks.harness import DOCS, ROOT, reference, stippler  # noqa: E402
+from benchmarks.harness import DOCS, ROOT, extra, stippler  # noqa: E402
 
 if __name__ == "__main__":
     page = (DOCS / "gallery.md").read_text("utf-8")
     for picture, source, options in re.findall(r"!\[\]\((\S+)\) `stippler (\S+) ([^`]*)`", page):
-        if source.endswith((".jpg", ".png", ".stl")):
-            source = ROOT / source if "/" in source else reference()[0] / "globe" / source
+        if "/" in source:
+            source = ROOT / source
+        elif "." in source:
+            if not (found := extra(f"*/{source}")):
+                print(f"{picture} is left as it is, since {source} is not in this repository.")
+                continue
+            source = found[0]
         stippler(source, *options.split(), "-o", DOCS / picture)
         image = Image.open(DOCS / picture)
         image.thumbnail((1300, 1300), Image.Resampling.LANCZOS)

@@ -1,6 +1,6 @@
 """What the benchmarks share: timing a command, and putting a table into the docs."""
 
-import importlib.util
+import importlib.resources
 import os
 import re
 import subprocess
@@ -12,15 +12,15 @@ ROOT = Path(__file__).parents[2]
 DOCS, SAMPLES = ROOT / "docs", ROOT / "samples"
 
 
-def reference():
-    """The folder of reference data, and its independent measuring script."""
-    if "STIPPLER_REFERENCE" not in os.environ:
-        sys.exit("Set STIPPLER_REFERENCE to the folder that holds data/ and tools/measure.py.")
-    folder = Path(os.environ["STIPPLER_REFERENCE"]).resolve()
-    spec = importlib.util.spec_from_file_location("measure", folder / "tools" / "measure.py")
-    measure = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(measure)
-    return folder / "data", measure
+def photograph(name):
+    """One of the pictures that scikit-image installs with itself."""
+    return Path(str(importlib.resources.files("skimage") / "data" / name))
+
+
+def extra(pattern):
+    """Reference files that are not in this repository, if STIPPLER_REFERENCE names their folder."""
+    folder = os.environ.get("STIPPLER_REFERENCE")
+    return sorted(Path(folder, "data").glob(pattern)) if folder else []
 
 
 @dataclass

@@ -11,10 +11,11 @@ from PIL import Image, ImageDraw
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from benchmarks.harness import DOCS, publish, reference, stippler, table, timed  # noqa: E402
+from benchmarks import measure  # noqa: E402
+from benchmarks.harness import DOCS, photograph, publish, stippler, table, timed  # noqa: E402
+from helpers import length_of  # noqa: E402
 
-DATA, measure = reference()
-CAMERA, LENGTH = DATA / "photos" / "camera.png", 14_400
+CAMERA, LENGTH = photograph("camera.png"), 14_400
 TOUR_SECONDS = 20
 
 
@@ -28,7 +29,7 @@ def classic(path):
     count = 10_000
     for _ in range(4):
         spent = timed(Path(__file__).with_name("classic_tsp.py"), CAMERA, count, TOUR_SECONDS, path)
-        ratio = LENGTH / measure.steps(measure.svg_strokes(path)[0]).sum()
+        ratio = LENGTH / length_of(measure.strokes_in(path)[0])
         if abs(ratio - 1) < 0.005:
             break
         count = round(count * ratio**2)
@@ -57,7 +58,8 @@ def main(path):
                 f"{found['speed_held']:.2f}",
             ]
         )
-        line = 10 * measure.svg_strokes(path)[0] + [2100 * (place % 2), 2100 * (place // 2)]
+        corner = [2100 * (place % 2), 2100 * (place // 2) + 2000]
+        line = measure.strokes_in(path)[0] * [10, -10] + corner
         ImageDraw.Draw(sheet).line(line.ravel().tolist(), 0, 8, "curve")
     sheet.reduce(3).quantize(8).save(DOCS / "images" / "side-by-side.png", optimize=True)
     header = ["Method", "Length, m", "Seconds", "MB", "Tone error", "Crossings", "Speed held"]

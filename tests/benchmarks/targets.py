@@ -1,6 +1,6 @@
 """Speed, memory and quality of whole commands; writes the tables of docs/benchmarks.md.
 
-python tests/benchmarks/targets.py [drawings photographs wires manifolds]
+python tests/benchmarks/targets.py [drawings photographs wires manifolds extras]
 """
 
 import subprocess
@@ -14,10 +14,11 @@ from scipy.spatial.distance import pdist
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from benchmarks.harness import publish, reference, stippler, table  # noqa: E402
+from benchmarks import measure  # noqa: E402
+from benchmarks.harness import SAMPLES, extra, photograph, publish, stippler, table  # noqa: E402
+from helpers import length_of  # noqa: E402
 
-DATA, measure = reference()
-CAMERA = DATA / "photos" / "camera.png"
+CAMERA = photograph("camera.png")
 PLAIN = ("--size", "200mm", "--tone", "linear")
 COST = ["Seconds", "Ticks", "MB"]
 
@@ -31,18 +32,18 @@ def cost(*arguments, runs=3):
 
 def drawings(folder):
     rows = []
-    for extra in (
+    for flags in (
         "14.4m",
         "14.4m --quality fine",
         "14.4m --machine grbl-laser",
         "45m",
         "45m --quality draft",
     ):
-        path = folder / ("a.gcode" if "machine" in extra else "a.svg")
-        spent = cost(CAMERA, *PLAIN, "--length", *extra.split(), "-o", path)
+        path = folder / ("a.gcode" if "machine" in flags else "a.svg")
+        spent = cost(CAMERA, *PLAIN, "--length", *flags.split(), "-o", path)
         found = measure.drawing(path, CAMERA, 200)
         figures = [f"{found['tone_error']:.2f}", found["crossings"], f"{found['speed_held']:.3f}"]
-        rows.append([f"`{extra}`", *figures, *spent])
+        rows.append([f"`{flags}`", *figures, *spent])
     busy = subprocess.Popen([sys.executable, "-c", "while True: pass"])
     try:
         spent = stippler(CAMERA, *PLAIN, "--length", "45m", "-o", folder / "a.svg")
@@ -56,8 +57,14 @@ def drawings(folder):
 
 
 def photographs(folder):
+    pictures = map(photograph, ("astronaut.png", "camera.png", "coins.png", "text.png"))
+    samples = (SAMPLES / name for name in ("cat.jpg", "horse.png", "portrait.jpg"))
+    return photograph_table([*pictures, *samples], folder)
+
+
+def photograph_table(pictures, folder):
     rows = []
-    for picture in sorted((DATA / "photos").iterdir()):
+    for picture in pictures:
         stippler(picture, *PLAIN, "--length", "7.2m", "-o", folder / "a.svg")
         found = measure.drawing(folder / "a.svg", picture, 200)
         faults = (
@@ -81,8 +88,14 @@ def photographs(folder):
 def wires(folder):
     cube = trimesh.creation.box([1.5] * 3).apply_translation([2.4, 0, 0])
     trimesh.Scene([trimesh.creation.icosphere(4), cube]).export(folder / "ball_and_cube.obj")
+    trimesh.creation.torus(1, 0.4, 96, 48).export(folder / "ring.stl")
+    made = [folder / "ball_and_cube.obj", folder / "ring.stl"]
+    return wire_table([SAMPLES / "duck.stl", *made], folder)
+
+
+def wire_table(meshes, folder):
     names, rows = ["off_surface", "uncovered", "clearance_mm", "bend_radius_mm"], []
-    for mesh in [*sorted((DATA / "meshes").iterdir()), folder / "ball_and_cube.obj"]:
+    for mesh in meshes:
         options = "--size 150mm --length 7.5m --line-width 1.5mm --to stl,csv"
         spent = cost(mesh, *options.split(), "-o", folder / "a")
         found = measure.wire(folder / "a.csv", mesh, 150)
@@ -95,10 +108,7 @@ def wires(folder):
 def manifolds(folder):
     rows, path = [], folder / "a.csv"
     for source, options in (
-        (
-            DATA / "globe" / "etopo20_16bit.png",
-            "--manifold sphere --invert --size 200mm --length 15m",
-        ),
+        (SAMPLES / "cat.jpg", "--manifold sphere --size 200mm --length 15m"),
         ("doughnut", "--manifold rotations --length 120"),
         ("uniform", "--manifold grassmannian --length 400"),
         ("uniform", "--manifold sphere --size 200mm --length 6m"),
@@ -108,15 +118,24 @@ def manifolds(folder):
         )
     points = np.loadtxt(path, delimiter=",", skiprows=1) / 100 - 1
     line = np.vstack([points, points[:1]])
-    length, points = measure.steps(line).sum(), measure.even_samples(line, 12_000)
+    length, points = length_of(line), measure.spread_along(line, 12_000)
     points /= np.linalg.norm(points, axis=1, keepdims=True)  # chords run inside the sphere
     error = (2 / 3 - (2 * pdist(points).sum() + length / 3) / len(points) ** 2 / 2) * length**3
     note = f"The last has a squared discrepancy × length³ of {error:.2f} by the closed-form kernel."
     return f"{table(['Command', *COST], rows)}\n\n{note}"
 
 
+def extras(folder):
+    """Scans, lettering and real meshes. Without their folder, the page keeps what it has."""
+    pictures = [each for each in extra("photos/*") if not photograph(each.name).exists()]
+    if not pictures:
+        return None
+    return f"{photograph_table(pictures, folder)}\n\n{wire_table(extra('meshes/*'), folder)}"
+
+
 if __name__ == "__main__":
-    for part in (drawings, photographs, wires, manifolds):
+    for part in (drawings, photographs, wires, manifolds, extras):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             with tempfile.TemporaryDirectory() as scratch:
-                publish("benchmarks.md", part.__name__, part(Path(scratch)))
+                if text := part(Path(scratch)):
+                    publish("benchmarks.md", part.__name__, text)

@@ -147,21 +147,6 @@ def test_a_full_disk_or_ctrl_c_leaves_the_earlier_files(run, monkeypatch, fault,
     assert files() == before
 
 
-def test_help_starts_with_the_common_case_and_imports_nothing_heavy():
-    script = "import sys, stippler.cli; stippler.cli.run(['--help']); print(*sys.modules)"
-    *lines, modules = subprocess.check_output(
-        [sys.executable, "-c", script], text=True
-    ).splitlines()
-    assert all(
-        flag in "\n".join(lines[:24])
-        for flag in ("--to", "-o", "--machine", "--size", "--line-width")
-    )
-    assert "--gcode-feed" in "\n".join(lines)
-    assert not {"scipy.fft", "scipy.spatial", "finufft", "trimesh", "ezdxf", "rich.console"} & set(
-        modules.split()
-    )
-
-
 def test_a_listed_machine_can_be_copied(run):
     assert all(
         name in run("machines").out

@@ -3,6 +3,7 @@ import pytest
 from scipy import special
 from scipy.spatial.transform import Rotation
 from stippler_plugins.manifolds import Grassmannian, Rotations, Sphere
+from stippler_plugins.manifolds.flat import Plane
 from stippler_plugins.manifolds.grassmannian import projectors
 
 from stippler.host.registry import installed
@@ -66,6 +67,20 @@ def test_the_contract_catches_a_wrong_transport():
 
     with pytest.raises(AssertionError, match="transport"):
         check_manifold(Careless)
+
+
+@pytest.mark.parametrize("when", ["uniform", "picture"])
+def test_the_contract_catches_a_physical_layout_that_stretches(when):
+    class Stretching(Plane):
+        def __init__(self, target):
+            super().__init__(target)
+            if isinstance(target, str) == (when == "uniform"):
+                self.extent = (self.box[0], 1.3 * self.box[1])
+
+    with pytest.raises(AssertionError, match=f"{when}: .* keeps lengths"):
+        check_manifold(Stretching)
+    Stretching.physical = False
+    check_manifold(Stretching)
 
 
 def kernel_values(manifold, degree, x, y):

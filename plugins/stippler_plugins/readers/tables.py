@@ -18,6 +18,8 @@ class Table(Reader):
     suffixes = (".csv", ".tsv")
 
     def recognises(self, source: Source) -> bool:
+        if source.suffix in self.suffixes:
+            return bool(re.match(rb"[ -~]*[,;\t]", source.data[:200]))
         # Not among the suffixes, or the notes in a ZIP file would be taken for samples.
         if source.suffix:
             return source.suffix == ".txt"
