@@ -22,10 +22,10 @@ from stippler.contracts.toolpath import (
     extent_of,
     lies_on_its_disc,
     margin_of,
+    size_setting,
 )
 from stippler.errors import StipplerError, importing
 from stippler.host.hooks import hookimpl
-from stippler.host.sizes import size_setting
 
 __all__ = [
     # Announcing, options and errors

@@ -38,6 +38,7 @@ def test_a_bare_length_that_was_meant_in_metres_is_questioned():
     "call",
     [
         lambda: stippler.draw(None),
+        lambda: stippler.draw([]),
         lambda: stippler.draw(b"bytes"),
         lambda: stippler.draw(np.full((4, 4), np.nan)),
         lambda: stippler.draw(np.zeros((4, 4, 4, 4))),
@@ -125,6 +126,8 @@ def test_a_trimesh_keeps_its_colours(kind):
         ({"size": 300, "to": "gcode"}, 'Use size="210mm" or less, or bed for a larger machine.'),
         ({"dots": 9, "lift": True}, "lift=True does not go with dots."),
         ({"to": {"gcode": {"feeed": 1}}}, "feeed is not known. Did you mean feed?"),
+        ({"to": {"gcode": {"gcode_feed": 1}}}, "gcode_feed is not known. Did you mean feed?"),
+        ({"invert": "no"}, "invert: 'no' should be true or false"),
         ({"manifold": "space"}, 'use manifold="plane", "cylinder", "torus" or "sphere".'),
         ({"mask": "my--size 5 --x.png"}, "Cannot read my--size 5 --x.png"),
     ],
@@ -132,7 +135,7 @@ def test_a_trimesh_keeps_its_colours(kind):
 def test_errors_name_arguments(settings, words):
     with pytest.raises(stippler.StipplerError) as refusal:
         stippler.draw(letter_f(), **settings)
-    assert words in str(refusal.value)
+    assert words in str(refusal.value) and ("mask" in settings or "--" not in str(refusal.value))
 
 
 def test_the_callers_own_exception_stops_a_drawing_unchanged():

@@ -74,10 +74,21 @@ def test_the_flags_page_is_the_help(run):
     assert_current("options.md", "help", "text", run("help", "all").out)
 
 
-def test_the_tutorial_shows_the_example_plugin():
-    for name in ("pyproject.toml", "stippler_cameo/__init__.py", "stippler_cameo/cameo.toml"):
-        path = ROOT / "plugins" / "example" / name
-        assert_current("plugins/exporters.md", name, path.suffix[1:], path.read_text("utf-8"))
+@pytest.mark.parametrize(
+    ("page", "package", "name"),
+    [
+        ("plugins.md", "example-style", "pyproject.toml"),
+        ("plugins/readers.md", "example-reader", "stippler_terrain/__init__.py"),
+        ("plugins/styles.md", "example-style", "stippler_rings/__init__.py"),
+        ("plugins/manifolds.md", "example-manifold", "stippler_mobius/__init__.py"),
+        ("plugins/exporters.md", "example", "pyproject.toml"),
+        ("plugins/exporters.md", "example", "stippler_cameo/__init__.py"),
+        ("plugins/exporters.md", "example", "stippler_cameo/cameo.toml"),
+    ],
+)
+def test_the_docs_show_the_example_plugins(page, package, name):
+    path = ROOT / "plugins" / package / name
+    assert_current(page, name, path.suffix[1:], path.read_text("utf-8"))
 
 
 def test_links_lead_somewhere():

@@ -20,8 +20,7 @@ from stippler.host.profiles import load_machine
 from stippler.host.registry import format_by_suffix, installed
 from stippler.host.settings import Settings
 from stippler.pipeline import export as exporting
-from stippler.pipeline.choose.options import choose_format
-from stippler.pipeline.choose.remembered import foreign_text_warning
+from stippler.pipeline.choose.options import choose_format, foreign_text_warning
 from stippler.pipeline.job import make_job
 from stippler.pipeline.run import run
 

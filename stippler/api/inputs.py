@@ -57,11 +57,11 @@ def as_picture(given: Any) -> Source:
 def _as_array(given: Any) -> Array:
     with contextlib.suppress(ValueError):  # rows of different lengths
         values = np.asarray(given)
-        if values.dtype.kind in "biuf":
+        if values.dtype.kind in "biuf" and values.size and values.ndim in (2, 3):
             return values
     raise StipplerError(
-        f"A {type(given).__name__} like this cannot be drawn. Give a path, a Pillow image, a "
-        "Trimesh, or an array or list of numbers whose rows are equally long."
+        "This cannot be drawn. Give a path, a Pillow image, a Trimesh, or an array or list of "
+        "numbers with two or three axes."
     )
 
 

@@ -22,6 +22,9 @@ def in_python(message: str) -> str:
             argument, used = _argument(found[0], *flags[found[0]], message[found.end() :])
             parts += [message[done : found.start()], argument]
             done = found.end() + used
+        elif message.startswith(" is not known", found.end()):  # an option that a format lacks
+            parts += [message[done : found.start()], _without_format(found[0])]
+            done = found.end()
     return "".join([*parts, message[done:]])
 
 
@@ -44,10 +47,17 @@ def _known_flags() -> dict[str, tuple[str, Option]]:
     return flags
 
 
+def _without_format(spelled: str) -> str:
+    prefixes = [flag(name, "") for name in installed().exporters.claims]
+    prefix = max((each for each in prefixes if spelled.startswith(each)), key=len, default="--")
+    return spelled.removeprefix(prefix).replace("-", "_")
+
+
 def _argument(spelled: str, name: str, about: Option, rest: str) -> tuple[str, int]:
     """The argument with any values that open the `rest`, and how many characters they took."""
     if about.kind is bool:
-        return f"{name}={not spelled.startswith('--no-')}", 0
+        is_label = rest.startswith(":")  # of a complaint about its value
+        return name if is_label else f"{name}={not spelled.startswith('--no-')}", 0
     host = installed()
     named: dict[str, Catalogue[Any]] = {
         "--to": host.exporters,

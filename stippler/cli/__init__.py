@@ -4,17 +4,17 @@ import difflib
 import os
 import sys
 from collections.abc import Sequence
+from importlib.metadata import version
 from typing import Any, NoReturn
 
 import typer
 
-from stippler import __version__
 from stippler.cli import flags, listings, report
 from stippler.cli import help as help_pages
 from stippler.cli.report import complain
 from stippler.common.signals import tidy_exit
 from stippler.errors import explained
-from stippler.host.registry import failures, installed
+from stippler.host.registry import DISTRIBUTION, failures, installed
 from stippler.pipeline.read.sources import built_in_targets
 
 LISTINGS = ("machines", "plugins")
@@ -87,7 +87,7 @@ def _draw(given: dict[str, Any], options: dict[str, dict[str, Any]]) -> int:
         words = [*given.get("inputs", ()), *given.get("to", "").split(",")]
         return help_pages.show([word for word in words if word.lower() in help_pages.topics()])
     if given.get("version"):
-        print(f"stippler {__version__}")
+        print(f"stippler {version(DISTRIBUTION)}")
         return 0
     from stippler.cli.drawing import draw_all  # slow to import, and the help needs none of it
 

@@ -18,8 +18,7 @@ from typing import Any
 from stippler.contracts.exporter import Output
 from stippler.contracts.source import Source
 from stippler.errors import StipplerError, explained
-from stippler.pipeline.data import Format, Result
-from stippler.pipeline.job import Job
+from stippler.pipeline.data import Format, Job, Result
 from stippler.pipeline.read import portable
 from stippler.pipeline.read.sources import open_named
 from stippler.pipeline.run import run

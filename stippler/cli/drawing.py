@@ -8,13 +8,15 @@ from typing import Any
 from stippler.cli import batch, report
 from stippler.cli.paths import STANDARD, Destinations, names_folder, refuse_stray_output
 from stippler.common.files import write_all
-from stippler.contracts.options import checked, flag, no_effect, option
+from stippler.common.text import listed
+from stippler.contracts.exporter import Exporter
+from stippler.contracts.options import checked, declared, flag, no_effect, option
 from stippler.errors import StipplerError
 from stippler.host.profiles import load_machine
 from stippler.host.registry import format_by_suffix, installed
 from stippler.host.settings import Settings
-from stippler.pipeline.data import Format
-from stippler.pipeline.job import Job, make_job
+from stippler.pipeline.data import Format, Job
+from stippler.pipeline.job import make_job
 from stippler.pipeline.read.sources import open_file, open_standard_input
 from stippler.pipeline.run import run
 
@@ -41,11 +43,15 @@ def _formats(given: dict[str, Any], options: Options) -> Options:
     # A saved result keeps the options of every format for later.
     if not any(each.keeps_choices for each in exporters):
         for name in sorted(options.keys() - names):
-            machine = " or a --machine" if host.exporters[name].machines and not names else ""
-            raise StipplerError(
-                f"{flag(name, *list(options[name])[:1])} needs --to {name}{machine}. Add that."
-            )
+            raise _stray_flag(name, next(iter(options[name])), exporters)
     return {name: options.get(name, {}) for name in names}
+
+
+def _stray_flag(format: str, key: str, written: list[Exporter[Any]]) -> StipplerError:
+    machine = " or a --machine" if installed().exporters[format].machines and not written else ""
+    meant = [flag(each.name, key) for each in written if key in declared(each.options)]
+    cure = f"Add that, or write {listed(meant)}" if meant else "Add that"
+    return StipplerError(f"{flag(format, key)} needs --to {format}{machine}. {cure}.")
 
 
 def _one(name: batch.Named, job: Job, places: Destinations, quiet: bool) -> batch.Outcomes:

@@ -34,8 +34,8 @@ OWN_FLAGS = [
     _own(
         "--to",
         "A,B",
-        "The formats to write. Default: that of the suffix after -o, or the machine's, or a "
-        "drawing for a picture and a solid for a mesh.",
+        "The formats to write. Default: that of the suffix after -o, or else the machine's, or "
+        "else svg for a picture and stl for a mesh.",
     ),
     _own("--output -o", "PATH", "The file or folder to write. Default: NAME-line.svg and so on."),
     _own("--machine", "NAME", "A machine from `stippler machines`, or your own .toml profile."),

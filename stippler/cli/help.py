@@ -93,7 +93,7 @@ def _first_page() -> str:
     general = [name for name in topics() if name not in map(str.lower, host.exporters.claims)]
     rest = (
         "For a format's own flags, type `stippler help gcode` and so on. The other topics are "
-        f"{listed(general, 'and')}."
+        f"{listed(general, 'and')}. `stippler plugins` shows what is installed."
     )
     return "\n".join([FIRST_PAGE, table(rows), "", _paragraph(rest)])
 

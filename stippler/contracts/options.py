@@ -93,7 +93,9 @@ def checked(
     fields, result = declared(options), {}
     for name, value in values.items():
         if name not in fields:
-            near = difflib.get_close_matches(name, fields, 1)
+            # The first is for a format's name left on, as in gcode_feed.
+            near = [each for each in fields if each == name.partition("_")[2]]
+            near += difflib.get_close_matches(name, fields, 1)
             cure = f"Did you mean {near[0]}?" if near else f"Known: {', '.join(fields) or 'none'}."
             raise StipplerError(f"{label(name)} is not known. {cure}")
         if value is None:
@@ -196,3 +198,8 @@ def _number(value: Any, about: Option) -> float:
     if float(number) > about.high:
         raise StipplerError(f"{value} is too large. The most is {about.high:.10g}{unit}.")
     return float(number)
+
+
+def without_unset(kept: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
+    """The kept options, less those that the word none now takes back."""
+    return {key: value for key, value in kept.items() if not says_unset(options.get(key))}

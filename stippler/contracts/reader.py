@@ -39,7 +39,8 @@ class Reader(ABC):
         suffixes: Those of its files, in lower case and with their dots.
         gives_meshes: In a ZIP file, its files are then preferred to the pictures beside them.
         up: The axis that points up in its meshes, unless `--up` says otherwise.
-        default_for: Holds "unknown" if it should try a file that no reader claims.
+        default_for: Holds "unknown" if it should try a file that no reader claims, and
+            "text" if it should be asked about a file only after all the others.
     """
 
     name: ClassVar[str]

@@ -55,6 +55,7 @@ class Toolpath:
         columns: The names of the columns of each layer's `curve`.
         physical: Whether those columns are in mm.
         makeable: Whether a machine can make this; otherwise it is only to be looked at.
+        wraps: Along which axes the line may leave one side and return by the other.
         relief: Heights from 0 to 1 over the picture, top row first, if it is a view of a mesh.
         flat: For a line on a sphere, the same line on a map.
         warnings: What the user should know about this result.
@@ -75,6 +76,7 @@ class Toolpath:
     columns: tuple[str, ...] = ("x", "y")
     physical: bool = True
     makeable: bool = True
+    wraps: tuple[bool, ...] = ()
     relief: Array | None = None
     flat: "Toolpath | None" = None
     warnings: tuple[str, ...] = ()
@@ -129,3 +131,14 @@ def lies_on_its_disc(toolpath: Toolpath) -> bool:
     width, height = extent_of(toolpath)
     reach = norms(np.concatenate(toolpath.strokes) - np.divide(toolpath.size, 2)).max()
     return math.isclose(width, height, rel_tol=1e-6) and bool(reach <= width / 2 * (1 + 1e-6))
+
+
+def goes_round(dimension: int, wraps: tuple[bool, ...]) -> bool:
+    """Whether this is a flat sheet whose left and right edges meet, as round a mug."""
+    return dimension == 2 and tuple(wraps) == (True, False)
+
+
+def size_setting(toolpath: Toolpath) -> float:
+    """The `--size` that gives this toolpath: the way round a cylinder, or else its longest side."""
+    extent = extent_of(toolpath)
+    return float(extent[0] if goes_round(toolpath.dimension, toolpath.wraps) else extent.max())

@@ -1,7 +1,7 @@
 """The plain data that each stage gives to the next, in the order of the stages."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from stippler.common.arrays import Array
@@ -9,12 +9,43 @@ from stippler.contracts.choices import Machine
 from stippler.contracts.content import Mesh, Pixels, Voxels
 from stippler.contracts.exporter import Exporter, Needs, Output
 from stippler.contracts.manifold import Manifold
+from stippler.contracts.options import flag
+from stippler.contracts.source import Source
 from stippler.contracts.style import Style
 from stippler.contracts.targets import Samples, Target
 from stippler.contracts.toolpath import Toolpath
-from stippler.engine.problem import Problem
-from stippler.errors import blaming
-from stippler.pipeline.job import Job
+from stippler.engine.problem import Paper, Problem
+from stippler.errors import StipplerError, blaming
+from stippler.host.settings import Settings
+
+Options = Mapping[str, Mapping[str, Any]]  # exporters' options, by format
+
+
+@dataclass(frozen=True)
+class Job:
+    """What the user asked for. It holds no path, so that it can be sent to another computer."""
+
+    settings: Settings
+    formats: Options = field(default_factory=dict)
+    machine: Machine | None = None
+    mask: Source | None = None
+    paper: Paper | None = None
+    length_has_unit: bool = False
+    later: Options = field(default_factory=dict)  # only to be kept in a saved result
+    exports: bool = True  # if not, the line is only made to suit the formats
+
+    @property
+    def manifold(self) -> str | None:
+        """The one that is named, by the user or else by the machine."""
+        return self.settings.manifold or (self.machine.manifold if self.machine else None)
+
+    def is_set(self, name: str) -> bool:
+        return bool(getattr(self.settings, name) != getattr(Settings(), name))
+
+    def refuse_if_set(self, names: tuple[str, ...], reason: str) -> None:
+        for name in names:
+            if self.is_set(name):
+                raise StipplerError(f"{flag(name)} {reason}. Leave it out.")
 
 
 @dataclass(frozen=True, eq=False)

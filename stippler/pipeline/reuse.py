@@ -6,10 +6,10 @@ import numpy as np
 
 from stippler.common.arrays import norms
 from stippler.contracts.options import declared
-from stippler.contracts.toolpath import Toolpath, layouts_of, margin_of
+from stippler.contracts.toolpath import Toolpath, layouts_of, margin_of, size_setting
 from stippler.host.profiles import is_same_machine
+from stippler.host.registry import installed
 from stippler.host.settings import Settings
-from stippler.host.sizes import size_setting
 from stippler.pipeline.check import advice
 from stippler.pipeline.choose.formats import (
     able_to_take,
@@ -19,9 +19,8 @@ from stippler.pipeline.choose.formats import (
 )
 from stippler.pipeline.choose.medium import COVERAGE
 from stippler.pipeline.choose.remembered import foreign_texts, with_choices
-from stippler.pipeline.data import Format
+from stippler.pipeline.data import Format, Job
 from stippler.pipeline.export import checked_view
-from stippler.pipeline.job import Job
 from stippler.pipeline.place.moving import placed
 from stippler.pipeline.scale import placement_of_toolpath
 
@@ -34,7 +33,7 @@ CROWDED = 1.05  # the cover that gets a warning; the measure is rough by about 5
 
 def reuse(saved: Toolpath, job: Job) -> tuple[Toolpath, list[Format], list[str]]:
     """The toolpath as it is now wanted, the formats to write, and warnings."""
-    saved = replace(saved, choices=replace(saved.choices, foreign=foreign_texts(saved.choices)))
+    saved = _completed(saved)
     layouts = layouts_of(saved)
     formats = formats_to_write(job, saved.dimension, default_use(layouts, saved.makeable), saved)
     unwritten = unwritten_formats(job, saved.dimension, saved)
@@ -55,6 +54,15 @@ def reuse(saved: Toolpath, job: Job) -> tuple[Toolpath, list[Format], list[str]]
             f"{job.machine.manifold}. Draw it anew for that machine."
         )
     return toolpath, formats, warnings
+
+
+def _completed(saved: Toolpath) -> Toolpath:
+    """With what a file does not hold, as it follows from the plugins that are installed."""
+    manifold = installed().manifolds.usable().get(saved.manifold)
+    wraps = manifold.wraps if manifold else saved.wraps
+    choices = replace(saved.choices, foreign=foreign_texts(saved.choices))
+    flat = saved.flat and replace(saved.flat, wraps=wraps)
+    return replace(saved, wraps=wraps, choices=choices, flat=flat)
 
 
 def _resized(

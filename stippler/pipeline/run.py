@@ -8,10 +8,9 @@ from stippler.engine.problem import Progress
 from stippler.errors import telling_what_was_left_out
 from stippler.pipeline.check import check
 from stippler.pipeline.choose import choose
-from stippler.pipeline.data import Format, Result
+from stippler.pipeline.data import Format, Job, Result
 from stippler.pipeline.density import find_density
 from stippler.pipeline.export import export
-from stippler.pipeline.job import Job
 from stippler.pipeline.place import place
 from stippler.pipeline.plan import make_plan
 from stippler.pipeline.read import read

@@ -8,11 +8,9 @@ import numpy as np
 from stippler.common import units
 from stippler.common.arrays import Array, norms
 from stippler.contracts.manifold import Manifold
-from stippler.contracts.toolpath import Toolpath, extent_of, lies_on_its_disc
+from stippler.contracts.toolpath import Toolpath, extent_of, goes_round, lies_on_its_disc
 from stippler.errors import StipplerError
-from stippler.host.registry import installed
 from stippler.host.settings import Settings
-from stippler.host.sizes import goes_round
 from stippler.pipeline.data import Disc, Placement, Setup
 
 USUAL_SIZE = 150.0  # mm; it fits every listed machine
@@ -59,7 +57,7 @@ def placement_of_target(manifold: Manifold, setup: Setup) -> Placement:
     flat = map_extent(manifold)
     outline = Outline(
         np.array(manifold.extent, float),
-        goes_round(type(manifold)),
+        goes_round(manifold.layouts[0], manifold.wraps),
         None if flat is None else np.array(flat, float),
     )
     return _placement(outline, setup.job.settings, disc, USUAL_SIZE)
@@ -72,7 +70,7 @@ def placement_of_toolpath(toolpath: Toolpath, settings: Settings, round_table: b
         disc = disc_around(np.concatenate(toolpath.strokes))
     outline = Outline(
         extent_of(toolpath),
-        goes_round(installed().manifolds.usable().get(toolpath.manifold)),
+        goes_round(toolpath.dimension, toolpath.wraps),
         extent_of(toolpath.flat) if toolpath.flat else None,
     )
     longest = 2 * disc.radius if disc else float(outline.sides.max())

@@ -13,6 +13,8 @@ from stippler.contracts.options import checked
 from stippler.contracts.toolpath import Layer, Toolpath
 from stippler.errors import StipplerError
 from stippler.host.admission import admit_exporter
+from stippler.host.profiles import load_machine
+from stippler.host.registry import installed
 from stippler.testing.rules import require, require_loadable
 
 HOSTILE_TITLE = "Ä!?~(%)\nM112 <script>"
@@ -48,11 +50,16 @@ def example_toolpaths() -> dict[str, Toolpath]:
 def check_exporter(exporter: Exporter[Any], **options: Any) -> None:
     """Export every example that the exporter takes, with these options.
 
+    With none, an installed exporter gets those of its default machine.
+
     It must refuse in `check` or write; write the same bytes each time, which depend on the
     line; leave the toolpath as it was; and let neither `nan` nor the user's text through.
     """
     require_loadable(admit_exporter, exporter)
     require(exporter.options.__dataclass_params__.frozen, "the options are a frozen dataclass")
+    machine = next(iter(exporter.default_machines.values()), None)
+    if not options and machine in installed().machines.claims:
+        options = load_machine(str(machine)).options
     chosen = exporter.options(**checked(exporter.options, options, str))
     written = {}
     for name, toolpath in example_toolpaths().items():

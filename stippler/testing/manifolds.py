@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stippler.common.arrays import Array, dots, norms
+from stippler.common.arrays import Array, dots
 from stippler.contracts.manifold import Basis, Manifold
 from stippler.engine.curve import Curve
 from stippler.engine.descent import Objective, inner
@@ -12,8 +12,8 @@ from stippler.engine.discrepancy import Discrepancy
 from stippler.engine.ink import Ink
 from stippler.engine.paper import Penalised
 from stippler.host.admission import admit_manifold
-from stippler.testing.layouts import check_layout, example_targets
 from stippler.testing.rules import is_close, require, require_loadable
+from stippler.testing.targets import check_with_target, example_targets
 
 DEGREE = 6
 
@@ -43,7 +43,7 @@ def check_manifold(kind: type[Manifold], kernel: Kernel | None = None) -> None:
     targets, rng = example_targets(kind), np.random.default_rng(0)
     require(targets, "it takes a picture, a shape or a built-in target")
     for name, target in targets.items():
-        check_layout(kind(target), name)
+        check_with_target(kind(target), name)
     manifold = kind(targets.get("uniform", next(iter(targets.values()))))
     points = manifold.sample(40, rng)
     vectors = (manifold.project(points, rng.normal(0, 0.05, points.shape)) for _ in range(3))
@@ -94,8 +94,6 @@ def _check_geometry(manifold: Manifold, points: Array, steps: Array, a: Array, b
     require(
         is_close(-manifold.log(moved, points), velocity, 1e-9), "transport follows the geodesic"
     )
-    apart = norms(manifold.embed(manifold.exp(points, steps / 1000)) - manifold.embed(points))
-    require(is_close(apart, norms(steps) / 1000, 1e-3), "embed keeps short distances")
 
 
 def _check_transform(

@@ -8,8 +8,8 @@ from stippler.engine.solve import solve
 from stippler.errors import StipplerError
 from stippler.host.admission import admit_style
 from stippler.host.registry import installed
-from stippler.testing.layouts import example_targets
 from stippler.testing.rules import require, require_loadable
+from stippler.testing.targets import example_targets
 
 SPACING = 0.06  # of the longest side: coarse, so that the check is quick
 

@@ -148,7 +148,7 @@ def test_a_manifold_of_the_first_release_keeps_its_start_and_its_older_names(run
 
         class Mine(Plane):
             name, girth = "mine", 2.0
-            target_grid = Manifold.target_grid
+            target_grid, blank = Manifold.target_grid, Manifold.blank
 
             def start(self, length, style, rng):
                 asked.append(style)
@@ -164,6 +164,7 @@ def test_a_manifold_of_the_first_release_keeps_its_start_and_its_older_names(run
     import older
 
     assert list(filter(None, older.asked)) == ["maze", "coral", "flow", "maze"] and 0 in older.asked
+    assert "--lift has no effect" in run("f.png", *QUICK, "--manifold", "mine", "--lift").out
     assert older.Mine("uniform").base_wavelength == 2
 
 
@@ -188,6 +189,7 @@ def test_the_documented_variant_of_the_gcode_writes_the_same_job(run, install):
     numbered = Path("f-line.ngc").read_text()
     assert numbered.startswith("N5 ")
     assert re.sub(r"(?m)^N\d+ ", "", numbered) == Path("f-line.gcode").read_text()
+    assert "write --numbered-feed" in run("f.png", "--machine", "mine.toml", "--gcode-feed", 9).err
     assert "--numbered-bed" in run("f.png", "--machine", "mine.toml", "--size", 900).err
 
 

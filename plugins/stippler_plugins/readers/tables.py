@@ -16,6 +16,7 @@ HEAD = re.compile(rb"""(\xef\xbb\xbf)?[#\s"]*[a-zA-Z]+"?[,;\t| ][ -~\s]*""")
 class Table(Reader):
     name = "csv"
     suffixes = (".csv", ".tsv")
+    default_for = ("text",)
 
     def recognises(self, source: Source) -> bool:
         if source.suffix in self.suffixes:

@@ -2,11 +2,11 @@
 
 import contextlib
 
+from stippler.contracts.manifold import Manifold
 from stippler.contracts.options import flag, no_effect
 from stippler.contracts.targets import Picture
 from stippler.contracts.toolpath import Toolpath
 from stippler.errors import StipplerError
-from stippler.pipeline.choose.formats import is_saved
 from stippler.pipeline.choose.medium import choose_medium
 from stippler.pipeline.data import Format, Pen, Placement, Plan
 from stippler.pipeline.density.inks import pens_from
@@ -23,6 +23,7 @@ def idle_settings(plan: Plan) -> list[str]:
     rules = [
         ("tone", not is_picture, "only a picture has tones"),
         ("lift", not is_picture, "only a picture has blank ground to lift over"),
+        ("lift", kind.blank is Manifold.blank, f"{kind.name} does not tell where it is blank"),
         ("coverage", fixed_length, "--length sets how much is covered"),
         ("coverage", settings.dots, "--dots sets how much is covered"),
         ("coverage", not kind.makeable, f"only --length sets the line's length on {kind.name}"),
@@ -85,7 +86,7 @@ def unused_inks(inks: str | None, used: list[Pen]) -> list[str]:
         return []
     return [
         f"The picture has nothing for {' or '.join(names)} to draw, so the pens are only "
-        f"{', '.join(pen.name for pen in used)}, in that job."
+        f"{', '.join(pen.name for pen in used)}, in that order."
     ]
 
 
@@ -107,7 +108,7 @@ def stretched_map(plan: Plan) -> list[str]:
 def misfits(unwritten: list[Format], written: list[Format], toolpath: Toolpath) -> list[str]:
     """A result that is saved for a machine should be one that the machine will take."""
     found: list[str] = []
-    for each in unwritten if is_saved(written) else ():
+    for each in unwritten if any(each.exporter.keeps_choices for each in written) else ():
         try:
             checked_view(toolpath, each)
             found += each.notes

@@ -6,18 +6,19 @@ from stippler.pipeline.choose.formats import (
     default_use,
     formats_to_suit,
     formats_to_write,
+    is_printed,
     unwritten_formats,
 )
 from stippler.pipeline.choose.manifold import choose_manifold
 from stippler.pipeline.choose.medium import choose_medium
 from stippler.pipeline.choose.style import choose_style
-from stippler.pipeline.data import Reading, Setup
+from stippler.pipeline.data import Job, Reading, Setup
 from stippler.pipeline.export import dimension_taken
-from stippler.pipeline.job import Job
 
 
 def choose(reading: Reading, job: Job) -> Setup:
-    manifold = choose_manifold(reading, job)
+    is_mesh = isinstance(reading.content, list)
+    manifold = choose_manifold(reading, job, is_mesh and not job.manifold and is_printed(job))
     layouts, makeable = manifold.layouts, manifold.makeable
     formats = formats_to_write(job, layouts[0], default_use(layouts, makeable))
     for each in formats:
@@ -27,7 +28,6 @@ def choose(reading: Reading, job: Job) -> Setup:
     medium = choose_medium(job, suited, manifold)
     _refuse_clashes(job, manifold)
     style = choose_style(job, manifold, medium)
-    is_mesh = isinstance(reading.content, list)
     return Setup(job, reading.name, is_mesh, manifold, style, formats, unwritten, suited, medium)
 
 

@@ -6,9 +6,8 @@ from stippler.contracts.toolpath import Toolpath
 from stippler.errors import StipplerError
 from stippler.host.registry import installed
 from stippler.pipeline.choose.options import choose_format
-from stippler.pipeline.data import Format
+from stippler.pipeline.data import Format, Job
 from stippler.pipeline.export import dimension_taken
-from stippler.pipeline.job import Job
 
 
 def formats_to_write(
@@ -38,8 +37,11 @@ def unwritten_formats(job: Job, dimension: int, earlier: Toolpath | None = None)
     return [choose_format(exporter, options, job.machine, dimension, earlier)]
 
 
-def is_saved(written: list[Format]) -> bool:
-    return any(each.exporter.keeps_choices for each in written)
+def is_printed(job: Job) -> bool:
+    """Whether a mesh is meant for a nozzle, which cannot draw in the air."""
+    written, unwritten = formats_to_write(job, 3, None), unwritten_formats(job, 3)
+    suited = formats_to_suit(written, unwritten, (2, 3), makeable=True)
+    return any(each.needs.stock == "bead" for each in suited)
 
 
 def formats_to_suit(
@@ -51,7 +53,8 @@ def formats_to_suit(
     machine, it lends only its line width.
     """
     media = {each.needs.stock for each in written}
-    if media == {"none"} or (is_saved(written) and "wire" not in media):
+    is_saved = any(each.exporter.keeps_choices for each in written)
+    if media == {"none"} or (is_saved and "wire" not in media):
         return written + able_to_take(unwritten, layouts, makeable)
     return written
 

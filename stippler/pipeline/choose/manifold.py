@@ -6,15 +6,13 @@ from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import INPUT_KINDS, Samples
 from stippler.errors import StipplerError
 from stippler.host.registry import installed
-from stippler.pipeline.choose.formats import formats_to_suit, formats_to_write, unwritten_formats
-from stippler.pipeline.data import Reading
-from stippler.pipeline.job import Job
+from stippler.pipeline.data import Job, Reading
 
 PICTURE_SETTINGS = ("gamma", "white", "invert", "mask", "inks")
 MESH_SETTINGS = ("density", "up")
 
 
-def choose_manifold(reading: Reading, job: Job) -> type[Manifold]:
+def choose_manifold(reading: Reading, job: Job, is_printed: bool) -> type[Manifold]:
     """The one that is named, or else the default for this kind of input."""
     manifolds, kind = installed().manifolds, _input_kind(reading)
     is_mesh = isinstance(reading.content, list)
@@ -22,7 +20,7 @@ def choose_manifold(reading: Reading, job: Job) -> type[Manifold]:
     able.sort(key=lambda each: kind not in each.default_for)
     if job.manifold:
         manifold = manifolds[job.manifold]
-    elif is_mesh and _is_printed(job):
+    elif is_printed:
         manifold = manifolds.default_for("top view")
     else:
         manifold = able[0] if able else manifolds.default_for(kind)
@@ -50,12 +48,6 @@ def _takes(manifold: type[Manifold], reading: Reading) -> bool:
     if isinstance(content, Samples) and sorted(content.columns) != sorted(manifold.columns):
         return False
     return _input_kind(reading) in manifold.inputs
-
-
-def _is_printed(job: Job) -> bool:
-    written, unwritten = formats_to_write(job, 3, None), unwritten_formats(job, 3)
-    suited = formats_to_suit(written, unwritten, (2, 3), makeable=True)
-    return any(each.needs.stock == "bead" for each in suited)
 
 
 def _mismatch(

@@ -5,8 +5,7 @@ from dataclasses import replace
 from stippler.contracts.manifold import Manifold
 from stippler.errors import StipplerError
 from stippler.host.settings import Settings
-from stippler.pipeline.data import Format, Medium
-from stippler.pipeline.job import Job
+from stippler.pipeline.data import Format, Job, Medium
 from stippler.pipeline.scale import USUAL_SIZE
 
 # Line widths in mm, for a user and a machine that give none.

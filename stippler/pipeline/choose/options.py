@@ -6,13 +6,14 @@ from typing import Any
 
 from stippler.contracts.choices import Choices, Machine
 from stippler.contracts.exporter import Exporter
-from stippler.contracts.options import UNSET, checked, flag
+from stippler.contracts.options import UNSET, checked, flag, without_unset
 from stippler.contracts.toolpath import Toolpath
 from stippler.errors import StipplerError, blaming
 from stippler.host.profiles import is_same_machine, load_machine, nearest_profile
 from stippler.host.registry import installed
-from stippler.pipeline.choose.remembered import foreign_text_warning, without_unset
 from stippler.pipeline.data import Format
+
+LONGEST_QUOTE = 300  # characters of a stranger's text that a warning shows
 
 
 def choose_format(
@@ -105,3 +106,14 @@ def _machine_for(
             f"such as --machine {default}."
         )
     return load_machine(default), [f"{mismatch} The {name} file is for {default}."]
+
+
+def foreign_text_warning(format: str, texts: Mapping[str, str]) -> str:
+    quotes = [
+        f"{key} = {text[:LONGEST_QUOTE]!r}" + " and more" * (len(text) > LONGEST_QUOTE)
+        for key, text in texts.items()
+    ]
+    return (
+        f"This saved result brings text of its own for the {format} file: "
+        f"{'; '.join(quotes)}. Unless it is yours, read the file before you run it."
+    )

@@ -1,18 +1,14 @@
 """The machines and options that a line carries with it, into saved results too."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 from stippler.contracts.choices import Choices
-from stippler.contracts.options import checked, declared, says_unset
+from stippler.contracts.options import checked, declared, without_unset
 from stippler.contracts.toolpath import Toolpath
 from stippler.host.profiles import nearest_profile
 from stippler.host.registry import installed
-from stippler.pipeline.data import Format
-from stippler.pipeline.job import Job
-
-LONGEST_QUOTE = 300  # characters of a stranger's text that a warning shows
+from stippler.pipeline.data import Format, Job
 
 
 def with_choices(
@@ -43,11 +39,6 @@ def with_choices(
     return replace(toolpath, choices=choices, machine=machine)
 
 
-def without_unset(kept: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
-    """The kept options, less those that the word none now takes back."""
-    return {key: value for key, value in kept.items() if not says_unset(options.get(key))}
-
-
 def foreign_texts(choices: Choices) -> dict[str, dict[str, str]]:
     """By format, the texts for a machine that are not those of an installed profile."""
     found, exporters = {}, installed().exporters.usable()
@@ -63,14 +54,3 @@ def foreign_texts(choices: Choices) -> dict[str, dict[str, str]]:
         }:
             found[name] = texts
     return found
-
-
-def foreign_text_warning(format: str, texts: Mapping[str, str]) -> str:
-    quotes = [
-        f"{key} = {text[:LONGEST_QUOTE]!r}" + " and more" * (len(text) > LONGEST_QUOTE)
-        for key, text in texts.items()
-    ]
-    return (
-        f"This saved result brings text of its own for the {format} file: "
-        f"{'; '.join(quotes)}. Unless it is yours, read the file before you run it."
-    )

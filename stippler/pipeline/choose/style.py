@@ -5,8 +5,7 @@ from stippler.contracts.manifold import Manifold
 from stippler.contracts.style import Style
 from stippler.errors import StipplerError, blaming
 from stippler.host.registry import installed
-from stippler.pipeline.data import Medium
-from stippler.pipeline.job import Job
+from stippler.pipeline.data import Job, Medium
 
 
 def choose_style(job: Job, manifold: type[Manifold], medium: Medium) -> Style:

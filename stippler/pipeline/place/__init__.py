@@ -78,6 +78,7 @@ def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: 
         columns=manifold.columns,
         physical=manifold.physical,
         makeable=manifold.makeable,
+        wraps=manifold.wraps,
     )
     if extent := map_extent(manifold):
         # A map stretches some steps far more than others, so its points are kept as they are.

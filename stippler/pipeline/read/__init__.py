@@ -7,8 +7,7 @@ from stippler.contracts.reader import Wanted
 from stippler.contracts.source import Source
 from stippler.errors import StipplerError, blaming, telling_what_was_left_out, within_memory
 from stippler.host.registry import failures, installed
-from stippler.pipeline.data import Reading
-from stippler.pipeline.job import Job
+from stippler.pipeline.data import Job, Reading
 from stippler.pipeline.read.identify import identify
 from stippler.pipeline.read.sources import InMemory, StoredFile
 from stippler.pipeline.read.validation import validated

@@ -28,7 +28,9 @@ def _by_content(source: Source) -> Reader | None:
     for reader in _by_suffix(source):
         if _recognises(reader, source):
             return reader
-    found = next((e for e in installed().readers.everything if _recognises(e, source)), None)
+    # The reader for any text can only guess, so it is asked last.
+    readers = sorted(installed().readers.everything, key=lambda each: "text" in each.default_for)
+    found = next((each for each in readers if _recognises(each, source)), None)
     refuse_unsupported(source, source.name, is_recognised=found is not None)
     return found
 

@@ -21,8 +21,8 @@ class GcodeExporter(Exporter[OptionsT]):
     def needs(self, options: OptionsT) -> Needs:
         if options.tool is None:
             raise StipplerError(
-                'The profile does not say what the machine is. Add a line such as tool = "laser", '
-                'or extends = "grbl-laser".'
+                f'No profile with exporter = "{self.name}" says what the machine is. Give yours a '
+                'line such as tool = "laser" or extends = "grbl-laser", and name it with --machine.'
             )
         if options.tool == "bender":
             return bender_needs(options)
