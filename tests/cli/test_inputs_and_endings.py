@@ -15,6 +15,10 @@ import psutil
 import pytest
 import trimesh
 from helpers import SAMPLES
+from PIL import Image
+
+from stippler.pipeline.read.identify import identify
+from stippler.pipeline.read.sources import open_file
 
 QUICK = ("--size", "30", "--quality", "draft", "--to", "csv")
 STL = trimesh.creation.box([4, 2, 1]).export(file_type="stl")
@@ -142,3 +146,15 @@ def test_sigterm_in_a_write_leaves_the_earlier_file_and_no_scratch(run, call):
     assert subprocess.run([sys.executable, "-c", script]).returncode == 143
     assert sorted(path.name for path in Path().iterdir()) == ["a-line.svg", "a.npz", "f.png"]
     assert Path("a-line.svg").read_text() == "earlier work"
+
+
+@pytest.mark.parametrize("name", ["a.obj", "a.pdf"])
+def test_a_file_that_is_packed_without_compression_is_still_unpacked(run, name):
+    Path("a.obj").write_text(OBJ)
+    Image.open("f.png").save("a.pdf")
+    with zipfile.ZipFile("b.zip", "w", zipfile.ZIP_STORED) as archive:
+        archive.write(name)
+    Path("c.gz").write_bytes(gzip.compress(Path(name).read_bytes(), 0))
+    for each in (name, "b.zip", "c.gz"):
+        source, reader = identify(open_file(Path(each)))
+        assert (source.data, reader.name) == (Path(name).read_bytes(), name[2:])

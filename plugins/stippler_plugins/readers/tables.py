@@ -20,7 +20,7 @@ class Table(Reader):
 
     def recognises(self, source: Source) -> bool:
         if source.suffix in self.suffixes:
-            return bool(re.match(rb"[ -~]*[,;\t]", source.data[:200]))
+            return bool(re.match(rb'[#"\w][ -~]*[,;\t]', source.data[:200]))
         # Not among the suffixes, or the notes in a ZIP file would be taken for samples.
         if source.suffix:
             return source.suffix == ".txt"

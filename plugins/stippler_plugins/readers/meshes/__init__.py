@@ -9,7 +9,7 @@ import numpy as np
 from stippler.plugin import Mesh, Reader, Source, StipplerError, Wanted
 from stippler_plugins.readers.input_limits import check_count
 from stippler_plugins.readers.meshes import gltf, obj, off, ply, stl, threemf
-from stippler_plugins.readers.zips import names_in
+from stippler_plugins.readers.zips import is_packed, names_in
 
 
 class MeshReader(Reader):
@@ -49,7 +49,8 @@ class Obj(MeshReader):
     parse = staticmethod(obj.read)
 
     def recognises(self, source: Source) -> bool:
-        return bool(re.search(rb"(?m)^v[ \t]+[-+\d.eE]+[ \t]", source.data[:4096]))
+        vertex = re.search(rb"(?m)^v[ \t]+[-+\d.eE]+[ \t]", source.data[:4096])
+        return bool(vertex) and not is_packed(source.data)
 
     def opens_companions(self, wanted: Wanted) -> bool:
         return wanted.paint

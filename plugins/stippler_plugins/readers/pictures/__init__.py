@@ -31,7 +31,7 @@ class Pdf(Reader):
         return pdf.is_pdf(source.data)
 
     def read(self, source: Source, wanted: Wanted) -> Pixels:
-        return pdf.read(source, wanted)
+        return (pdf if self.recognises(source) else raster).read(source, wanted)
 
 
 class Svg(Reader):

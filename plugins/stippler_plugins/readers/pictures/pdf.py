@@ -6,12 +6,14 @@ from PIL import Image
 
 from stippler.plugin import Pixels, Source, StipplerError, Wanted, importing
 from stippler_plugins.readers.pictures import raster
+from stippler_plugins.readers.zips import is_packed
 
 PDFIUM = threading.Lock()  # it must not be entered by two threads at once
 
 
 def is_pdf(data: bytes) -> bool:
-    return not data.startswith(raster.MARKS) and b"%PDF-" in data[:1024]
+    is_other = data.startswith(raster.MARKS) or is_packed(data)
+    return b"%PDF-" in data[:1024] and not is_other
 
 
 def read(source: Source, wanted: Wanted) -> Pixels:

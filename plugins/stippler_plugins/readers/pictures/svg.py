@@ -16,6 +16,7 @@ from stippler.plugin import Pixels, Source, StipplerError, Wanted, importing
 from stippler_plugins.readers import input_limits
 from stippler_plugins.readers.pictures import css, pdf, raster
 from stippler_plugins.readers.pictures.markup import is_markup
+from stippler_plugins.readers.zips import GZIP_MARK
 
 with importing("lxml", "Reading SVG"):
     from lxml import etree
@@ -24,7 +25,6 @@ with importing("resvg-py", "Reading SVG"):
 
     from stippler_plugins.readers.pictures.fonts import Fonts
 
-GZIP_MARK = b"\x1f\x8b"
 SHOWS_ITS_LINK = ("image", "feImage", "use")
 DEEPEST = 4  # SVG files within each other
 UNDRAWN = {
