@@ -13,7 +13,7 @@ from stippler.engine.discrepancy import Discrepancy, kernel_slope
 from stippler.engine.effort import LOWEST_DEGREE, degree_for
 from stippler.engine.problem import Level, Paper, Problem, Progress, Solution
 
-ARMIJO_SLOPE, ARMIJO_SHRINK, ARMIJO_TRIES = 0.05, 0.5, 30  # of the line search, Algorithm 2
+ARMIJO_SLOPE, ARMIJO_SHRINK, ARMIJO_TRIES = 0.05, 0.5, 30  # of the line search
 PROBE = 1e-7  # the largest move of the finite difference for Hessian products
 # The paper's rules N ~ L^(d/(d−1)), r ~ L^(1/(d−1)) and λ ~ L^((1−3d)/(d−1)), written with the
 # line spacing so that one set of constants fits every manifold. They match its T² experiment.
@@ -23,6 +23,7 @@ SPACE_WAVES = 0.65 * WAVES  # for a surface in space, where the modes grow as th
 PENALTY = 2.5  # λ·L³ over the kernel's slope and the squared spacing
 SLACK = 0.97  # L over the length asked, as the penalty lets the curve run over L
 FEWEST_POINTS = 48  # on the first level
+NEARLY_DOUBLE = 1.5  # a level with this many times the points gets midpoints, not a resampling
 NOISE = 1e-4  # line spacings by which the start is shaken
 STIFFENING = 100  # the paper's factor on λ for its last step, which also doubles N
 STIFFENING_RUNS = {"draft": 1, "normal": 2, "fine": 6}
@@ -132,7 +133,7 @@ def follow_paper(
 
     levels, converged, done = [], False, 0
     for size, level_degree, level_lipschitz, level_penalty in stages:
-        while size > 1.5 * len(curve):
+        while size > NEARLY_DOUBLE * len(curve):
             curve = curve.subdivided(2)
         if size != len(curve):
             curve = curve.resampled(size, order=1)

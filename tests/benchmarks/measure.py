@@ -12,7 +12,7 @@ from scipy import fft, ndimage
 from scipy.spatial import cKDTree
 
 ON_TORUS = 8 / 9  # of the period: the picture's longer side, so that its edges do not meet
-WAVES = 4  # to a line spacing, up to which the discrepancy is summed; the rest is under 1 %
+WAVES = 4  # to a line spacing, up to which the discrepancy is summed
 FEED, ACCELERATION, JUNCTION_DEVIATION = 25, 500, 0.01  # in mm and seconds
 BLANK, STRAY = 0.02, 1 / 200  # the darkness of white, and the share of the size that is off ink
 

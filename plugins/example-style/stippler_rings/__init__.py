@@ -10,7 +10,7 @@ class Rings(Style):
     name = "rings"
     description = "It runs in circles round the centre, like the grooves of a record."
     stiffness = 0.3  # as stiff as flow, so that long arcs do not buckle
-    alignment = 1.8  # above 2, the tones suffer
+    alignment = 1.8  # twice the usual, which costs a little tone
 
     def check(self, manifold: type[Manifold]) -> None:
         # The torus is flat but not physical: it stretches the picture, and the circles with it.

@@ -5,13 +5,14 @@ import numpy as np
 from stippler.plugin import Array
 
 DASH = 0.1  # line widths: the stroke that stands for a dot in a drawing file
+SHORTEST_DASH = 0.002  # mm; its ends must still differ when they are rounded
 LASER_RING = 0.08  # line widths: the same for a beam, which must move enough to light
 STEPS_PER_MM = 80  # of the motors, on a usual belt drive
 
 
 def dash(centre: Array, width: float) -> Array:
     """Too short to widen the tool's mark. A circle would be traced, and come out twice as wide."""
-    half = np.eye(len(centre))[0] * max(DASH * width, 0.002) / 2
+    half = np.eye(len(centre))[0] * max(DASH * width, SHORTEST_DASH) / 2
     return np.array([centre - half, centre + half])
 
 

@@ -25,7 +25,7 @@ from stippler_plugins.manifolds.fourier import (
 from stippler_plugins.manifolds.seams import cut_at_seams
 
 # Lengths are shares of the longest side.
-MAX_CELLS = 60_000_000  # of the fast transform's grid, which then takes about 1.5 GB
+MAX_CELLS = 60_000_000  # of the fast transform's grid, to bound the memory
 CELLS_A_DEGREE = 2.6  # along a side of that grid: two to a wave, upsampled and rounded up
 LARGE_DEGREE = 200  # the degree whose margin is assumed in working out the largest one
 FINEST = 4000  # the degree beyond which single precision cannot place points

@@ -8,8 +8,11 @@ import numpy as np
 import scipy
 
 from stippler.plugin import Array, Basis
-from stippler_plugins.manifolds.fourier import nufft_plan, number_types, set_angles
+from stippler_plugins.manifolds.fourier import UPSAMPLING, nufft_plan, number_types, set_angles
 from stippler_plugins.manifolds.unit_sphere import polar_angles
+
+# FINUFFT's tolerance and upsampling, which keep the gradients within what `Manifold.basis` asks.
+PRECISE, FAST = {"eps": 1e-9, "upsampfac": 2.0}, {"eps": 2e-4, "upsampfac": UPSAMPLING}
 
 
 def legendre_tables(top: int, colatitudes: Array, dtype: type) -> list[Array]:
@@ -53,7 +56,7 @@ class SphereBasis(Basis):
         self.waves = np.fft.fftfreq(2 * self.circles, 0.5 / self.circles).astype(self.real)
         self.shift = np.exp(-1j * self.waves * self.colatitudes[0]).astype(self.complex)
         self.middle = (top + 1) // 2  # FINUFFT centres its modes, so ours are shifted by this
-        options = {"eps": 1e-9, "upsampfac": 2.0} if precise else {"eps": 2e-4, "upsampfac": 1.25}
+        options = PRECISE if precise else FAST
         shape = (top + 1, 2 * self.circles)
         self.forward = nufft_plan(1, shape, dtype=self.complex, **options)
         self.backward = nufft_plan(2, shape, n_trans=3, dtype=self.complex, **options)

@@ -3,8 +3,16 @@
 import numpy as np
 
 from stippler.plugin import Array, Basis
-from stippler_plugins.manifolds.fourier import nufft_plan, number_types, set_angles
+from stippler_plugins.manifolds.fourier import (
+    PRECISE_TOLERANCE,
+    UPSAMPLING,
+    nufft_plan,
+    number_types,
+    set_angles,
+)
 from stippler_plugins.manifolds.unit_sphere import spin_matrices
+
+FAST_TOLERANCE = 5e-4  # FINUFFT's; it keeps the gradients within what `Manifold.basis` asks
 
 
 def euler_angles(quaternions: Array) -> Array:
@@ -37,7 +45,8 @@ class WignerBasis(Basis):
             tilt = np.sqrt(size) * vectors[:, :, None] * vectors.conj().T
             self.tilts.append(tilt.astype(self.complex))
         self.shape = (2 * self.top + 1,) * 3
-        options = {"eps": 1e-8 if precise else 5e-4, "upsampfac": 1.25, "dtype": self.complex}
+        options = {"upsampfac": UPSAMPLING, "dtype": self.complex}
+        options["eps"] = PRECISE_TOLERANCE if precise else FAST_TOLERANCE
         self.forward = nufft_plan(1, self.shape, **options)
         self.backward = nufft_plan(2, self.shape, n_trans=2, **options)
 

@@ -23,10 +23,10 @@ class Coral(Style):
     description = "It crumples into tight folds with no direction, like brain coral."
     stiffness = 0.004
     detail = 1.6
+    branches = 0.2  # it starts from few, and gets its folds from buckling as it grows
 
     def start(self, manifold: Manifold, length: float, rng: np.random.Generator) -> Start:
-        # It starts from few branches, and gets its folds from buckling as it grows.
-        return tree_start(manifold, length, rng, branches=0.2, fallback=self.name)
+        return tree_start(manifold, length, rng, branches=self.branches, fallback=self.name)
 
 
 class Flow(Style):

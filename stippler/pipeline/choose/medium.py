@@ -10,7 +10,7 @@ from stippler.pipeline.scale import USUAL_SIZE
 
 # Line widths in mm, for a user and a machine that give none.
 PEN_WIDTH = 0.3  # a usual fineliner, or the burn of a diode laser
-WIRE_WIDTH = 2.0  # the thinnest that most printers can make
+WIRE_WIDTH = 2.0  # a usual craft wire, which resin and powder printers can make too
 FLAT_WIRE_WIDTH = 1.2  # a flat wire needs less strength, and a picture needs more detail
 FINEST_GLOBE = 1 / 170  # of the diameter; with a thinner line, a globe takes minutes
 # The share of black that the line covers.

@@ -83,7 +83,8 @@ def chords_within(
     lines = by_stroke(samples, knots, samples.points[knots])
     spare = by_stroke(samples, knots, (OUTWARDS * samples.leeway * ~samples.tight)[knots])
     for line, most in zip(lines, spare, strict=True):
-        # Chords cut bends short, which would lighten the dark tones. Moving out makes up for it.
+        # Chords cut bends short, which would lighten the dark tones. Moving out makes up for it:
+        # a 48th of both sides times the turn gives a polygon the length of its circle.
         sides = np.diff(line, axis=0)
         moves = np.diff(unit(sides), axis=0) * (norms(sides[1:]) + norms(sides[:-1]))[:, None] / 48
         moves *= np.minimum(most[1:-1] / (norms(moves) + 1e-30), 1)[:, None]

@@ -12,7 +12,7 @@ from stippler_plugins.exporters.numbers import each_row, number, rounded
 
 NEEDS = "; needs "  # opens a comment that the summary repeats
 FLATTEST = 0.0005  # mm; an arc that bulges less is written as a line
-STRAIGHTEST = 1e-3  # 1/mm; a centre further away than a metre may overflow a firmware's numbers
+STRAIGHTEST = 1e-3  # 1/mm; an arc whose centre is over a metre away is written as a line
 SHORTEST_ARC = 0.02  # mm; rounding could turn a shorter one into a full circle
 
 

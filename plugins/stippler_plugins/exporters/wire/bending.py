@@ -43,6 +43,7 @@ PUSH = 0.2  # of what a straight lacks, each time; more would set its neighbours
 OVERSHOOT = 0.01  # bend radii more than it lacks, so that the easing ends
 OPENING = 0.02  # bend radii by which a bend that is too wide is flattened, each time
 
+BEND_POINTS = 9  # along each bend, for measuring the deviation
 MEASURING_PARTS = 10  # points to a diameter, for measuring the deviation
 TOUCHING = 0.98  # diameters between centre lines
 
@@ -177,7 +178,7 @@ def _eased(corners: Array, radius: float, options: BendOptions) -> Array:
 def _as_bent(corners: Array, radius: float) -> Array:
     headings, angles, normals = _angles(corners)
     starts = corners[1:-1] - (radius * np.tan(angles / 2))[:, None] * headings[:-1]
-    swept = (angles[:, None] * np.linspace(0, 1, 9))[:, :, None]
+    swept = (angles[:, None] * np.linspace(0, 1, BEND_POINTS))[:, :, None]
     inwards = np.cross(normals, headings[:-1])[:, None]
     arcs = starts[:, None] + radius * (
         np.sin(swept) * headings[:-1, None] + (1 - np.cos(swept)) * inwards

@@ -14,6 +14,7 @@ THINNEST_BASE = 0.62  # diameters; it then reaches nearly halfway up the lowest 
 FEET = 0.15  # of the height: the base lies under all wire that is this low
 CORE = 0.1  # of the size: it also reaches this far round the centre of mass, against tipping
 BRIM = 0.03  # of the size, and a diameter more: its border
+ROUNDNESS = 48  # segments to a circle at its corners
 SUNK = 0.1  # of the height, and at most a diameter: how deep the lowest wire lies in it
 OFF_CENTRE = 0.13  # diameters; a top that met the tube's edges exactly would leave slivers
 SLIVER = 1e-5  # of the size: smaller features are merged
@@ -76,7 +77,7 @@ def with_base(mesh: Triangles, line: Array, width: float, thickness: float) -> T
                 + CORE * size * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]]),
             ]
         )
-    ).offset(width + BRIM * size, manifold3d.JoinType.Round, 2.0, 48)
+    ).offset(width + BRIM * size, manifold3d.JoinType.Round, 2.0, ROUNDNESS)
     top = lowest + min(SUNK * height, width) + OFF_CENTRE * width
     bottom = min(top - thickness, lowest - SOLE * width)
     slab = outline.extrude(thickness).translate((0, 0, bottom))

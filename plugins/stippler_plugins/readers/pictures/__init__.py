@@ -31,7 +31,9 @@ class Pdf(Reader):
         return pdf.is_pdf(source.data)
 
     def read(self, source: Source, wanted: Wanted) -> Pixels:
-        return (pdf if self.recognises(source) else raster).read(source, wanted)
+        if not self.recognises(source):  # it is misnamed or damaged
+            return raster.read(source, wanted)
+        return pdf.read(source, wanted)
 
 
 class Svg(Reader):
