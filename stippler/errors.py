@@ -62,7 +62,7 @@ def blaming(culprit: str) -> Iterator[None]:
         raise
     except ImportError as error:
         raise explained(error) from error
-    except (Exception, SystemExit) as error:
+    except Exception as error:  # not SystemExit, which is how a signal ends the command
         raise StipplerError(
             f"{culprit} failed ({type(error).__name__}: {error}). "
             "Nothing was written; please tell its author."

@@ -158,3 +158,20 @@ def test_a_file_that_is_packed_without_compression_is_still_unpacked(run, name):
     for each in (name, "b.zip", "c.gz"):
         source, reader = identify(open_file(Path(each)))
         assert (source.data, reader.name) == (Path(name).read_bytes(), name[2:])
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows ends a process without asking")
+@pytest.mark.parametrize(
+    "method",
+    [
+        "stippler_plugins.readers.pictures.Raster.recognises",
+        "stippler_plugins.readers.pictures.Raster.read",
+        "stippler_plugins.styles.Maze.start",
+        "stippler_plugins.exporters.tables.Csv.export",
+    ],
+)
+def test_sigterm_inside_a_plugin_ends_the_batch_and_blames_nobody(run, monkeypatch, method):
+    monkeypatch.setattr(method, lambda *_: signal.raise_signal(signal.SIGTERM))
+    with pytest.raises(SystemExit) as ending:
+        run("f.png", "f.png", *QUICK, "--jobs", 1)
+    assert ending.value.code == 143 and not list(Path().glob("*-line*"))

@@ -39,5 +39,5 @@ def _recognises(reader: Reader, source: Source) -> bool:
     """Every reader is asked about every file, so one that fails here must not stop the job."""
     try:
         return bool(reader.recognises(source))
-    except (Exception, SystemExit):
+    except Exception:
         return False
