@@ -26,13 +26,8 @@ def as_source(given: Any, manifold: str | None = None, paint: bool = False) -> S
     """`manifold` is the one that was named, and `paint` asks for a mesh's colours."""
     if isinstance(given, str):
         return open_named(given)
-    if isinstance(given, PathLike):
-        return open_file(Path(fspath(given)))
-    if isinstance(given, Image.Image):
-        # Through a file, which keeps its palette, transparency and orientation.
-        stream = io.BytesIO()
-        given.save(stream, "PNG" if given.mode == "P" else "TIFF", exif=given.getexif())
-        return Source("picture", stream.getvalue())
+    if isinstance(given, PathLike | Image.Image):
+        return as_picture(given)
     trimesh = sys.modules.get("trimesh")  # if it is not imported, this is no mesh of its kind
     if trimesh and isinstance(given, trimesh.Trimesh | trimesh.PointCloud | trimesh.Scene):
         parts = given.dump() if isinstance(given, trimesh.Scene) else [given]
@@ -47,9 +42,11 @@ def as_picture(given: Any) -> Source:
     """A file, an image or an array that is never taken for points."""
     if isinstance(given, str | PathLike):
         return open_file(Path(fspath(given)))
-    if isinstance(given, Image.Image):
-        return as_source(given)
     stream = io.BytesIO()
+    if isinstance(given, Image.Image):
+        # Through a file, which keeps its palette, transparency and orientation.
+        given.save(stream, "PNG" if given.mode == "P" else "TIFF", exif=given.getexif())
+        return Source("picture", stream.getvalue())
     np.save(stream, _as_array(given))
     return Source("array", stream.getvalue())
 

@@ -59,7 +59,7 @@ def _dispatch(arguments: list[str]) -> int:
     if command == "help":
         return help_pages.show([each for each in rest if each not in ("--help", "-h")])
     if command == "version":
-        return _draw({"version": True}, {})
+        return _print_version()
     return listings.plugins() if command == "plugins" else listings.machines(rest)
 
 
@@ -81,14 +81,19 @@ def _nearest(word: str, commands: Sequence[str]) -> str | None:
     return next(iter(difflib.get_close_matches(word.lower(), commands, 1, help_pages.NEAR)), None)
 
 
+def _print_version() -> int:
+    print(f"stippler {version(DISTRIBUTION)}")
+    return 0
+
+
 def _draw(given: dict[str, Any], options: dict[str, dict[str, Any]]) -> int:
     if given.get("help"):
         # With a whole command before it, this asks about the formats in that command.
         words = [*given.get("inputs", ()), *given.get("to", "").split(",")]
-        return help_pages.show([word for word in words if word.lower() in help_pages.topics()])
+        topics = help_pages.topics()
+        return help_pages.show([word for word in words if word.lower() in topics])
     if given.get("version"):
-        print(f"stippler {version(DISTRIBUTION)}")
-        return 0
+        return _print_version()
     from stippler.cli.drawing import draw_all  # slow to import, and the help needs none of it
 
     return draw_all(given, options)

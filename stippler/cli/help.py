@@ -61,6 +61,8 @@ def show(words: Sequence[str]) -> int:
 
 def _topic_meant(word: str, pages: Collection[str]) -> str:
     """The topic of this name, or the one that holds this flag or machine, or the nearest."""
+    if word in pages:  # the search below reads every machine's profile
+        return word
     host, meanings = installed(), {name: name for name in pages}
     for each in all_flags():
         for name in (each.key.replace("_", "-"), *each.spellings):
@@ -120,9 +122,10 @@ def _flags_page(topic: str, introduction: str) -> str:
 
 
 def _styles() -> str:
+    styles = installed().styles
     rows = [
-        (name, style.description + " This is the default." * ("line" in style.default_for))
-        for name, style in installed().styles.usable().items()
+        (name, style.description + " This is the default." * (style is styles.default_for("line")))
+        for name, style in styles.usable().items()
     ]
     return f"--style chooses the look of the line.\n\n{table(rows)}"
 

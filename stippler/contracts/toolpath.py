@@ -133,12 +133,16 @@ def lies_on_its_disc(toolpath: Toolpath) -> bool:
     return math.isclose(width, height, rel_tol=1e-6) and bool(reach <= width / 2 * (1 + 1e-6))
 
 
-def goes_round(dimension: int, wraps: tuple[bool, ...]) -> bool:
+def goes_round(sides: Array, wraps: tuple[bool, ...]) -> bool:
     """Whether this is a flat sheet whose left and right edges meet, as round a mug."""
-    return dimension == 2 and tuple(wraps) == (True, False)
+    return len(sides) == 2 and tuple(wraps) == (True, False)
+
+
+def measured_side(sides: Array, wraps: tuple[bool, ...]) -> float:
+    """What a --size of one number sets: the way round a cylinder, or else the longest side."""
+    return float(sides[0] if goes_round(sides, wraps) else sides.max())
 
 
 def size_setting(toolpath: Toolpath) -> float:
-    """The `--size` that gives this toolpath: the way round a cylinder, or else its longest side."""
-    extent = extent_of(toolpath)
-    return float(extent[0] if goes_round(toolpath.dimension, toolpath.wraps) else extent.max())
+    """The `--size` that gives this toolpath."""
+    return measured_side(extent_of(toolpath), toolpath.wraps)

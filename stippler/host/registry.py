@@ -95,7 +95,7 @@ class Registry:
         self.manifolds = Catalogue[type[Manifold]]("manifold", self.plugins)
         self.exporters = Catalogue[Exporter[Any]]("format", self.plugins)
         self.machines = Catalogue[Path]("machine", self.plugins)
-        self.flags = dict.fromkeys(map(flag, declared(Settings)), "")  # each with its format
+        self.flags = set(map(flag, declared(Settings)))  # those that are taken, in lower case
         for entry in sorted(entries, key=_loading_order):
             package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value
             plugin = Plugin(f"{package} ({entry.name})")
@@ -133,8 +133,8 @@ class Registry:
         for catalogue, name, thing in named:
             catalogue.add(plugin, name, thing)
 
-    def _flags_with(self, exporters: list[Exporter[Any]]) -> dict[str, str]:
-        flags = dict(self.flags)
+    def _flags_with(self, exporters: list[Exporter[Any]]) -> set[str]:
+        flags = set(self.flags)
         # Two formats of one name get no flags, and are reported as a conflict.
         for exporter in [each for each in exporters if each.name not in self.exporters.claims]:
             for spelled in admission.flags_claimed(exporter):
@@ -143,7 +143,7 @@ class Registry:
                         f"the format {exporter.name} would take over {spelled}; "
                         "give it or that option another name"
                     )
-                flags[spelled.lower()] = exporter.name
+                flags.add(spelled.lower())
         return flags
 
     def conflicts(self) -> list[str]:

@@ -59,6 +59,10 @@ class Reading:
     mask: Pixels | None = None
     warnings: tuple[str, ...] = ()
 
+    @property
+    def is_mesh(self) -> bool:
+        return isinstance(self.content, list)
+
 
 @dataclass(frozen=True)
 class Format:

@@ -8,7 +8,13 @@ import numpy as np
 from stippler.common import units
 from stippler.common.arrays import Array, norms
 from stippler.contracts.manifold import Manifold
-from stippler.contracts.toolpath import Toolpath, extent_of, goes_round, lies_on_its_disc
+from stippler.contracts.toolpath import (
+    Toolpath,
+    extent_of,
+    goes_round,
+    lies_on_its_disc,
+    measured_side,
+)
 from stippler.errors import StipplerError
 from stippler.host.settings import Settings
 from stippler.pipeline.data import Disc, Placement, Setup
@@ -25,13 +31,12 @@ class Outline:
     """The sides of what is to be scaled, in its present unit."""
 
     sides: Array
-    goes_round: bool
+    wraps: tuple[bool, ...]
     map_sides: Array | None = None  # of a globe's flat map
 
     @property
     def measured(self) -> float:
-        """What a --size of one number sets: the way round a cylinder, or else the longest side."""
-        return float(self.sides[0] if self.goes_round else self.sides.max())
+        return measured_side(self.sides, self.wraps)
 
 
 def map_extent(manifold: Manifold) -> tuple[float, ...] | None:
@@ -57,7 +62,7 @@ def placement_of_target(manifold: Manifold, setup: Setup) -> Placement:
     flat = map_extent(manifold)
     outline = Outline(
         np.array(manifold.extent, float),
-        goes_round(manifold.layouts[0], manifold.wraps),
+        manifold.wraps,
         None if flat is None else np.array(flat, float),
     )
     return _placement(outline, setup.job.settings, disc, USUAL_SIZE)
@@ -70,7 +75,7 @@ def placement_of_toolpath(toolpath: Toolpath, settings: Settings, round_table: b
         disc = disc_around(np.concatenate(toolpath.strokes))
     outline = Outline(
         extent_of(toolpath),
-        goes_round(toolpath.dimension, toolpath.wraps),
+        toolpath.wraps,
         extent_of(toolpath.flat) if toolpath.flat else None,
     )
     longest = 2 * disc.radius if disc else float(outline.sides.max())
@@ -91,7 +96,7 @@ def _placement(
     scale = _scale_to_size(outline, settings.size) if settings.size else longest / sides.max()
     scale, page = _on_page(sides, float(scale), settings, outline.measured)
     warnings = []
-    if settings.size and len(settings.size) == 2 and outline.goes_round:
+    if settings.size and len(settings.size) == 2 and goes_round(sides, outline.wraps):
         way_round = _turned(settings.size, sides)[0]
         if sides[0] * scale < way_round - SEAM_GAP:
             warnings.append(

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stippler.common.arrays import Array, dots
+from stippler.common.arrays import Array, dots, norms
 from stippler.contracts.manifold import Basis, Manifold
 from stippler.engine.curve import Curve
 from stippler.engine.descent import Objective, inner
@@ -94,6 +94,8 @@ def _check_geometry(manifold: Manifold, points: Array, steps: Array, a: Array, b
     require(
         is_close(-manifold.log(moved, points), velocity, 1e-9), "transport follows the geodesic"
     )
+    apart = norms(manifold.embed(manifold.exp(points, steps / 1000)) - manifold.embed(points))
+    require(is_close(apart, norms(steps) / 1000, 1e-3), "embed keeps tiny distances within 0.1 %")
 
 
 def _check_transform(

@@ -14,7 +14,7 @@ Field = Callable[[Array], Array]  # gives a value or a vector at each of some po
 EDGE_CELLS = 1024  # at most, along the longest side; a cell is otherwise a line spacing
 EDGE_BLUR = 1.5  # steadies the direction along an edge
 PALE = 0.15  # of black; it is added to a tone, or noise in pale areas would count as contrast
-EDGE = 0.06  # the relative change of tone in a cell at which strokes begin to follow; 2 is full
+EDGE = 0.06  # the relative change of tone in a cell from which strokes follow; fully at twice
 # Everywhere:
 FLOW_CELLS = 256
 FLOW_BLUR, WIDENINGS = 3, (1, 3, 9)  # where no edge is near, the wider blurs decide

@@ -6,7 +6,6 @@ from stippler.pipeline.choose.formats import (
     default_use,
     formats_to_suit,
     formats_to_write,
-    is_printed,
     unwritten_formats,
 )
 from stippler.pipeline.choose.manifold import choose_manifold
@@ -17,8 +16,7 @@ from stippler.pipeline.export import dimension_taken
 
 
 def choose(reading: Reading, job: Job) -> Setup:
-    is_mesh = isinstance(reading.content, list)
-    manifold = choose_manifold(reading, job, is_mesh and not job.manifold and is_printed(job))
+    manifold = choose_manifold(reading, job)
     layouts, makeable = manifold.layouts, manifold.makeable
     formats = formats_to_write(job, layouts[0], default_use(layouts, makeable))
     for each in formats:
@@ -28,7 +26,9 @@ def choose(reading: Reading, job: Job) -> Setup:
     medium = choose_medium(job, suited, manifold)
     _refuse_clashes(job, manifold)
     style = choose_style(job, manifold, medium)
-    return Setup(job, reading.name, is_mesh, manifold, style, formats, unwritten, suited, medium)
+    return Setup(
+        job, reading.name, reading.is_mesh, manifold, style, formats, unwritten, suited, medium
+    )
 
 
 def _refuse_clashes(job: Job, manifold: type[Manifold]) -> None:

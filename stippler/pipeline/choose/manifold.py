@@ -6,30 +6,31 @@ from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import INPUT_KINDS, Samples
 from stippler.errors import StipplerError
 from stippler.host.registry import installed
+from stippler.pipeline.choose.formats import is_printed
 from stippler.pipeline.data import Job, Reading
 
 PICTURE_SETTINGS = ("gamma", "white", "invert", "mask", "inks")
 MESH_SETTINGS = ("density", "up")
 
 
-def choose_manifold(reading: Reading, job: Job, is_printed: bool) -> type[Manifold]:
+def choose_manifold(reading: Reading, job: Job) -> type[Manifold]:
     """The one that is named, or else the default for this kind of input."""
     manifolds, kind = installed().manifolds, _input_kind(reading)
-    is_mesh = isinstance(reading.content, list)
     able = [each for each in manifolds.everything if _takes(each, reading)]
     able.sort(key=lambda each: kind not in each.default_for)
     if job.manifold:
         manifold = manifolds[job.manifold]
-    elif is_printed:
+    elif reading.is_mesh and is_printed(job):
         manifold = manifolds.default_for("top view")
     else:
         manifold = able[0] if able else manifolds.default_for(kind)
-    seen_from_above = is_mesh and "shape" not in manifold.inputs and "top view" in manifold.inputs
+    is_flat = "shape" not in manifold.inputs and "top view" in manifold.inputs
+    seen_from_above = reading.is_mesh and is_flat
     if manifold not in able and not seen_from_above:
         raise _mismatch(manifold, able, reading, job)
     if kind != "picture" and not seen_from_above:
         job.refuse_if_set(PICTURE_SETTINGS, "works on a picture only")
-    if not is_mesh:
+    if not reading.is_mesh:
         job.refuse_if_set(MESH_SETTINGS, "works on a mesh only")
     return manifold
 

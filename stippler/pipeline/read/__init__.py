@@ -14,10 +14,11 @@ from stippler.pipeline.read.validation import validated
 
 
 def read(source: Source, job: Job) -> Reading:
-    reading = read_source(source, _wanted(job))
+    wanted = _wanted(job)
+    reading = read_source(source, wanted)
     if job.mask is None:
         return reading
-    mask = read_source(job.mask, Wanted(columns=_wanted(job).columns))
+    mask = read_source(job.mask, Wanted(columns=wanted.columns))
     if not isinstance(mask.content, Pixels):
         raise StipplerError(f"--mask takes a picture, and {mask.name} is none. Give a PNG or JPEG.")
     return replace(reading, mask=mask.content, warnings=reading.warnings + mask.warnings)
@@ -44,9 +45,9 @@ def portable(source: Source, job: Job) -> Source:
     """With the other files that reading it takes, for a computer that cannot see this folder."""
     if not isinstance(source, StoredFile):
         return source
-    inner, reader = identify(source)
-    if reader and reader.opens_companions(_wanted(job)):
-        read_source(inner, _wanted(job))  # which notes them in `source.opened`
+    (inner, reader), wanted = identify(source), _wanted(job)
+    if reader and reader.opens_companions(wanted):
+        read_source(inner, wanted)  # which notes them in `source.opened`
     return replace(source, folder=None)
 
 

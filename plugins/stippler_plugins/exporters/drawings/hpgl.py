@@ -1,4 +1,4 @@
-"""It runs pen plotters and vinyl cutters."""
+"""HP-GL for pen plotters and vinyl cutters."""
 
 from collections.abc import Collection
 from dataclasses import dataclass

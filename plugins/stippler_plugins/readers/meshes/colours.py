@@ -3,7 +3,7 @@
 import numpy as np
 
 from stippler.plugin import Array, Source, StipplerError, Wanted, luma
-from stippler_plugins.readers.pictures import Pdf, Raster, Svg
+from stippler_plugins.readers.pictures import read_picture
 
 UNTEXTURED = -1  # in `Paint.texture_of`
 FLOAT_WHITE = 1.5  # colours up to this run to 1; exporters overshoot a little when they interpolate
@@ -32,10 +32,8 @@ def read_texture(source: Source, name: str, data: bytes | None = None) -> Array 
     data = colour_file(source, name) if data is None else data
     if data is None:
         return None
-    picture = Source(name, data)
-    reader = next((each for each in (Svg(), Pdf()) if each.recognises(picture)), Raster())
     try:
-        return luma(reader.read(picture, Wanted()).colour)
+        return luma(read_picture(Source(name, data), Wanted()).colour)
     except StipplerError:
         source.warnings.append(
             f"Its texture {name} cannot be read, and is left out. Save that as PNG or JPEG."

@@ -4,12 +4,27 @@ import re
 
 from stippler.plugin import Pixels, Reader, Source, Wanted
 from stippler_plugins.readers.pictures import pdf, raster
+from stippler_plugins.readers.pictures.bitmaps import read_bitmap
 from stippler_plugins.readers.pictures.markup import is_markup
 
 SEARCHED = 1 << 20  # bytes of markup within which an SVG's root must open
 
 
-class Raster(Reader):
+def read_picture(source: Source, wanted: Wanted) -> Pixels:
+    """By its content, as a file may be misnamed, and a mesh's texture has no reader of its own."""
+    if not is_markup(source.data):
+        return read_bitmap(source, wanted)
+    from stippler_plugins.readers.pictures import svg  # its libraries are slow to import
+
+    return svg.read(source, wanted)
+
+
+class PictureReader(Reader):
+    def read(self, source: Source, wanted: Wanted) -> Pixels:
+        return read_picture(source, wanted)
+
+
+class Raster(PictureReader):
     """It also tries any unclaimed file, as some of Pillow's formats have no sure mark."""
 
     name = "raster"
@@ -19,24 +34,16 @@ class Raster(Reader):
     def recognises(self, source: Source) -> bool:
         return source.data.startswith(raster.MARKS)
 
-    def read(self, source: Source, wanted: Wanted) -> Pixels:
-        return raster.read(source, wanted)
 
-
-class Pdf(Reader):
+class Pdf(PictureReader):
     name = "pdf"
     suffixes = (".pdf",)
 
     def recognises(self, source: Source) -> bool:
         return pdf.is_pdf(source.data)
 
-    def read(self, source: Source, wanted: Wanted) -> Pixels:
-        if not self.recognises(source):  # it is misnamed or damaged
-            return raster.read(source, wanted)
-        return pdf.read(source, wanted)
 
-
-class Svg(Reader):
+class Svg(PictureReader):
     name = "svg"
     suffixes = (".svg",)
 
@@ -44,10 +51,3 @@ class Svg(Reader):
         if not is_markup(source.data):
             return False
         return bool(re.search(rb"<(\w+:)?svg", source.data[:SEARCHED].replace(b"\0", b"")))
-
-    def read(self, source: Source, wanted: Wanted) -> Pixels:
-        if not is_markup(source.data):  # it is misnamed or damaged
-            return raster.read(source, wanted)
-        from stippler_plugins.readers.pictures import svg  # its libraries are slow to import
-
-        return svg.read(source, wanted)

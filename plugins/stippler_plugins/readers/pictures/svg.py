@@ -14,7 +14,8 @@ from PIL import Image
 
 from stippler.plugin import Pixels, Source, StipplerError, Wanted, importing
 from stippler_plugins.readers import input_limits
-from stippler_plugins.readers.pictures import css, pdf, raster
+from stippler_plugins.readers.pictures import css, raster
+from stippler_plugins.readers.pictures.bitmaps import read_bitmap
 from stippler_plugins.readers.pictures.markup import is_markup
 from stippler_plugins.readers.zips import GZIP_MARK
 
@@ -107,7 +108,7 @@ def _embed(element: Any, name: str, link: str, fonts: Fonts, depth: int) -> None
 
 
 def _as_png(source: Source, element: Any) -> bytes:
-    pixels = (pdf if pdf.is_pdf(source.data) else raster).read(source, Wanted())
+    pixels = read_bitmap(source, Wanted())
     if element.get("width") is None and element.get("height") is None:
         # The picture's own size then counts, and reading may have reduced it.
         element.attrib.update({"width": str(pixels.size[0]), "height": str(pixels.size[1])})
