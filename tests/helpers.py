@@ -51,7 +51,8 @@ def arc_points(start, end, centre, clockwise, slack=0.002):
     sign = -1 if clockwise else 1
     sweep = (sign * np.angle(last / first)) % (2 * np.pi)
     assert 0 < sweep <= np.pi + 1e-3
-    ring = first * np.exp(1j * sign * sweep * np.arange(1, 8) / 8)
+    parts = max(int(sweep * (abs(first) / (8 * 0.001)) ** 0.5), 8)  # within a micron of it
+    ring = first * np.exp(1j * sign * sweep * np.arange(1, parts) / parts)
     return [*(centre + np.column_stack([ring.real, ring.imag])), end]
 
 
@@ -63,6 +64,8 @@ class Move:
     z: float
     beam: bool
     extruded: float
+    power: float
+    feed: float
 
 
 @dataclass
@@ -85,6 +88,7 @@ class Replay:
 
 def replay(data):
     machine, here, z, unit, feed = Replay(), np.zeros(2), 0.0, None, 0
+    power = 0
     for line in data.decode("ascii").split("\n"):
         assert len(line) <= 79 and not set(line) & set("!?~%()\r")
         code = line.partition(";")[0].strip()
@@ -94,6 +98,7 @@ def replay(data):
         words = {word[0]: float(word[1:]) for word in code.split()}
         unit = {20: 25.4, 21: 1.0}.get(words.get("G"), unit)
         machine.beam = {3: True, 4: True, 5: False}.get(words.get("M"), machine.beam)
+        power = words.get("S", power)
         if words.get("G") not in (0, 1, 2, 3):
             continue
         feed = words.get("F", feed)
@@ -105,7 +110,8 @@ def replay(data):
             if words["G"] > 1:
                 centre = here + np.array([words["I"], words["J"]]) * unit
                 points = arc_points(here, there, centre, words["G"] == 2)
-            machine.moves.append(Move(words["G"], here, points, z, machine.beam, words.get("E", 0)))
+            state = (z, machine.beam, words.get("E", 0), power, feed * unit)
+            machine.moves.append(Move(words["G"], here, points, *state))
             here = there
     return machine
 

@@ -46,3 +46,13 @@ def test_the_figures_of_a_drawing_agree_with_an_independent_script(reference, tm
     )
     theirs, ours = json.loads(theirs), measure.drawing(drawn, picture, 40)
     assert ours == pytest.approx({key: theirs[key] for key in ours}, rel=0.02, abs=0.002)
+
+
+def test_the_likeness_agrees_with_an_independent_script(reference, tmp_path):
+    picture, drawn = SAMPLES / "portrait.jpg", tmp_path / "a.png"
+    stippler.save(stippler.draw(picture, size=40, quality="draft"), drawn)
+    script = Path(reference).parent / "tools" / "measure.py"
+    theirs = subprocess.check_output(
+        [sys.executable, script, "likeness", drawn, picture, "--size", "40"]
+    )
+    assert measure.likeness(drawn, picture, 40) == pytest.approx(json.loads(theirs), abs=0.003)

@@ -246,7 +246,7 @@ def test_pale_pens_draw_the_pale_tones():
     assert middles == pytest.approx([9, 27, 47], abs=4) and not toolpath.warnings
     shown = np.asarray(Image.open(io.BytesIO(stippler.export(toolpath, "png", pixels=600).data)))
     darkness = 1 - shown.reshape(-1, 6, 100).mean(axis=(0, 2)) / 255
-    assert darkness == pytest.approx(0.8 * (1 - greys[0].reshape(6, 20).mean(axis=1)), abs=0.08)
+    assert darkness == pytest.approx(0.93 * (1 - greys[0].reshape(6, 20).mean(axis=1)), abs=0.08)
 
 
 def test_an_ink_with_nothing_to_draw_is_named():

@@ -42,7 +42,12 @@ def test_commands(clone, block):
             for each in (sorted(Path().glob(word)) if "*" in word else [word])
         ]
         # Drafts keep the tests short, and differ only in how long they work.
-        done = clone(*words, *([] if str(words[0]).endswith(".npz") else ["--quality", "draft"]))
+        quick = [] if str(words[0]).endswith(".npz") else ["--quality", "draft"]
+        # A sparser line is far quicker still. A machine's file is tried at its real density.
+        is_photograph = str(words[0]).endswith(".jpg")
+        if is_photograph and not re.search("gcode|--(machine|coverage|dots|length)", command):
+            quick += ["--coverage", "0.4"]
+        done = clone(*words, *quick)
         assert (done.code, bool(done.err)) == (0, "# warns" in command), (command, done.err)
         assert all(Path(name).stat().st_size for name in re.findall(r"(?m)^  ([^:\n]+)", done.out))
 

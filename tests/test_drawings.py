@@ -54,7 +54,7 @@ def test_the_default_length_covers_as_much_as_the_picture_is_dark(grey, coverage
     toolpath = stippler.draw(
         np.full((8, 8), grey), size=30, line_width=0.5, coverage=coverage, tone="linear"
     )
-    assert toolpath.length * 0.5 / 900 == pytest.approx((1 - grey) * (coverage or 0.8), rel=0.01)
+    assert toolpath.length * 0.5 / 900 == pytest.approx((1 - grey) * (coverage or 0.93), rel=0.01)
     assert not toolpath.warnings
 
 

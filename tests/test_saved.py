@@ -77,6 +77,14 @@ def test_the_second_formats_result_still_opens():
     assert stippler.export(toolpath, "svg").data.count(b"<path") > 1
 
 
+def test_the_third_formats_result_still_opens():
+    """Never remake this file either."""
+    toolpath = stippler.draw(DATA / "version-3.npz")
+    assert (toolpath.machine, toolpath.line_width, toolpath.max_width) == ("grbl-laser", 0.2, 1)
+    powers = [move.power for move in replay(stippler.export(toolpath, "gcode").data).moves[1:]]
+    assert 100 <= min(powers) < 150 and 280 < max(powers) <= 300
+
+
 def test_the_first_releases_profile_still_reads():
     """Never change this file either."""
     options = load_machine(DATA / "version-1.toml").options

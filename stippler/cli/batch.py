@@ -55,6 +55,7 @@ def files_of(result: Result) -> Files:
         "size_mm": [round(side, 3) for side in toolpath.size],
         "length_mm": round(toolpath.length, 3),
         "line_width_mm": toolpath.line_width,
+        "max_width_mm": toolpath.max_width,
         "strokes": len(toolpath.strokes),
         "native_length": sum(layer.native_length for layer in toolpath.layers),
         "discrepancy": sum(layer.discrepancy for layer in toolpath.layers),

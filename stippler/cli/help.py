@@ -89,6 +89,7 @@ def _first_page() -> str:
         ("--size MM", f"The longest side, such as 6in. Default: {USUAL_SIZE:g}mm."),
         ("--page NAME", "Fit the drawing on a sheet, such as a4."),
         ("--line-width MM", "The width of the mark of your pen, laser or nozzle."),
+        ("--max-width MM", "Let the line swell to this width in the dark parts."),
         ("--style NAME", f"The look of the line: {listed(host.styles.usable())}."),
         ("--quality NAME", "How long to work: draft, normal or fine."),
     ]
@@ -123,8 +124,12 @@ def _flags_page(topic: str, introduction: str) -> str:
 
 def _styles() -> str:
     styles = installed().styles
+    defaults = {
+        styles.default_for("line"): " It is the default for sculptures, globes and flat wire.",
+        styles.default_for("drawing"): " It is the default for pictures.",
+    }
     rows = [
-        (name, style.description + " This is the default." * (style is styles.default_for("line")))
+        (name, style.description + defaults.get(style, ""))
         for name, style in styles.usable().items()
     ]
     return f"--style chooses the look of the line.\n\n{table(rows)}"

@@ -40,8 +40,10 @@ def progress_bar(title: str, quiet: bool) -> Iterator[Callable[[float], None]]:
 
 def figure_text(name: str, value: float | str) -> str:
     words, _, unit = name.rpartition("_")
-    if isinstance(value, str) or unit not in ("s", "mm"):
+    if isinstance(value, str) or unit not in ("s", "mm", "percent"):
         return f"{name.replace('_', ' ')} {value}"
+    if unit == "percent":
+        return f"{words.replace('_', ' ')} {value:.0f}%"
     if unit == "mm":
         return f"{words.replace('_', ' ')} {length_text(value)}"
     hours, minutes = divmod(round(value / 60), 60)
@@ -65,7 +67,8 @@ def _headline(summary: dict[str, Any]) -> str:
         ]
         if not summary["physical"]:
             parts[-1] += f" ({summary['native_length']:.4g} on {summary['manifold']})"
-    return ", ".join([*parts, f"{summary['line_width_mm']:.3g}mm wide"])
+    widths = (f"{summary[key]:.3g}" for key in ("line_width_mm", "max_width_mm") if summary[key])
+    return ", ".join([*parts, f"{' to '.join(widths)}mm wide"])
 
 
 def show(summary: dict[str, Any], silent: bool) -> None:

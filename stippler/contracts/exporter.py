@@ -81,6 +81,14 @@ class Exporter(ABC, Generic[OptionsT]):
         """What it asks of the line with these options."""
         return Needs(dimensions=self.dimensions)
 
+    def width_rate(self, options: OptionsT, least: float, most: float) -> float:
+        """How fast it can follow a line that swells between these widths, in mm for each mm.
+
+        The line is then made to change no faster. With 0, the host refuses such a line, so return
+        more only if `export` uses `Layer.widths`. `math.inf` sets no limit.
+        """
+        return 0.0
+
     def check(self, toolpath: Toolpath, options: OptionsT) -> None:  # noqa: B027
         """Raise `StipplerError` if a job of this size and kind cannot be written.
 

@@ -43,6 +43,10 @@ class Start:
         tangent_planes: For a surface in flat space, gives the nearest places on it and its
             normals there, or zeros where the line may leave it.
         footing: Another name for `tangent_planes`.
+        calming: Gives, at any points, a factor on the style's stiffness and alignment. It costs
+            a little tone, so it is not used with `--tone linear`.
+        natural: A length, and `coefficients` for it, that suit this start better. They are used
+            if the user asked for neither a length nor `--tone linear`.
     """
 
     points: Array
@@ -50,6 +54,8 @@ class Start:
     across: Callable[[Array], Array] | None = None
     footing: Callable[[Array], tuple[Array, Array]] | None = None
     tangent_planes: Callable[[Array], tuple[Array, Array]] | None = None
+    calming: Callable[[Array], Array] | None = None
+    natural: tuple[float, Callable[[Basis], Array]] | None = None
 
 
 class Manifold(ABC):

@@ -17,7 +17,7 @@ from stippler.contracts.source import Source
 from stippler.contracts.toolpath import Layer, Toolpath, extent_of
 from stippler.errors import StipplerError
 
-VERSION = 2
+VERSION = 3
 USUAL_WIDTH_1 = 0.3  # mm: the line's width in version 1 when neither user nor machine gave one
 # The header's keys, spelled out so that a change to the dataclasses cannot change the format.
 TOOLPATH_KEYS = {
@@ -68,6 +68,10 @@ def _pack(toolpath: Toolpath, prefix: str, arrays: dict[str, Any]) -> dict[str, 
         arrays[f"{prefix}curve{number}"] = layer.curve
         if layer.tints:
             arrays[f"{prefix}tints{number}"] = np.concatenate(layer.tints)
+        if layer.widths and layer.curve_widths is not None:
+            arrays[f"{prefix}widths{number}"] = np.concatenate(layer.widths)
+            arrays[f"{prefix}curve_widths{number}"] = layer.curve_widths
+    header["max_width"] = toolpath.max_width
     if toolpath.relief is not None:
         arrays[f"{prefix}relief"] = toolpath.relief
     header["flat"] = toolpath.flat and _pack(toolpath.flat, "flat_", arrays)
@@ -124,13 +128,20 @@ def _table(array: Array, width: int) -> Array:
     return array.astype(float)
 
 
+def _widths(array: Array, count: int, least: float, most: float) -> Array:
+    is_within = array.min() > least * (1 - 1e-6) and array.max() < most * (1 + 1e-6)
+    if array.shape != (count,) or not (is_within and least < most < limits.SIZE_MM):
+        raise ValueError("not the widths of this line")
+    return array.astype(float)
+
+
 def _colour(text: str) -> None:
     if text[:1] != "#" or len(text) != 7 or len(bytes.fromhex(text[1:])) != 3:
         raise ValueError("not a colour")
 
 
 def _unpack(header: dict[str, Any], prefix: str, arrays: Mapping[str, Array]) -> Toolpath:
-    layers = []
+    layers, most = [], header.get("max_width")  # before version 3, no line swelled
     for number, about in enumerate(header["layers"]):
         points = _table(arrays[f"{prefix}points{number}"], len(header["size"]))
         counts, tints = arrays[f"{prefix}counts{number}"], arrays.get(f"{prefix}tints{number}")
@@ -146,9 +157,17 @@ def _unpack(header: dict[str, Any], prefix: str, arrays: Mapping[str, Array]) ->
                 **{key: kind(about[key]) for key, kind in LAYER_KEYS.items()},
             )
         )
+        if most is not None:
+            widths, curve_widths = (
+                _widths(arrays[f"{prefix}{name}{number}"], len(rows), header["line_width"], most)
+                for name, rows in (("widths", points), ("curve_widths", layers[-1].curve))
+            )
+            widths_by_stroke = tuple(np.split(widths, cuts))
+            layers[-1] = replace(layers[-1], widths=widths_by_stroke, curve_widths=curve_widths)
     relief = arrays.get(f"{prefix}relief")
     toolpath = Toolpath(
         layers=tuple(layers),
+        max_width=most and float(most),
         relief=None if relief is None else _table(relief, relief.shape[-1]),
         flat=header["flat"] and _unpack(header["flat"], "flat_", arrays),
         **{key: kind(header[key]) for key, kind in TOOLPATH_KEYS.items()},

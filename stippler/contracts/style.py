@@ -19,7 +19,10 @@ class Style(ABC):
         alignment: How strongly strokes keep to the directions of `Start.across`; about 1.
         detail: A factor on the number of points. Tight folds need more than 1.
         corners: Whether the line is then remade as a short tour of straight segments.
-        default_for: Holds "line" if this is the style to use when none is named.
+        parallel: Whether, on a picture, it starts as parallel strokes of the right tones. They
+            then cover black more fully, and keep some line in the palest tones.
+        default_for: When it is used without being named: for a "drawing", which is a flat picture
+            in ink or plastic, or for any other "line".
     """
 
     name: ClassVar[str]
@@ -28,10 +31,15 @@ class Style(ABC):
     alignment: ClassVar[float] = 0.9
     detail: ClassVar[float] = 1.0
     corners: ClassVar[bool] = False
+    parallel: ClassVar[bool] = False
     default_for: ClassVar[tuple[str, ...]] = ()
 
     def check(self, manifold: type[Manifold]) -> None:  # noqa: B027
         """Raise `StipplerError` if this style cannot be drawn on such a manifold."""
+
+    def for_ink(self, rank: int) -> "Style":
+        """The style for one of several inks that lie over each other, the darkest being 0."""
+        return self
 
     @abstractmethod
     def start(self, manifold: Manifold, length: float, rng: np.random.Generator) -> Start:

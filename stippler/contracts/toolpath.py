@@ -25,6 +25,8 @@ class Layer:
         tints: For each stroke, red, green and blue from 0 to 1 at each point, if they vary.
         native_length: The length of `curve` in the manifold's own unit.
         discrepancy: The squared discrepancy that the solver reached, in that unit.
+        widths: For each stroke, the width in mm at each point, if the line swells.
+        curve_widths: The same for each point of `curve`.
     """
 
     strokes: tuple[Array, ...]
@@ -35,6 +37,8 @@ class Layer:
     tints: tuple[Array, ...] | None = None
     native_length: float = 0.0
     discrepancy: float = 0.0
+    widths: tuple[Array, ...] | None = None
+    curve_widths: Array | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -44,7 +48,8 @@ class Toolpath:
     Attributes:
         layers: One for each ink.
         size: Of the page or box, in mm; two numbers or three.
-        line_width: In mm.
+        line_width: In mm. If the line swells, this is the least that it may have.
+        max_width: The most that it may have, in mm, or None for a line of one width.
         bend_radius: The tightest bend that a wire was solved for, in mm.
         margin: The blank between the page's edge and the picture along each axis, in mm.
         smooth: Whether strokes are finely sampled smooth curves; if not, points are corners.
@@ -66,6 +71,7 @@ class Toolpath:
     layers: tuple[Layer, ...]
     size: tuple[float, ...]
     line_width: float
+    max_width: float | None = None
     bend_radius: float = 0.0
     margin: tuple[float, ...] = ()
     smooth: bool = True

@@ -1,14 +1,16 @@
 """The last correction of tone, made on the curve as it will be drawn."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from stippler.common.arrays import Array, dots, norms, unit
 from stippler.contracts.manifold import Basis
 from stippler.engine.curve import Curve
-from stippler.engine.discrepancy import screening
-from stippler.engine.ink import ink_masses
+from stippler.engine.descent import descend
+from stippler.engine.discrepancy import Discrepancy, screening
+from stippler.engine.ink import Ink, ink_masses
 
 PASSES = 2  # the second removes what the first overshoots
 SCREEN = 0.025  # waves to a line spacing up to which tone is corrected
@@ -16,6 +18,12 @@ BLUR, DEGREE = 2, 4  # times the screen: where the correction fades out, and whe
 BEND_POINTS = 3  # to each side of a point: the stretch whose bend is deepened or flattened
 DEEPEST, FLATTEST = -0.1, 0.2  # the bounds of a move, as shares of the way into its bend
 STRAIGHT = 1e-3  # of the most slack anywhere: the least that a place is taken to have
+# For parallel strokes:
+NUDGED_WAVES = 0.04  # to a line spacing, up to which tone is corrected
+NUDGE_SCREEN = 0.2  # of that: below it, all waves weigh alike
+ROOM = 4  # times that: the degree up to which the result is judged
+NUDGES, NUDGE_REACH = 16, 0.1  # evaluations, and the line spacings that a point may move in one
+NUDGE_STIFFNESS = 1.0  # it smooths the moves along the line
 
 
 def balanced(
@@ -59,3 +67,29 @@ def balanced(
         moves = np.repeat(share, lump)[: len(curve), None] * inwards
         curve = curve.through(manifold.confine(manifold.exp(curve.points, moves)))
     return curve
+
+
+def nudged(
+    curve: Curve, drawn: Curve, coefficients: Callable[[Basis], Array], length: float
+) -> Curve:
+    """As `balanced`, for parallel strokes, which have too few bends to deepen.
+
+    Descent on the long waves alone, weighted nearly alike, finds the least moves that remove them.
+    It moves `curve`, and judges by `drawn`, which is the same line with more points.
+    """
+    manifold = curve.manifold
+    spacing = manifold.spacing(length)
+    degree = max(NUDGED_WAVES * manifold.base_wavelength / spacing, 1)
+    basis = manifold.basis(degree * ROOM, precise=False)
+    weights = basis.weights * screening(basis, NUDGE_SCREEN * degree, manifold.dimension)
+    weights *= (basis.degrees <= degree) * np.float32((length / spacing) ** 2 / weights.max())
+    coarse, fine = (basis.analyse(each.points, ink_masses(each, length)) for each in (curve, drawn))
+    aim = coefficients(basis) + coarse - fine
+    attraction = Discrepancy(basis, aim, weights)
+    ink = Ink(curve, attraction, length, spacing, bending=0, tautness=0, evenness=0)
+    smooth = replace(ink, bending=NUDGE_STIFFNESS).preconditioner()
+    points, _ = descend(ink, manifold, curve.points, NUDGES, NUDGE_REACH * spacing, smooth)
+    # Where a shape has a line too many, the error only moves on to shorter waves, and grows.
+    whole = Discrepancy(basis, aim)
+    choices = (curve, curve.through(points))
+    return min(choices, key=lambda each: whole.value(each.points, ink_masses(each, length)))

@@ -11,7 +11,7 @@ from stippler.engine.balance import balanced
 from stippler.engine.curve import Curve
 from stippler.engine.descent import descend
 from stippler.engine.discrepancy import Discrepancy, ScreenedDiscrepancy, kernel_slope
-from stippler.engine.effort import EFFORTS, FIRST_SCREEN, degree_for
+from stippler.engine.effort import EFFORTS, degree_for
 from stippler.engine.growth import grow
 from stippler.engine.problem import Level, Problem, Progress, Solution
 from stippler.engine.tour import shortened, uncrossed
@@ -50,7 +50,7 @@ def _spread(
     basis = manifold.basis(degree, precise=False)
     lightest = float(np.percentile(masses, LIGHT_PERCENTILE))
     scale = 1 / (kernel_slope(manifold, basis, degree) * spacing * lightest**2)
-    screens = np.geomspace(FIRST_SCREEN, effort.screen, effort.rounds)
+    screens = np.geomspace(effort.first_screen, effort.screen, effort.rounds)
     screens = screens * manifold.base_wavelength / spacing
     target = manifold.coefficients(basis)
     discrepancy = ScreenedDiscrepancy(basis, target, scale, float(screens[0]), manifold.dimension)

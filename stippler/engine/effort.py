@@ -1,8 +1,11 @@
 """How much work each `--quality` asks for, and the degree of the basis that follows."""
 
+import math
 from dataclasses import dataclass, replace
 
 from stippler.contracts.manifold import Manifold
+from stippler.engine.ink import EVENNESS
+from stippler.engine.problem import Problem
 from stippler.engine.tour import MOST_PASSES
 
 
@@ -16,6 +19,9 @@ class Effort:
     start: float = 1.0  # the start's share of the length; a longer one leaves less to grow
     passes: int = MOST_PASSES  # of uncrossing, a round
     fine: int = 3  # points of the finished curve for each that was optimised
+    first_screen: float = 0.15  # as `screen`, in the first round
+    evenness: float = EVENNESS  # the weight that keeps steps equal, which also slows sliding
+    exact: bool = True  # whether what the screen leaves of the long waves is made up for
 
 
 EFFORTS = {
@@ -23,22 +29,55 @@ EFFORTS = {
     "normal": Effort(1.6, 1.1, rounds=6, evaluations=13, screen=0.02),
     "fine": Effort(2.0, 1.3, rounds=8, evaluations=25, screen=0.015),
 }
-FIRST_SCREEN = 0.15  # waves to a line spacing below which the first round's kernel is damped
+# Parallel strokes bend little, so they need fewer points and waves. They start with the right
+# tones, which a high screen would let drift, and they settle by sliding, which takes long rounds.
+PARALLEL = Effort(
+    1.1, 0.75, rounds=5, evaluations=22, screen=0.017, fine=4, first_screen=0.05, evenness=0.4
+)
+PARALLEL_EFFORTS = {
+    "draft": replace(PARALLEL, rounds=2, evaluations=10, screen=0.03, passes=1, fine=3),
+    "normal": PARALLEL,
+    "fine": replace(PARALLEL, points=1.5, waves=1.0, rounds=7, evaluations=25, fine=3),
+}
+# They cannot pass ink from one shape to another, and to insist on it bends outlines. So unless the
+# tones must be exact, the first screen stays, and this share of the evaluations will do.
+LENIENT = 0.7
 LOWEST_DEGREE = 4.0  # a lower one could not tell a short line from a point
 # For a surface in space, the grid takes all the time, so points are cheap; and wire bends gently.
 SPACE_POINTS, SPACE_ROUNDS = 2, 2  # a factor on the points, and rounds to add
+# Line art fills little of its grid, so points are cheap there too; and its strokes turn tightly.
+SPARSE, SPARSE_POINTS = 0.25, 1.8  # the share of the sheet, and a factor
 SHORT = 3000  # line spacings; a shorter line is so cheap that it gets more work than was asked
 SHORT_POINTS, SHORT_ROUNDS = 1.5, 2  # both are factors
+MEDIUM, MEDIUM_ROUNDS = 20_000, 1.6  # likewise for parallel strokes with exact tones
 
 
-def effort_for(manifold: Manifold, length: float, quality: str) -> Effort:
-    effort = EFFORTS[quality]
+def is_parallel(manifold: Manifold, problem: Problem) -> bool:
+    return problem.style.parallel and manifold.target_grid() is not None
+
+
+def effort_for(manifold: Manifold, problem: Problem) -> Effort:
+    effort, spacings = EFFORTS[problem.quality], problem.length / manifold.spacing(problem.length)
     if manifold.support_dimension < manifold.dimension:
         points, rounds = SPACE_POINTS * effort.points, effort.rounds + SPACE_ROUNDS
         return replace(effort, points=points, rounds=rounds, passes=MOST_PASSES)
-    if length < SHORT * manifold.spacing(length):
+    if is_parallel(manifold, problem):
+        effort = _parallel_effort(manifold, problem, spacings)
+    if spacings < SHORT:
         points, rounds = SHORT_POINTS * effort.points, SHORT_ROUNDS * effort.rounds
         return replace(effort, points=points, rounds=rounds)
+    return effort
+
+
+def _parallel_effort(manifold: Manifold, problem: Problem, spacings: float) -> Effort:
+    effort = PARALLEL_EFFORTS[problem.quality]
+    if manifold.support_volume < SPARSE * math.prod(manifold.extent):
+        effort = replace(effort, points=SPARSE_POINTS * effort.points, fine=effort.fine - 1)
+    if not problem.exact_tones:
+        evaluations = round(LENIENT * effort.evaluations)
+        return replace(effort, evaluations=evaluations, screen=effort.first_screen, exact=False)
+    if SHORT <= spacings < MEDIUM:
+        return replace(effort, rounds=round(MEDIUM_ROUNDS * effort.rounds))
     return effort
 
 

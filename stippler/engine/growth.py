@@ -1,17 +1,18 @@
 """The `ink` method: grow a start level by level, in rounds of uncrossing and descent."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import scipy
 
 from stippler.contracts.manifold import Manifold, Start
 from stippler.contracts.style import Style
-from stippler.engine.balance import balanced
+from stippler.engine.balance import balanced, nudged
 from stippler.engine.curve import Curve
 from stippler.engine.descent import descend
 from stippler.engine.discrepancy import Discrepancy, ScreenedDiscrepancy, kernel_slope
-from stippler.engine.effort import FIRST_SCREEN, LOWEST_DEGREE, Effort, effort_for
+from stippler.engine.effort import LOWEST_DEGREE, Effort, effort_for, is_parallel
 from stippler.engine.ink import TAUTNESS, Ink, ink_masses
 from stippler.engine.problem import Level, Problem, Progress, Solution
 from stippler.engine.tour import uncrossed
@@ -26,19 +27,25 @@ EARLY_ROUNDS = 3  # at most, on every level but the last, which only prepare the
 FEWEST_POINTS = 64  # on a line so short that its spacing asks for fewer
 FEWEST_SPACINGS = 20  # in a line so short that it has no neighbours to be spaced from
 REACH = 0.8  # line spacings that a point may move in one step, without leaping a neighbour
-# Where faint ground is too far for the line to reach, descent ends short. Extra rounds, each with
-# a firmer hold on the length, then grow it smoothly.
-SHORTFALL = 0.015  # of the length; less is made up by deepening the bends
+# Where faint ground is too far for the line to reach, descent ends short, and among many specks it
+# ends long. Extra rounds, each with a firmer hold on the length, then mend that smoothly.
+MISS = 0.015  # of the length; less is made up by deepening or flattening the bends
 EXTRA_ROUNDS = 10  # at most
 TIGHTENING = 2.0  # the factor on the hold, each round
 FINAL_ORDER = 5  # of the polynomials through the optimised points; cubics would show kinks
 
 
 def grow(manifold: Manifold, problem: Problem, progress: Progress) -> Solution:
-    effort = effort_for(manifold, problem.length, problem.quality)
+    effort = effort_for(manifold, problem)
     rng = np.random.default_rng(problem.seed)
+    asked = problem.length
     with blaming(f"The {problem.style.name} style"):
-        start = problem.style.start(manifold, problem.length * effort.start, rng)
+        start = problem.style.start(manifold, asked * effort.start, rng)
+        if problem.exact_tones:
+            start = replace(start, calming=None)
+        elif start.natural and problem.length_is_free:
+            problem = replace(problem, length=start.natural[0])
+            start = replace(start, coefficients=start.natural[1])
         curve = _first_curve(manifold, start, problem, rng)
     coefficients = start.coefficients or manifold.coefficients
 
@@ -48,13 +55,15 @@ def grow(manifold: Manifold, problem: Problem, progress: Progress) -> Solution:
     work, done = float(np.dot(lengths**2, rounds)), 0.0
     levels, converged = [], False
     for length, count in zip(lengths.tolist(), rounds, strict=True):
-        level = _Rounds(manifold, start, problem.style, effort, length)
+        # What a natural length adds lies in bridges and thin strokes, and crowds nothing.
+        spacing = manifold.spacing(length * (asked / problem.length))
+        level = _Rounds(manifold, start, problem.style, effort, length, spacing)
         for number in range(count):
             curve, converged = level.improved(curve, number)
             done += length**2
             progress(done / work)
         for extra in range(1, EXTRA_ROUNDS + 1) if length == problem.length else ():
-            if ink_masses(curve, length).sum() > 1 - SHORTFALL:
+            if abs(ink_masses(curve, length).sum() - 1) < MISS:
                 break
             curve, converged = level.improved(curve, tautness=TAUTNESS * TIGHTENING**extra)
             progress(done / work)
@@ -62,9 +71,13 @@ def grow(manifold: Manifold, problem: Problem, progress: Progress) -> Solution:
 
     if manifold.support_dimension == 2:
         curve = uncrossed(curve)
-    curve = curve.resampled(effort.fine * len(curve), order=FINAL_ORDER)
-    curve = balanced(curve, coefficients, problem.length, smooth=True)
-    return Solution(curve, tuple(levels), converged, smooth=True)
+    drawn = curve.resampled(effort.fine * len(curve), order=FINAL_ORDER)
+    if not is_parallel(manifold, problem):
+        drawn = balanced(drawn, coefficients, problem.length, smooth=True)
+    elif effort.exact:
+        curve = nudged(curve, drawn, coefficients, problem.length)
+        drawn = curve.resampled(len(drawn), order=FINAL_ORDER)
+    return Solution(drawn, tuple(levels), converged, smooth=True, length=problem.length)
 
 
 def _first_curve(
@@ -87,16 +100,21 @@ class _Rounds:
     """The transform and the target for one length, which all its rounds share."""
 
     def __init__(
-        self, manifold: Manifold, start: Start, style: Style, effort: Effort, length: float
+        self,
+        manifold: Manifold,
+        start: Start,
+        style: Style,
+        effort: Effort,
+        length: float,
+        spacing: float,
     ) -> None:
         self.start, self.style, self.effort, self.length = start, style, effort, length
-        spacing = manifold.spacing(length)
         one_wave = manifold.base_wavelength / spacing  # the degree of one wave to a spacing
         self.degree = max(effort.waves * one_wave, LOWEST_DEGREE)
         basis = manifold.basis(self.degree, precise=False)
         scale = length**2 / (kernel_slope(manifold, basis, self.degree) * spacing**3)
         target = (start.coefficients or manifold.coefficients)(basis)
-        self.screens = np.geomspace(FIRST_SCREEN, effort.screen, effort.rounds) * one_wave
+        self.screens = np.geomspace(effort.first_screen, effort.screen, effort.rounds) * one_wave
         self.discrepancy = ScreenedDiscrepancy(
             basis, target, scale, float(self.screens[0]), manifold.dimension
         )
@@ -111,19 +129,23 @@ class _Rounds:
         curve = curve.resampled(self.points)
         if curve.manifold.support_dimension == 2:
             curve = uncrossed(curve, self.effort.passes)
-        if number:
+        if number and self.effort.exact:
             masses = ink_masses(curve, self.length)
             self.discrepancy.tighten(curve.points, masses, float(self.screens[number]))
         across, planes = self.start.across, self.start.tangent_planes or self.start.footing
+        calming = self.start.calming(curve.points) if self.start.calming else None
+        alignment = self.style.alignment * (1 if calming is None else calming[:, None])
         ink = Ink(
             curve,
             self.discrepancy,
             self.length,
             self.spacing,
             self.style.stiffness,
-            across=across(curve.points) * self.style.alignment if across else None,
+            across=across(curve.points) * alignment if across else None,
             tangent_planes=planes(curve.points) if planes else None,
             tautness=tautness,
+            evenness=self.effort.evenness,
+            stiffening=calming,
         )
         evaluations, reach = self.effort.evaluations, REACH * self.spacing
         points, converged = descend(

@@ -51,6 +51,8 @@ class Ink:
     bend_radius: float = 0.0
     firmness: float = 0.0  # weight of the penalty on bends tighter than `bend_radius`
     tautness: float = TAUTNESS
+    evenness: float = EVENNESS
+    stiffening: Array | None = None  # at each point, a factor on `bending`
 
     def __post_init__(self) -> None:
         self.step = self.length / len(self.curve)
@@ -75,8 +77,12 @@ class Ink:
 
         # The squared second difference, by the parallelogram law.
         bends = (2 * (steps**2 + before**2) - spans**2) * inside
-        value += self.stiffness * float(bends.sum())
         by_bend = self.stiffness * inside
+        if self.stiffening is None:
+            value += self.stiffness * float(bends.sum())
+        else:
+            by_bend *= self.stiffening
+            value += float(by_bend @ bends)
         if self.bend_radius:
             # The limit follows the steps, or crowding the points would hide a tight bend.
             allowed = (steps * before / self.bend_radius) ** 2
@@ -90,7 +96,7 @@ class Ink:
         by_span -= 2 * spans * by_bend
 
         uneven = (steps - before) * inside
-        evenness = EVENNESS * self.spacing / self.step**3
+        evenness = self.evenness * self.spacing / self.step**3
         value += evenness * float(uneven @ uneven)
         by_step += 2 * evenness * (uneven - np.roll(uneven, -1))
 

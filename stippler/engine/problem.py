@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stippler.common.arrays import Array
+from stippler.contracts.manifold import Manifold
 from stippler.contracts.options import native
 from stippler.contracts.style import Style
 from stippler.engine.curve import Curve
@@ -51,6 +52,19 @@ class Paper:
             object.__setattr__(self, "start", start)
 
 
+@dataclass(frozen=True, eq=False)
+class Swelling:
+    """What the widths must show, and their limits. These lengths are measured in the layout."""
+
+    tones: Manifold  # its target is where the ink should lie
+    ink: float  # the area to cover
+    least: float
+    most: float
+    rate: float  # the most that the width changes in a unit of length
+    fill: float  # the share of the distance to the next stretch that a width may take
+    stretch: Array  # the layout's length for a unit along each axis
+
+
 @dataclass(frozen=True)
 class Problem:
     length: float
@@ -62,6 +76,9 @@ class Problem:
     clearance: float = 0.0
     bend_radius: float = 0.0
     seed: int = 0
+    length_is_free: bool = False  # nobody asked for it, so a style may adjust it
+    exact_tones: bool = False  # they matter more than a calm look
+    swelling: Swelling | None = None
 
 
 @dataclass(frozen=True)
@@ -79,6 +96,8 @@ class Solution:
     converged: bool  # if not, it stopped because its evaluations were spent
     smooth: bool  # if not, the points are corners
     within_limits: bool = True
+    length: float | None = None  # that it was grown to, which the style may have adjusted
+    widths: Array | None = None  # at each point, if the line swells
 
     @property
     def discrepancy(self) -> float:

@@ -11,6 +11,7 @@ from stippler.engine.curve import Curve
 from stippler.engine.effort import degree_for, effort_for
 from stippler.engine.problem import Problem, Progress, Solution
 from stippler.engine.tour import uncrossed
+from stippler.engine.widths import fit_widths
 
 ROUNDING_POINTS = 3  # for each corner of a tour that must be rounded for a wire
 SETTLING_TURNS = 6  # of uncrossing and lengthening, at most
@@ -25,7 +26,7 @@ def degree_needed(manifold: Manifold, problem: Problem) -> float:
         return paper.paper_degree(manifold, problem.length, problem.paper)
     if problem.style.corners:
         return dots.dot_degree(manifold, manifold.spacing(problem.length))
-    waves = effort_for(manifold, problem.length, problem.quality).waves
+    waves = effort_for(manifold, problem).waves
     return degree_for(manifold, waves, manifold.spacing(problem.length))
 
 
@@ -42,12 +43,20 @@ def solve(manifold: Manifold, problem: Problem, progress: Progress = lambda _: N
             solution = dots.straight_tour(manifold, problem, progress)
         else:
             solution = growth.grow(manifold, problem, progress)
-        return _finished(solution, problem)
+        solution = _finished(solution, problem)
+        if problem.swelling:
+            return replace(
+                solution,
+                widths=fit_widths(
+                    solution.curve, problem.swelling, manifold.spacing(problem.length)
+                ),
+            )
+        return solution
 
 
 def _finished(solution: Solution, problem: Problem) -> Solution:
     """In double precision, at the length asked, without crossings and within the limits."""
-    curve = solution.curve
+    curve, problem = solution.curve, replace(problem, length=solution.length or problem.length)
     curve = curve.through(curve.manifold.confine(curve.points.astype(float)))
     curve = _settled(curve, problem.length)
     if not problem.clearance or not (solution.smooth or problem.bend_radius):

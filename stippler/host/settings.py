@@ -35,6 +35,12 @@ class Settings:
         "the machine's; or 0.3mm for a drawing, 2mm for a sculpture and 1.2mm for a flat wire.",
         unit="mm", low=0.005, high=1000, group=LINE,
     )  # fmt: skip
+    max_width: float | None = option(
+        None,
+        "Let the line swell from --line-width to this, as on a banknote. A laser varies its "
+        "power, a printer its bead, and a V-bit or a brush pen its depth.",
+        unit="mm", low=0.005, high=1000, group=LINE,
+    )  # fmt: skip
     length: float | None = option(
         None,
         "The length of the line, such as 14.4m. Default: the length that gives the right tones.",
@@ -61,10 +67,11 @@ class Settings:
         "ink", "The solver. paper is the research paper's own, which is far slower.", group=LINE
     )
 
-    tone: Literal["auto", "linear"] = option(
+    tone: Literal["auto", "drawing", "linear"] = option(
         "auto",
-        "auto sets the levels, cleans the background and sharpens. linear draws the picture as "
-        "it is.",
+        "auto sets the levels, cleans the background and sharpens. drawing keeps only the strokes "
+        "of handwriting or line art, and auto chooses it when that is plain. linear draws the "
+        "picture as it is.",
         group=TONE,
     )
     gamma: float = option(
@@ -82,7 +89,8 @@ class Settings:
     )
     coverage: float | None = option(
         None,
-        "The share of the darkest parts that the line covers. Default: 0.8, or 0.4 for wire.",
+        "The share of the darkest parts that the line covers. Default: 0.93 for flow, or 0.85 "
+        "on a printer; 0.8 for other styles; 0.4 for wire.",
         low=0.01, high=1, group=TONE,
     )  # fmt: skip
     mask: str | None = option(

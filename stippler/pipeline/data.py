@@ -12,7 +12,7 @@ from stippler.contracts.manifold import Manifold
 from stippler.contracts.options import flag
 from stippler.contracts.source import Source
 from stippler.contracts.style import Style
-from stippler.contracts.targets import Samples, Target
+from stippler.contracts.targets import Picture, Samples, Target
 from stippler.contracts.toolpath import Toolpath
 from stippler.engine.problem import Paper, Problem
 from stippler.errors import StipplerError, blaming
@@ -32,12 +32,18 @@ class Job:
     paper: Paper | None = None
     length_has_unit: bool = False
     later: Options = field(default_factory=dict)  # only to be kept in a saved result
+    style: str | None = None  # the one named, even if `settings` takes it for no wish at all
     exports: bool = True  # if not, the line is only made to suit the formats
 
     @property
     def manifold(self) -> str | None:
         """The one that is named, by the user or else by the machine."""
         return self.settings.manifold or (self.machine.manifold if self.machine else None)
+
+    @property
+    def is_grown(self) -> bool:
+        """Whether the line starts from a style, as dots and the paper's curves do not."""
+        return not (self.settings.dots or self.paper or self.settings.method == "paper")
 
     def is_set(self, name: str) -> bool:
         return bool(getattr(self.settings, name) != getattr(Settings(), name))
@@ -82,6 +88,10 @@ class Format:
         with blaming(f"The {self.exporter.name} exporter"):
             return self.exporter.needs(self.options)
 
+    def width_rate(self, least: float, most: float) -> float:
+        with blaming(f"The {self.exporter.name} exporter"):
+            return float(self.exporter.width_rate(self.options, least, most))
+
     @property
     def label(self) -> str:
         return self.exporter.name + (f" for {self.machine.name}" if self.machine else "")
@@ -96,6 +106,7 @@ class Medium:
     spacing: float  # between stretches in black, when no length is given
     bend_radius: float
     width_is_free: bool  # nobody asked for this width, and no machine depends on it
+    max_width: float | None = None  # of a line that swells; `width` is then its least
 
 
 @dataclass(frozen=True)
@@ -111,6 +122,7 @@ class Setup:
     unwritten: list[Format]  # the named machine's, if the line is only shown or saved now
     suited: list[Format]  # those of both that the line must suit
     medium: Medium
+    is_parallel: bool  # the line will lie in parallel strokes on a flat picture
 
     @property
     def round_table(self) -> bool:
@@ -130,6 +142,7 @@ class Density:
     pens: list[Pen]
     targets: list[Target]
     relief: Array | None = None  # as in `Toolpath`
+    tones: list[Picture] | None = None  # for a line that swells, what its widths must show
 
 
 @dataclass(frozen=True, eq=False)

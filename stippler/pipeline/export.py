@@ -6,14 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from stippler.common.arrays import norms
 from stippler.common.text import listed
 from stippler.contracts.exporter import Output
 from stippler.contracts.options import flag, no_effect
-from stippler.contracts.toolpath import Toolpath, layouts_of
+from stippler.contracts.toolpath import Layer, Toolpath, layouts_of
 from stippler.errors import StipplerError, blaming
 from stippler.host.profiles import load_machine
 from stippler.host.registry import installed
 from stippler.pipeline.data import Format
+
+RATE_SLACK, WIDTH_SLACK = 1.05, 1e-3  # a factor, and mm: what rounding may add to a change of width
 
 
 def export(toolpath: Toolpath, format: Format) -> Output:
@@ -27,7 +30,7 @@ def export(toolpath: Toolpath, format: Format) -> Output:
             raise TypeError(f"it returned {type(output.data).__name__}, not bytes")
     idle = [no_effect(flag(name, key), why) for key, why in ignored.items() if key in format.typed]
     named = {"machine": format.machine.name} if format.machine else {}
-    warnings = (*format.notes, *idle, *output.warnings)
+    warnings = (*format.notes, *idle, *_too_sudden(view, format), *output.warnings)
     return Output(output.data, {**named, **output.figures}, warnings)
 
 
@@ -36,6 +39,12 @@ def checked_view(toolpath: Toolpath, format: Format) -> tuple[Toolpath, Mapping[
     dimension = dimension_taken(format, layouts_of(toolpath), toolpath.makeable, toolpath.manifold)
     if toolpath.flat and dimension == 2:
         toolpath = replace(toolpath.flat, line_width=toolpath.line_width)
+    if toolpath.max_width and not format.width_rate(toolpath.line_width, toolpath.max_width) > 0:
+        raise StipplerError(
+            f"{format.label} cannot vary the line's width, and this line's tones depend on it. "
+            "Draw it without --max-width for that format, or choose one that can, such as "
+            f"--to {installed().exporters.default_for('drawing').name}."
+        )
     with blaming(f"The {format.exporter.name} exporter"):
         try:
             ignored = format.exporter.ignored(toolpath, format.options, format.given)
@@ -43,6 +52,23 @@ def checked_view(toolpath: Toolpath, format: Format) -> tuple[Toolpath, Mapping[
             raise _with_way_back(error, format) from None
         format.exporter.check(toolpath, format.options)
     return toolpath, ignored
+
+
+def _too_sudden(toolpath: Toolpath, format: Format) -> list[str]:
+    """A saved line may swell faster than a machine that it was not drawn for can follow."""
+    if not toolpath.max_width:
+        return []
+    allowed = RATE_SLACK * format.width_rate(toolpath.line_width, toolpath.max_width)
+    if not any(
+        (abs(np.diff(widths)) > allowed * norms(np.diff(stroke, axis=0)) + WIDTH_SLACK).any()
+        for layer in (toolpath.layers if np.isfinite(allowed) else ())
+        for stroke, widths in zip(layer.strokes, layer.widths or (), strict=True)
+    ):
+        return []
+    return [
+        f"This line's width changes faster than {format.label} can follow, so it will lag or "
+        "slow down. Draw it anew for that machine, at this size."
+    ]
 
 
 def _with_way_back(error: StipplerError, format: Format) -> StipplerError:
@@ -98,3 +124,21 @@ def _check_drawable(toolpath: Toolpath) -> None:
             "The line has no length, as its points are all the same. Give it different points, "
             "or give a dot as a stroke of one point."
         )
+    if not all(_has_its_widths(layer, toolpath) for layer in toolpath.layers):
+        raise StipplerError(
+            "The line's widths do not fit it. Give each point of each stroke and of the curve a "
+            "width from line_width to max_width, or leave out both the widths and max_width."
+        )
+
+
+def _has_its_widths(layer: Layer, toolpath: Toolpath) -> bool:
+    if not toolpath.max_width or layer.widths is None or layer.curve_widths is None:
+        return not toolpath.max_width and layer.widths is None
+    widths, lines = (*layer.widths, layer.curve_widths), (*layer.strokes, layer.curve)
+    least, most = toolpath.line_width * (1 - 1e-6), toolpath.max_width * (1 + 1e-6)
+    return (
+        toolpath.dimension == 2
+        and least * (1 + 2e-6) < toolpath.max_width
+        and [np.shape(each) for each in widths] == [(len(line),) for line in lines]
+        and all(least < each.min() and each.max() < most for each in widths)
+    )

@@ -27,12 +27,18 @@ def make_job(
         checked(host.exporters[name].options, options, partial(flag, name))
     profile = load_machine(machine) if machine else None
     values = checked(Settings, {**settings, "mask": mask and mask.name}, flag)
-    if "style" in values:
-        style = host.styles[values["style"]]
-        # To name the default asks for nothing, so it goes with dots and saved results too.
-        values["style"] = None if style is host.styles.default_for("line") else style.name
+    style = host.styles[values["style"]].name if "style" in values else None
+    if style:
+        # The style for any line goes with dots and saved results too, where it asks for nothing.
+        values["style"] = None if style == host.styles.default_for("line").name else style
     ends_in_digit = str(settings.get("length") or 0).strip(" .")[-1:].isdigit()
     has_unit = values.get("length") is not None and not ends_in_digit
     return Job(
-        Settings(**values), formats, profile, mask, length_has_unit=has_unit, later=later or {}
+        Settings(**values),
+        formats,
+        profile,
+        mask,
+        length_has_unit=has_unit,
+        later=later or {},
+        style=style,
     )

@@ -7,6 +7,7 @@ import numpy as np
 from stippler.common.arrays import norms
 from stippler.contracts.options import declared
 from stippler.contracts.toolpath import Toolpath, layouts_of, margin_of, size_setting
+from stippler.errors import StipplerError
 from stippler.host.profiles import is_same_machine
 from stippler.host.registry import installed
 from stippler.host.settings import Settings
@@ -17,14 +18,16 @@ from stippler.pipeline.choose.formats import (
     formats_to_write,
     unwritten_formats,
 )
-from stippler.pipeline.choose.medium import COVERAGE
+from stippler.pipeline.choose.medium import COVERAGE, swelling_to
 from stippler.pipeline.choose.remembered import foreign_texts, with_choices
 from stippler.pipeline.data import Format, Job
 from stippler.pipeline.export import checked_view
 from stippler.pipeline.place.moving import placed
+from stippler.pipeline.place.widths import with_range
 from stippler.pipeline.scale import placement_of_toolpath
 
-CHANGEABLE = ("size", "page", "margin", "line_width")
+CHANGEABLE = ("size", "page", "margin", "line_width", "max_width")
+SAME_TONES = 0.01  # the share by which widths may be off their scale without a warning
 # For measuring how much of the darkest parts a line covers:
 CELL_WIDTHS, CELL_STEPS = 10, 8  # the least side of a cell, so that it holds several stretches
 DARKEST_PERCENTILE = 99  # of the cells
@@ -70,14 +73,38 @@ def _resized(
 ) -> tuple[Toolpath, list[str]]:
     """With warnings about what changed."""
     width, warnings = _line_width(saved, settings, formats)
-    toolpath, scale = replace(saved, line_width=width), 1.0
+    toolpath, scale = with_range(saved, width, _max_width(saved, settings, width)), 1.0
     if settings.size or settings.page or settings.margin is not None:
         placement = placement_of_toolpath(saved, settings, any(e.needs.disc for e in formats))
         toolpath, scale = placed(toolpath, placement), placement.scale
         warnings += [*placement.warnings, *_lost_page(saved.flat or saved, settings)]
-    if scale != 1 or width != saved.line_width:
+    if toolpath.max_width and saved.max_width:
+        warnings += _changed_tones(saved, toolpath, scale)
+    elif scale != 1 or width != saved.line_width:
         toolpath = replace(toolpath, warnings=_crowding(toolpath))
     return toolpath, warnings
+
+
+def _max_width(saved: Toolpath, settings: Settings, width: float) -> float | None:
+    widest = swelling_to(settings.max_width or saved.max_width, width)
+    if widest and not saved.max_width:
+        raise StipplerError(
+            "--max-width cannot make a line swell that is already solved. Draw it anew."
+        )
+    return widest
+
+
+def _changed_tones(saved: Toolpath, toolpath: Toolpath, scale: float) -> list[str]:
+    """Widths are in mm and do not follow the size, as a machine makes only those that it can."""
+    old, new = (np.array([each.line_width, each.max_width]) for each in (saved, toolpath))
+    if np.allclose(new, old * scale, rtol=SAME_TONES):
+        return []
+    effect = "darker, and its marks may overlap" if (new > old * scale)[1] else "differently toned"
+    least, most = old * scale
+    return [
+        f"At this size and these widths the drawing is {effect}. --line-width {least:.3g}mm "
+        f"--max-width {most:.3g}mm would keep its tones, or draw it anew."
+    ]
 
 
 def _lost_page(saved: Toolpath, settings: Settings) -> list[str]:
@@ -99,7 +126,7 @@ def _line_width(
     if settings.line_width:
         return settings.line_width, []
     chosen = saved.choices.width_was_chosen
-    for each in formats:
+    for each in formats if not saved.max_width else ():  # a machine's one width is no range
         machine = each.machine
         # A wire was solved for its own diameter, which a machine's usual one must not replace.
         if not (machine and machine.line_width) or each.needs.stock == "wire":

@@ -48,6 +48,12 @@ def length_unit(manifold: Manifold, scale: float) -> float:
     return scale if manifold.physical else 1.0
 
 
+def stretch_of(manifold: Manifold) -> Array:
+    """The layout's length for a unit along each axis, where a picture is stretched to a tile."""
+    grid = manifold.target_grid() if manifold.layouts == (2,) else None
+    return np.ones(2) if grid is None else np.divide(manifold.extent, grid[1])
+
+
 def disc_around(points: Array) -> Disc:
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     return Disc(centre, RIM * float(norms(points - centre).max()))

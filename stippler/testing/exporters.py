@@ -84,5 +84,21 @@ def check_exporter(exporter: Exporter[Any], **options: Any) -> None:
             require(not any(leak in data for leak in leaks), f"{name}: the title stays text")
         written[name] = data
     require(written, "at least one example is written")
+    _check_widths(exporter, chosen)
     lines = [written[name] for name in ("closed", "open", "wire") if name in written]
     require(len(set(lines)) == len(lines), "different lines give different bytes")
+
+
+def _check_widths(exporter: Exporter[Any], options: Any) -> None:
+    """An exporter that says it follows a swelling line must not drop the widths."""
+    plain = example_toolpaths()["closed"]
+    least, most, (layer,) = plain.line_width, 1.5 * plain.line_width, plain.layers
+    if not exporter.width_rate(options, least, most) > 0:
+        return
+    angle, written = np.linspace(0, 2 * np.pi, len(layer.strokes[0])), []
+    for waves in (1, 2):
+        widths = least + (most - least) * (1 - np.cos(waves * angle)) / 2
+        swelling = replace(layer, widths=(widths,), curve_widths=widths[:-1])
+        result = exporter.export(replace(plain, layers=(swelling,), max_width=most), options)
+        written.append(result.data if isinstance(result, Output) else result)
+    require(written[0] != written[1], "with a width_rate above 0, other widths give other bytes")

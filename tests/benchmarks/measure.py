@@ -8,7 +8,7 @@ import shapely
 import trimesh
 from helpers import READERS, length_of, replay, svg_lines
 from PIL import Image
-from scipy import fft, ndimage
+from scipy import fft, ndimage, stats
 from scipy.spatial import cKDTree
 
 ON_TORUS = 8 / 9  # of the period: the picture's longer side, so that its edges do not meet
@@ -122,6 +122,34 @@ def drawing(path, picture, size):
         "tone_error": tone_error(line, dark, size),
         "on_white_mm": np.mean(off_ink > STRAY * size) * length_of(line),
         "speed_held": speed_held(line),
+    }
+
+
+def likeness(path, picture, size):
+    """How well a PNG of the drawing keeps the picture's detail, and its range of tones."""
+    wanted, to_mm = darkness(picture), 4
+    sides = [round(side / max(wanted.shape) * size * to_mm) for side in reversed(wanted.shape)]
+    pair = np.array(
+        [
+            Image.fromarray(np.float32(each)).resize(sides, Image.Resampling.BILINEAR)
+            for each in (wanted, darkness(path))
+        ],
+        float,
+    )
+
+    def within(mm, layers):
+        return ndimage.gaussian_filter(layers, mm * to_mm, axes=(-2, -1))
+
+    detail = within(0.5, pair) - within(1.5, pair)
+    energy, own_energy, shared = within(2.5, np.array([*detail**2, detail.prod(axis=0)]))
+    matched, present = shared / np.sqrt(own_energy + 1e-5), np.sqrt(energy + 1e-6)
+    white, black = np.quantile(pair[0], [0.01, 0.99])
+    tone, cover = within(2.5, pair)
+    is_pale = (tone - white) / (black - white) < 0.35
+    return {
+        "likeness": matched.sum() / present.sum(),
+        "pale_likeness": matched[is_pale].sum() / present[is_pale].sum(),
+        "contrast": stats.linregress(tone.ravel(), cover.ravel()).slope * (black - white),
     }
 
 

@@ -1,6 +1,6 @@
 """Speed, memory and quality of whole commands; writes the tables of docs/benchmarks.md.
 
-python tests/benchmarks/targets.py [drawings photographs wires manifolds extras]
+python tests/benchmarks/targets.py [defaults drawings photographs wires manifolds extras]
 """
 
 import subprocess
@@ -30,12 +30,29 @@ def cost(*arguments, runs=3):
     return [f"{spent.seconds:.1f}", f"{spent.seconds / min(ticks):.0f}", f"{spent.megabytes:.0f}"]
 
 
+def defaults(folder):
+    rows, svg, png = [], folder / "a.svg", folder / "a.png"
+    pictures = [CAMERA, photograph("astronaut.png"), SAMPLES / "portrait.jpg", SAMPLES / "cat.jpg"]
+    for flags in ("", "--line-width 0.1mm --max-width 0.5mm", "--style maze"):
+        for picture in pictures:
+            spent = cost(picture, *flags.split(), "-o", svg, runs=1)
+            centre = ["--svg-centre-line"] * ("max-width" in flags)
+            stippler(picture, *flags.split(), *centre, "--to", "svg,png", "-o", svg)
+            (line,) = measure.strokes_in(svg)
+            found = [*measure.likeness(png, picture, 150).values(), measure.speed_held(line)]
+            name = f"`{picture.name} {flags}".strip() + "`"
+            rows.append([name, *(f"{each:.3f}" for each in found), measure.crossings(line), *spent])
+    figures = ["Likeness", "Pale likeness", "Contrast", "Speed held", "Crossings"]
+    return table(["Command", *figures, *COST], rows)
+
+
 def drawings(folder):
     rows = []
     for flags in (
         "14.4m",
         "14.4m --quality fine",
         "14.4m --machine grbl-laser",
+        "14.4m --style maze",
         "45m",
         "45m --quality draft",
     ):
@@ -134,7 +151,7 @@ def extras(folder):
 
 
 if __name__ == "__main__":
-    for part in (drawings, photographs, wires, manifolds, extras):
+    for part in (defaults, drawings, photographs, wires, manifolds, extras):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             with tempfile.TemporaryDirectory() as scratch:
                 if text := part(Path(scratch)):

@@ -166,7 +166,7 @@ def test_a_file_that_is_packed_without_compression_is_still_unpacked(run, name):
     [
         "stippler_plugins.readers.pictures.Raster.recognises",
         "stippler_plugins.readers.pictures.Raster.read",
-        "stippler_plugins.styles.Maze.start",
+        "stippler_plugins.styles.Flow.start",
         "stippler_plugins.exporters.tables.Csv.export",
     ],
 )

@@ -174,11 +174,11 @@ def test_a_lone_thin_stroke_gets_ink_for_the_way_out_and_back():
 def test_pale_photographs_are_darkened():
     pale = np.tile(np.linspace(0, 1, 300) ** 2.5, (300, 1))
     pale[::2] *= 0.5  # so that it is no sheet of paper
-    assert np.median(levelled(pale, is_tile=True)) > 1.3 * np.median(pale)
+    assert np.median(levelled(pale, is_tile=True).darkness) > 1.3 * np.median(pale)
 
 
 def test_a_pale_object_is_not_lost_in_its_grey_backdrop():
     darkness = np.full((300, 300), 0.3)
     darkness[110:190, 100:150], darkness[110:190, 150:200], darkness[150:190, 60:100] = 0.22, 0.9, 0
-    levels = levelled(darkness, is_tile=False)
+    levels = levelled(darkness, is_tile=False).darkness
     assert levels[130, 125] > 0.1 and not levels[:40].any()

@@ -33,18 +33,39 @@ def test_the_page_is_offline_and_its_title_is_text(drawing):
     assert "&lt;img src=x&gt; $title" in page and "80 x 60 mm" in page
 
 
+def screenshot(judge, folder, page):
+    """The darkness of the canvas."""
+    command = [judge("chromium"), "--headless", *QUIET, f"--user-data-dir={folder / 'profile'}"]
+    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    path, shot = folder / "page.html", folder / "page.png"
+    path.write_bytes(page)
+    arguments = [f"--screenshot={shot}", "--window-size=800,600", path.as_uri()]
+    subprocess.run(command + arguments, check=True, capture_output=True, timeout=90)
+    return 255 - np.asarray(Image.open(shot).convert("L"), int)[110:-130]
+
+
+def test_chromium_shows_a_line_that_swells_at_its_widths(drawing, judge, tmp_path):
+    (layer,) = drawing.layers
+    widths = np.where(layer.strokes[0][:, 1] > 30, 0.9, 0.45)
+    layer = replace(layer, widths=(widths,), curve_widths=widths[:-1])
+    even, swollen = (
+        screenshot(judge, tmp_path, stippler.export(each, "html").data)
+        for each in (drawing, replace(drawing, layers=(layer,), max_width=0.9))
+    )
+    gains = (swollen - even).sum(axis=1) / (even - even.min(axis=1, keepdims=True)).sum(
+        axis=1
+    ).mean()
+    assert gains[:60].mean() > 0.6 and gains[-60:].mean() == pytest.approx(0, abs=0.05)
+
+
 @pytest.mark.parametrize("name", ["drawing", "sculpture"])
 def test_chromium_shows_moves_zooms_and_plays(name, request, judge, tmp_path):
     page = stippler.export(replace(request.getfixturevalue(name), title=TITLE), "html").data
-    command = [judge("chromium"), "--headless", *QUIET, f"--user-data-dir={tmp_path / 'profile'}"]
-    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    ink = {}
-    for action, script in ACTIONS.items():
-        path, shot = tmp_path / f"{action}.html", tmp_path / f"{action}.png"
-        path.write_bytes(page + f"<script>{script} paint();</script>".encode())
-        arguments = [f"--screenshot={shot}", "--window-size=800,600", path.as_uri()]
-        subprocess.run(command + arguments, check=True, capture_output=True, timeout=90)
-        ink[action] = np.asarray(Image.open(shot).convert("L"))[110:-130] < 170
+    ink = {
+        action: screenshot(judge, tmp_path, page + f"<script>{script} paint();</script>".encode())
+        > 85
+        for action, script in ACTIONS.items()
+    }
     whole = ink["still"].sum()
     assert whole > 3000
     assert (ink["drag"] != ink["still"]).sum() > whole

@@ -13,7 +13,6 @@ import shapely
 from helpers import READERS, apart, closed, hpgl_line, length_of, letter_f, ramp, replay, svg_lines
 from machines import grbl_seconds, printed, rolled
 from PIL import Image
-from scipy.spatial import cKDTree
 
 import stippler
 from stippler.host.registry import installed
@@ -240,9 +239,11 @@ def test_a_sand_table_gets_the_line_at_its_own_scale(picture):
     radii = np.linalg.norm(track, axis=1)
     assert radii[[0, -1]] == pytest.approx(100) and radii.max() < 100.001 and not output.warnings
     assert length_of(track) == pytest.approx(toolpath.length, rel=0.01)
-    assert cKDTree(track).query(toolpath.strokes[0] - 100)[0].max() < 1
+    segments = shapely.STRtree(shapely.linestrings(np.stack([track[:-1], track[1:]], axis=1)))
+    points = shapely.points(toolpath.strokes[0] - 100)
+    assert segments.query_nearest(points, return_distance=True)[1].max() < 0.1
     area = 200**2 * (0.5 if picture.max() == 0 else np.pi / 4)
-    assert area / length_of(track) == pytest.approx(5, rel=0.05)
+    assert area / length_of(track) == pytest.approx(4 / 0.93, rel=0.05)
 
 
 def test_a_line_that_was_not_drawn_for_a_table_is_fitted_to_one(drawing, run):

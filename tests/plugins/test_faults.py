@@ -143,10 +143,10 @@ def test_a_name_that_two_plugins_claim_is_refused_only_when_asked_for(run, insta
 
 def test_installing_a_plugin_changes_no_default(run, install):
     run("f.png", *QUICK, "-o", "before.svg")
-    install("a_style", style(more="default_for = ('line',)"))
+    install("a_style", style(more="default_for = ('line', 'drawing')"))
     install("a_manifold", manifold("default_for, wraps = ('picture',), (True, True)"))
     install("a_reader", reader(more="recognises = lambda self, source: 1 / 0"))
-    assert " ".join(run("help", "styles").out.split()).count("This is the default") == 1
+    assert " ".join(run("help", "styles").out.split()).count("is the default") == 2
     assert "BROKEN" not in run("plugins").out and run("f.png", *QUICK).code == 0
     assert Path("f-line.svg").read_bytes() == Path("before.svg").read_bytes()
 

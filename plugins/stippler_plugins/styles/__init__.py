@@ -1,12 +1,15 @@
 """The built-in styles."""
 
+import math
 from typing import ClassVar
 
 import numpy as np
 
 from stippler.plugin import Manifold, Start, StipplerError, Style, hookimpl
+from stippler_plugins.grid import Grid
 from stippler_plugins.styles.directions import edge_directions
 from stippler_plugins.styles.starts import tree_start
+from stippler_plugins.styles.stripes import stripe_start
 
 
 class Maze(Style):
@@ -31,15 +34,28 @@ class Coral(Style):
 
 class Flow(Style):
     name = "flow"
-    description = "It runs in long strokes along the picture's forms, like a fingerprint."
-    stiffness = 0.3
-    alignment = 1.2
+    description = "It runs in long, parallel strokes along the picture's forms, like an engraving."
+    stiffness = 0.36
+    alignment = 0.12
+    parallel = True
+    default_for = ("drawing",)
+    # Degrees for each ink. Inks that ran the same way would beat against each other in bands.
+    screens = (0, 60, 120, 30, 90, 150, 15, 75, 135, 45, 105, 165)
+
+    def __init__(self, turn: float = 0.0) -> None:
+        self.turn = turn
+
+    def for_ink(self, rank: int) -> Style:
+        return Flow(math.radians(self.screens[rank % len(self.screens)]))
 
     def check(self, manifold: type[Manifold]) -> None:
         if manifold.layouts != (2,):
             raise StipplerError("--style flow follows the edges of a flat picture.")
 
     def start(self, manifold: Manifold, length: float, rng: np.random.Generator) -> Start:
+        target = manifold.target_grid()
+        if start := target and stripe_start(manifold, Grid(*target), length, self.turn, rng):
+            return start
         across = edge_directions(manifold, length, everywhere=True)
         return tree_start(manifold, length, rng, across=across, fallback=self.name)
 

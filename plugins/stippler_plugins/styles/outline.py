@@ -24,6 +24,12 @@ class Outline:
     points: Array
     bridge_points: Array  # along the stretches over blank ground
     bridge_lengths: Array  # the length of line that each of those stands for
+    anchors: Array  # the ends of the long ones
+
+    def extra_ink(self, spacing: float) -> tuple[Array, Array]:
+        """Points, and the length of line that each adds to the target."""
+        held = np.full(len(self.anchors), ANCHOR * spacing)
+        return np.concatenate([self.bridge_points, self.anchors]), np.r_[self.bridge_lengths, held]
 
 
 def _frames(
@@ -103,16 +109,19 @@ def outline(
 
     bridging = bare.any(axis=1)
     starts, spans = leaving[bridging], manifold.log(leaving[bridging], arriving[bridging])
+    lanes, lengths, which = points_along(manifold, starts, spans, spacing)
+    over_blank = density(lanes) * norms(edges[walk])[bridging][which] < BARE
+    long = bare.mean(axis=1) * norms(edges[walk]) > LONG_BRIDGE * spacing
+    anchors = nodes[tails[walk][long]]
+    return Outline(manifold.confine(points), lanes[over_blank], lengths[over_blank], anchors)
+
+
+def points_along(
+    manifold: Manifold, starts: Array, spans: Array, spacing: float
+) -> tuple[Array, Array, Array]:
+    """Points that stand for these straight pieces, each with its length and its piece."""
     counts = np.ceil(BRIDGE_POINTS * norms(spans) / spacing).astype(int)
     which = np.repeat(np.arange(len(spans)), counts)
     at = (np.arange(len(which)) - (np.cumsum(counts) - counts)[which] + 0.5) / counts[which]
-    lanes = manifold.exp(starts[which], at[:, None] * spans[which])
-    over_blank = density(lanes) * norms(edges[walk])[bridging][which] < BARE
-    lengths = (norms(spans) / np.maximum(counts, 1))[which]
-    long = bare.mean(axis=1) * norms(edges[walk]) > LONG_BRIDGE * spacing
-    anchors = nodes[tails[walk][long]]
-    return Outline(
-        manifold.confine(points),
-        np.concatenate([lanes[over_blank], anchors]),
-        np.r_[lengths[over_blank], np.full(len(anchors), ANCHOR * spacing)],
-    )
+    points = manifold.exp(starts[which], at[:, None] * spans[which])
+    return points, (norms(spans) / np.maximum(counts, 1))[which], which

@@ -24,7 +24,7 @@ from stippler_plugins.grid import Grid
 from stippler_plugins.manifolds.fourier import grid_coefficients
 from stippler_plugins.styles.bridges import paying_for, share_left, with_bridges
 from stippler_plugins.styles.directions import Field
-from stippler_plugins.styles.outline import outline
+from stippler_plugins.styles.outline import Outline, outline
 from stippler_plugins.styles.tangent_planes import TangentPlanes
 from stippler_plugins.styles.tree import CANDIDATES, even_nodes
 
@@ -74,8 +74,7 @@ def _on_picture(
 ) -> Start:
     """`nodes` times the integral of the squared density is their number."""
     spacing = manifold.spacing(length)
-    sharp = grid.resized(max(spacing / CELLS, 1 / MOST_CELLS))
-    soft = sharp.blurred(spacing / 2)
+    sharp, soft = _at_line_scale(grid, spacing)
     squared = sharp.holding(sharp.masses * soft.masses)
     count = round(nodes * (float(squared.masses.sum()) / sharp.cell_volume))
 
@@ -84,21 +83,34 @@ def _on_picture(
 
     candidates = squared.sample(max(count, 2) * CANDIDATES, rng)
     places = even_nodes(manifold, candidates, density)
-    places = np.concatenate([places, _missed_islands(soft, places, length, spacing)])
+    places = np.concatenate([places, missed_islands(grid, places, length, spacing)])
     line = outline(manifold, places, candidates, density, spacing, across)
-    bridges = line.bridge_lengths / length
+    return start_with_bridges(line, grid, length, spacing)
+
+
+def start_with_bridges(line: Outline, grid: Grid, length: float, spacing: float) -> Start:
+    """The bridges are added to the target, and the ink nearest to them pays for them."""
+    extra, lengths = line.extra_ink(spacing)
+    bridges = lengths / length
     if len(bridges):
-        grid = paying_for(grid, line.bridge_points, bridges, spacing)
+        grid = paying_for(grid, extra, bridges, spacing)
 
     def coefficients(basis: Basis) -> Array:
         left = grid_coefficients(basis, grid.masses, grid.extent)
-        return with_bridges(left, line.bridge_points, bridges, basis)
+        return with_bridges(left, extra, bridges, basis)
 
     return Start(line.points, coefficients)
 
 
-def _missed_islands(grid: Grid, nodes: Array, length: float, spacing: float) -> Array:
+def _at_line_scale(grid: Grid, spacing: float) -> tuple[Grid, Grid]:
+    """In cells that suit the line; and blurred as well."""
+    sharp = grid.resized(max(spacing / CELLS, 1 / MOST_CELLS))
+    return sharp, sharp.blurred(spacing / 2)
+
+
+def missed_islands(picture: Grid, nodes: Array, length: float, spacing: float) -> Array:
     """The darkest point of each island that deserves some line but holds no node."""
+    grid = _at_line_scale(picture, spacing)[1]
     tone = grid.masses * (length * spacing / grid.cell_volume)  # 1 where darkest
     label, count = scipy.ndimage.label(tone > ISLAND_TONE, np.ones((3, 3)))
     deserved = np.bincount(label.ravel(), grid.masses.ravel(), count + 1) * length
@@ -132,12 +144,13 @@ def _on_surface(
     candidates = surface.points[weighted_choice(darkness**2, count * CANDIDATES, rng)]
     places = even_nodes(manifold, candidates, density)
     line = outline(manifold, places, candidates, density, spacing, across)
-    bridges = line.bridge_lengths / length
+    extra, lengths = line.extra_ink(spacing)
+    bridges = lengths / length
 
     def coefficients(basis: Basis) -> Array:
         left = manifold.coefficients(basis).copy()
         left *= share_left(bridges)
-        return with_bridges(left, line.bridge_points, bridges, basis)
+        return with_bridges(left, extra, bridges, basis)
 
     in_space = manifold.support_dimension < manifold.dimension
     planes = TangentPlanes(manifold, surface.points, spacing) if in_space else None

@@ -66,21 +66,25 @@ def _nearest_strangers(places: Array, part: Array) -> Array:
     return np.column_stack([order[few], nearest[order[few]]])
 
 
+def joining_parts(places: Array, pairs: Array, owner: Array) -> Array:
+    """The pairs of places, and short further ones until they connect all the places' owners."""
+    count = int(owner.max()) + 1
+    while True:
+        links = np.ones(len(pairs)), tuple(owner[pairs].T)
+        graph = scipy.sparse.csr_matrix(links, shape=(count, count))
+        parts, part = scipy.sparse.csgraph.connected_components(graph)
+        if parts == 1:
+            return pairs
+        pairs = np.concatenate([pairs, _nearest_strangers(places, part[owner])])
+
+
 def spanning_tree(
     manifold: Manifold, nodes: Array, density: Field, across: Field | None
 ) -> tuple[Array, Array]:
     count, places = len(nodes), manifold.embed(nodes)
     near = neighbour_tree(places).query(places, min(count, NEIGHBOURS))[1]
     pairs = np.column_stack([np.repeat(np.arange(count), near.shape[1]), near.ravel()])
-
-    def graph(weights: Array) -> "scipy.sparse.csr_matrix":
-        return scipy.sparse.csr_matrix((weights, tuple(pairs.T)), shape=(count, count))
-
-    while True:
-        parts, part = scipy.sparse.csgraph.connected_components(graph(np.ones(len(pairs))))
-        if parts == 1:
-            break
-        pairs = np.concatenate([pairs, _nearest_strangers(places, part)])
+    pairs = joining_parts(places, pairs, np.arange(count))
     keys = np.unique(pairs.min(axis=1) * count + pairs.max(axis=1))
     pairs = np.column_stack(np.divmod(keys[keys // count != keys % count], count))
     starts = nodes[pairs[:, 0]]
@@ -89,5 +93,6 @@ def spanning_tree(
     costs = lengths * (1 + BLANK_COST * bareness(manifold, starts, edges, density).mean(axis=1))
     if across is not None:
         costs += ASTRAY_COST * np.abs(dots(edges, across(manifold.exp(starts, edges / 2))))
-    first, second = scipy.sparse.csgraph.minimum_spanning_tree(graph(costs + 1e-12)).nonzero()
+    graph = scipy.sparse.csr_matrix((costs + 1e-12, tuple(pairs.T)), shape=(count, count))
+    first, second = scipy.sparse.csgraph.minimum_spanning_tree(graph).nonzero()
     return first, second

@@ -24,12 +24,13 @@ def idle_settings(plan: Plan) -> list[str]:
         ("tone", not is_picture, "only a picture has tones"),
         ("lift", not is_picture, "only a picture has blank ground to lift over"),
         ("lift", kind.blank is Manifold.blank, f"{kind.name} does not tell where it is blank"),
-        ("coverage", fixed_length, "--length sets how much is covered"),
+        ("coverage", fixed_length and not medium.max_width, "--length sets how much is covered"),
         ("coverage", settings.dots, "--dots sets how much is covered"),
         ("coverage", not kind.makeable, f"only --length sets the line's length on {kind.name}"),
         (
             "coverage",
-            medium.spacing > medium.width / (settings.coverage or 1) * (1 + 1e-9),
+            medium.spacing
+            > (medium.max_width or medium.width) / (settings.coverage or 1) * (1 + 1e-9),
             f"the wire's bends need {medium.spacing:g}mm between its strands",
         ),
         (
@@ -51,7 +52,7 @@ def idle_settings(plan: Plan) -> list[str]:
 def shared_line(plan: Plan) -> list[str]:
     """All files hold one line, so the most demanding format thins it out for the others."""
     job, manifold, medium = plan.setup.job, plan.lines[0].manifold, plan.medium
-    if job.settings.length or job.settings.dots:
+    if job.settings.length or job.settings.dots or plan.setup.is_parallel:
         return []
     alone = {}
     for each in plan.setup.suited:

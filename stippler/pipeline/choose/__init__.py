@@ -9,9 +9,9 @@ from stippler.pipeline.choose.formats import (
     unwritten_formats,
 )
 from stippler.pipeline.choose.manifold import choose_manifold
-from stippler.pipeline.choose.medium import choose_medium
-from stippler.pipeline.choose.style import choose_style
-from stippler.pipeline.data import Job, Reading, Setup
+from stippler.pipeline.choose.medium import choose_medium, for_parallel_strokes
+from stippler.pipeline.choose.style import choose_style, is_flat_picture
+from stippler.pipeline.data import Job, Medium, Reading, Setup
 from stippler.pipeline.export import dimension_taken
 
 
@@ -25,10 +25,27 @@ def choose(reading: Reading, job: Job) -> Setup:
     suited = formats_to_suit(formats, unwritten, layouts, makeable)
     medium = choose_medium(job, suited, manifold)
     _refuse_clashes(job, manifold)
-    style = choose_style(job, manifold, medium)
+    is_flat = is_flat_picture(reading, manifold)
+    _refuse_swelling(job, medium, is_flat)
+    style = choose_style(job, manifold, medium, is_flat)
+    is_parallel = style.parallel and is_flat and medium.kind != "wire" and job.is_grown
+    if is_parallel:
+        medium = for_parallel_strokes(medium, job.settings)
     return Setup(
-        job, reading.name, reading.is_mesh, manifold, style, formats, unwritten, suited, medium
-    )
+        job, reading.name, reading.is_mesh, manifold, style, formats, unwritten, suited, medium,
+        is_parallel,
+    )  # fmt: skip
+
+
+def _refuse_swelling(job: Job, medium: Medium, is_flat: bool) -> None:
+    if not medium.max_width:
+        return
+    if not is_flat or medium.kind == "wire":
+        job.refuse_if_set(
+            ("max_width",), "is for a flat picture, not for a wire, a globe or samples"
+        )
+    if not job.is_grown:
+        job.refuse_if_set(("max_width",), "does not go with --dots or --method paper")
 
 
 def _refuse_clashes(job: Job, manifold: type[Manifold]) -> None:

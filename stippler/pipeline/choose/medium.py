@@ -15,6 +15,8 @@ FLAT_WIRE_WIDTH = 1.2  # a flat wire needs less strength, and a picture needs mo
 FINEST_GLOBE = 1 / 170  # of the diameter; with a thinner line, a globe takes minutes
 # The share of black that the line covers.
 COVERAGE = 0.8  # any more, and the strokes of a drawing would touch in their bends
+PARALLEL_COVERAGE = 0.93  # parallel strokes seldom bend, and leave just a glint between them
+PARALLEL_BEAD_COVERAGE = 0.85  # beads that cannot thin need more room, to be kept apart at turns
 WIRE_COVERAGE = 0.4  # a sculpture should be seen through
 TIGHTEST_BEND = 0.55  # wire diameters; at 0.5, the inside of a bend folds into itself
 TURNING_ROOM = 2.5  # bend radii between strands: a U-turn takes 2, and the rest is slack
@@ -34,9 +36,11 @@ def choose_medium(
     if settings.bend_radius or (manifold.layouts == (3,) and manifold.makeable):
         kind = "wire"
     width = width or _usual_width(kind, manifold, settings)
-    spacing = width / (settings.coverage or (WIRE_COVERAGE if kind == "wire" else COVERAGE))
+    widest = swelling_to(settings.max_width, width)
+    coverage = settings.coverage or (WIRE_COVERAGE if kind == "wire" else COVERAGE)
+    spacing = (widest or width) / coverage
     if kind != "wire":
-        return Medium(kind, width, spacing, 0.0, width_is_free)
+        return Medium(kind, width, spacing, 0.0, width_is_free, widest)
     radius = max(settings.bend_radius or width, *(each.bend_radius for each in needs), 0)
     if radius < TIGHTEST_BEND * width:
         raise StipplerError(
@@ -44,7 +48,27 @@ def choose_medium(
             f"Use --bend-radius {TIGHTEST_BEND * width:.3g}mm or more."
         )
     spacing = max(spacing, TURNING_ROOM * radius, *(each.spacing for each in needs))
-    return Medium(kind, width, spacing, radius, width_is_free and not settings.bend_radius)
+    return Medium(kind, width, spacing, radius, width_is_free and not settings.bend_radius, widest)
+
+
+def swelling_to(max_width: float | None, width: float) -> float | None:
+    """The greatest width, or None for a line of one width."""
+    if max_width is not None and max_width < width:
+        raise StipplerError(
+            f"--max-width {max_width:g}mm is less than the line's width of {width:g}mm, which it "
+            "swells from. Use a wider --max-width, or a thinner --line-width."
+        )
+    return None if max_width == width else max_width
+
+
+def for_parallel_strokes(medium: Medium, settings: Settings) -> Medium:
+    usual = (
+        PARALLEL_BEAD_COVERAGE
+        if medium.kind == "bead" and not medium.max_width
+        else PARALLEL_COVERAGE
+    )
+    spacing = (medium.max_width or medium.width) / (settings.coverage or usual)
+    return replace(medium, spacing=spacing)
 
 
 def _usual_width(kind: str, manifold: type[Manifold], settings: Settings) -> float:

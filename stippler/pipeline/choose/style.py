@@ -1,16 +1,24 @@
 """Which style the line is drawn in."""
 
 from stippler.common.text import listed
+from stippler.contracts.content import Pixels
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.style import Style
 from stippler.errors import StipplerError, blaming
 from stippler.host.registry import installed
-from stippler.pipeline.data import Job, Medium
+from stippler.pipeline.data import Job, Medium, Reading
 
 
-def choose_style(job: Job, manifold: type[Manifold], medium: Medium) -> Style:
+def is_flat_picture(reading: Reading, manifold: type[Manifold]) -> bool:
+    is_picture = isinstance(reading.content, Pixels) or reading.is_mesh
+    has_grid = manifold.target_grid is not Manifold.target_grid
+    return is_picture and manifold.layouts == (2,) and has_grid and "shape" not in manifold.inputs
+
+
+def choose_style(job: Job, manifold: type[Manifold], medium: Medium, is_flat: bool) -> Style:
     styles = installed().styles
-    style = styles[job.settings.style] if job.settings.style else styles.default_for("line")
+    use = "drawing" if is_flat and medium.kind != "wire" and job.is_grown else "line"
+    style = styles[job.style] if job.style else styles.default_for(use)
     if refusal := _refusal(style, manifold, medium):
         others = [each.name for each in styles.everything if not _refusal(each, manifold, medium)]
         raise StipplerError(f"{refusal} Use --style {listed(others)}.")
@@ -20,6 +28,8 @@ def choose_style(job: Job, manifold: type[Manifold], medium: Medium) -> Style:
 def _refusal(style: Style, manifold: type[Manifold], medium: Medium) -> str | None:
     if style.corners and (manifold.dimension != 2 or medium.kind == "wire"):
         return f"--style {style.name} has corners, so it is for drawings only."
+    if style.corners and medium.max_width:
+        return f"--style {style.name} has corners, and --max-width needs a smooth line."
     try:
         with blaming(f"The {style.name} style"):
             style.check(manifold)

@@ -1,5 +1,7 @@
 """The first half of `--tone auto`: from white paper to full black. Darkness runs from 0 to 1."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from stippler.common.arrays import Array
@@ -10,6 +12,7 @@ RANGE_PERCENTILES = (1, 99.5)  # of the pixels; glints and specks lie beyond the
 FLAT = 0.1  # a smaller range of tones is one even grey, which is not stretched
 ALL_DARK = 0.9  # a narrow range above this is a deep picture that uses a sliver of its type
 NEAR_WHITE = 0.05  # anything paler is left blank, as it would get only stray lines
+INTO_PICTURE = 0.04  # this much darker still, a tone belongs wholly to the picture
 BLACK_PERCENTILE = 99  # of the inked pixels: these become black
 PALEST_BLACK = 0.2  # a picture that is paler throughout is not made black
 
@@ -24,14 +27,28 @@ MIDDLE = 0.5  # the median darkness that dark and pale photographs are moved tow
 POWERS = (0.72, 1.3)  # the bounds of that gamma, within which a picture keeps its mood
 
 
-def levelled(darkness: Array, is_tile: bool, chroma: Array | None = None) -> Array:
+@dataclass(frozen=True, eq=False)
+class Levels:
+    darkness: Array
+    drawn: Array  # 0 on blank paper, and 1 on the picture
+
+
+def levelled(
+    darkness: Array, is_tile: bool, chroma: Array | None = None, keeps_pale: bool = False
+) -> Levels:
     """A tile has no rim to find its paper by.
 
     `chroma` is for coloured inks. They should show every colour, so only a nearly grey ground is
-    paper to them, and the lightest colour does not become white.
+    paper to them, and the lightest colour does not become white. With `keeps_pale`, a picture's
+    lightest tone is blank only if it is paper or really white.
     """
-    darkness = _from_white(darkness, is_tile, chroma)
-    darkness = np.maximum(darkness - NEAR_WHITE, 0) / (1 - NEAR_WHITE)
+    from_white, has_paper = _from_white(darkness, is_tile, chroma)
+    drawn = np.clip(((from_white if has_paper else darkness) - NEAR_WHITE) / INTO_PICTURE, 0, 1)
+    cut = 0 if keeps_pale and not has_paper else NEAR_WHITE
+    return Levels(_to_black(np.maximum(from_white - cut, 0) / (1 - cut), chroma), drawn)
+
+
+def _to_black(darkness: Array, chroma: Array | None) -> Array:
     inked = darkness[darkness > 0]
     if not len(inked) or np.ptp(darkness) < FLAT:
         return darkness
@@ -46,8 +63,8 @@ def levelled(darkness: Array, is_tile: bool, chroma: Array | None = None) -> Arr
     return darkness
 
 
-def _from_white(darkness: Array, is_tile: bool, chroma: Array | None) -> Array:
-    """With the paper, or else the lightest tone, at 0."""
+def _from_white(darkness: Array, is_tile: bool, chroma: Array | None) -> tuple[Array, bool]:
+    """With the paper, or else the lightest tone, at 0; and whether it was paper."""
     low, high = np.percentile(darkness[::2, ::2], RANGE_PERCENTILES).tolist()
     paper = None if is_tile else find_paper(darkness)
     if chroma is not None:
@@ -56,9 +73,9 @@ def _from_white(darkness: Array, is_tile: bool, chroma: Array | None) -> Array:
         if paper is None:
             low = float(np.interp(low, np.multiply(OFF_WHITE, [0, 1, 3]), [0, OFF_WHITE, 0]))
     if paper is not None:
-        return without_paper(darkness, paper, min(low, DARKEST_LIGHT))
+        return without_paper(darkness, paper, min(low, DARKEST_LIGHT)), True
     if high - low >= FLAT:
-        return np.asarray((darkness - low) / (1 - low))
+        return (darkness - low) / (1 - low), False
     if low > ALL_DARK and high > low:
-        return np.asarray((darkness - low) / (high - low))
-    return darkness
+        return (darkness - low) / (high - low), False
+    return darkness, False

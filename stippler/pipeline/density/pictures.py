@@ -7,11 +7,11 @@ from stippler.common.images import fitted, luma, resized, rgb
 from stippler.contracts.content import Pixels
 from stippler.contracts.targets import Picture
 from stippler.errors import StipplerError, blaming
-from stippler.host.settings import Settings
 from stippler.pipeline.data import Density, Pen, Setup
+from stippler.pipeline.density.blurring import LineScale
 from stippler.pipeline.density.inks import pens_from, separated
-from stippler.pipeline.density.levels import levelled
-from stippler.pipeline.density.sharpening import sharpened
+from stippler.pipeline.density.swelling import line_density
+from stippler.pipeline.density.tones import Tones, broad_tones, detailed
 from stippler.pipeline.scale import length_unit, map_extent, placement_of_target
 
 BLANK = 1e-3  # a picture that is nowhere darker than this has nothing to draw
@@ -27,15 +27,7 @@ def picture_density(pixels: Pixels, mask: Pixels | None, setup: Setup) -> Densit
     absorbed = pixels.on(0) if settings.invert else 1 - pixels.on(1)
     # To coloured inks, a bright colour is as strong as black.
     plain = np.clip(absorbed.max(axis=2) if settings.inks else luma(absorbed), 0, 1)
-    darkness = _toned(plain, absorbed, settings, is_tile=any(manifold.wraps))
-    if mask is not None:
-        darkness = darkness * _mask_values(mask, darkness.shape)
-    _refuse_blank(darkness, setup)
-
-    if settings.tone == "auto":
-        darkness = sharpened(darkness, _line_spacing(darkness, setup), manifold.wraps)
-        if mask is not None:
-            darkness = darkness * (_mask_values(mask, darkness.shape) > MASKED)
+    darkness = _toned(plain, np.ptp(absorbed, axis=2) if settings.inks else None, mask, setup)
     if settings.inks is None:
         maps = {Pen(colour="#ffffff" if settings.invert else "#000000"): darkness}
     else:
@@ -44,19 +36,33 @@ def picture_density(pixels: Pixels, mask: Pixels | None, setup: Setup) -> Densit
     # Only a flat line of ink can be laid over itself to be darker than black.
     is_ink = setup.medium.kind in ("ink", "none") and not settings.dots
     most = np.inf if is_ink and manifold.layouts == (2,) else 1
-    return Density(
-        list(maps), [Picture(np.minimum(each, most), pixels.size) for each in maps.values()]
-    )
+    targets, tones = [np.minimum(each, most) for each in maps.values()], None
+    if setup.medium.max_width:
+        scale = LineScale(_line_spacing(darkness, setup), manifold.wraps)
+        tones = [Picture(np.minimum(each, 1), pixels.size) for each in targets]
+        targets = [line_density(each, _width_ratio(setup), scale) for each in targets]
+    return Density(list(maps), [Picture(each, pixels.size) for each in targets], tones=tones)
 
 
-def _toned(plain: Array, absorbed: Array, settings: Settings, is_tile: bool) -> Array:
-    darkness = plain
-    if settings.tone == "auto":
-        darkness = levelled(plain, is_tile, np.ptp(absorbed, axis=2) if settings.inks else None)
-    if settings.white is not None:
-        cut = 1 - settings.white
-        darkness = np.minimum(darkness, np.maximum(plain - cut, 0) / (1 - cut))
-    return np.asarray(darkness**settings.gamma)
+def _width_ratio(setup: Setup) -> float:
+    return setup.medium.width / (setup.medium.max_width or setup.medium.width)
+
+
+def _toned(plain: Array, chroma: Array | None, mask: Pixels | None, setup: Setup) -> Array:
+    settings, wraps = setup.job.settings, setup.manifold.wraps
+    # With several inks of one width, lifting would scatter stray dark lines over pale colours.
+    keeps_pale = bool(setup.medium.max_width) or (setup.is_parallel and not settings.inks)
+    tones = broad_tones(plain, chroma, settings, any(wraps), keeps_pale)
+    if mask is not None:
+        shown = _mask_values(mask, plain.shape)
+        drawn = None if tones.drawn is None else tones.drawn * shown
+        tones = Tones(tones.kind, tones.darkness * shown, drawn)
+    _refuse_blank(tones.darkness, setup)
+    if tones.kind == "linear":
+        return tones.darkness
+    scale = LineScale(_line_spacing(tones.darkness, setup), wraps)
+    darkness = detailed(tones, scale, setup.is_parallel, _width_ratio(setup))
+    return darkness if mask is None else darkness * (_mask_values(mask, darkness.shape) > MASKED)
 
 
 def _mask_values(mask: Pixels, shape: tuple[int, ...]) -> Array:

@@ -12,6 +12,7 @@ from stippler.pipeline.choose.remembered import with_choices
 from stippler.pipeline.data import Pen, Plan
 from stippler.pipeline.place.moving import placed
 from stippler.pipeline.place.strokes import polylines_of
+from stippler.pipeline.place.widths import with_widths
 from stippler.pipeline.scale import map_extent
 
 TOUCHING = "Beads may touch in places. A lower --coverage gives them room."
@@ -21,7 +22,7 @@ def place(solutions: list[Solution], plan: Plan) -> Toolpath:
     settings, layers, map_layers = plan.setup.job.settings, [], []
     for line, solution in zip(plan.lines, solutions, strict=True):
         polylines = polylines_of(solution, bool(settings.dots), settings.lift)
-        layers.append(_layer(line.pen, solution, polylines))
+        layers.append(_layer(line.pen, solution, polylines, plan.placement.scale))
         if map_extent(line.manifold):
             strokes = (stroke for each in polylines for stroke in line.manifold.unrolled(each)[0])
             map_layers.append(replace(layers[-1], strokes=tuple(strokes)))
@@ -41,18 +42,21 @@ def stand_in(plan: Plan) -> Toolpath:
         ring = np.vstack([corners, corners[:1]])
         strokes = tuple(corners[:, None]) if settings.dots else (ring,) * (1 + in_pieces)
         curve = np.zeros((len(corners), len(manifold.columns)))
-        pens = plan.density.pens
-        return [Layer(strokes=strokes, curve=curve, name=p.name, colour=p.colour) for p in pens]
+        layer = Layer(strokes=strokes, curve=curve)
+        if widest := plan.medium.max_width:
+            widths = tuple(np.full(len(stroke), widest) for stroke in strokes)
+            layer = replace(layer, widths=widths, curve_widths=np.full(len(curve), widest))
+        return [replace(layer, name=pen.name, colour=pen.colour) for pen in plan.density.pens]
 
     layers = outlines(manifold.extent, settings.lift or (any(manifold.wraps) and not flat))
     return _toolpath(plan, layers, outlines(flat, True) if flat else [], smooth=False)
 
 
-def _layer(pen: Pen, solution: Solution, polylines: list[Array]) -> Layer:
+def _layer(pen: Pen, solution: Solution, polylines: list[Array], scale: float) -> Layer:
     manifold = solution.curve.manifold
     tints = [tint for each in polylines for tint in manifold.colours(each) or ()]
     curve = solution.curve.evened() if solution.smooth else solution.curve
-    return Layer(
+    layer = Layer(
         strokes=tuple(stroke for each in polylines for stroke in manifold.layout(each)),
         curve=manifold.table(curve.points),
         closed=solution.curve.closed,
@@ -62,6 +66,9 @@ def _layer(pen: Pen, solution: Solution, polylines: list[Array]) -> Layer:
         native_length=solution.curve.length(),
         discrepancy=solution.discrepancy,
     )
+    if solution.widths is None:
+        return layer
+    return with_widths(layer, solution.curve, scale * solution.widths, curve.points)
 
 
 def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: bool) -> Toolpath:
@@ -71,6 +78,7 @@ def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: 
         layers=tuple(layers),
         size=manifold.extent,
         line_width=medium.width,
+        max_width=medium.max_width,
         smooth=smooth,
         title=setup.name,
         background="#000000" if setup.job.settings.invert else "#ffffff",

@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from stippler.contracts.manifold import Manifold
+from stippler.contracts.style import Style
 from stippler.engine.problem import Paper, Problem
 from stippler.errors import blaming
 from stippler.pipeline.choose.medium import thinned_for
 from stippler.pipeline.data import Density, Medium, Plan, PlannedLine, Setup
+from stippler.pipeline.plan.inks import styles_by_ink
 from stippler.pipeline.plan.lengths import length_for, shortest_line
 from stippler.pipeline.plan.refusals import check_room, check_solvable, over_inking
+from stippler.pipeline.plan.swelling import plan_swelling
 from stippler.pipeline.scale import length_unit, placement_of_target
 
 BEAD_CLEARANCE = 0.9  # of its width: round-sided beads touch at about this distance
@@ -39,28 +42,34 @@ def make_plan(density: Density, setup: Setup) -> Plan:
         if is_bare and naturals.sum() > METRES_MEANT * lengths.sum():
             slips = [f"A bare --length is in mm. For metres, write {settings.length:g}m."]
 
-    lines = []
+    lines: list[PlannedLine] = []
+    styles = styles_by_ink(density, setup.style)
     for pen, manifold, length, share in zip(
         density.pens, manifolds, lengths.tolist(), shares.tolist(), strict=True
     ):
-        problem = _problem(length, share, setup)
+        problem = _problem(length, share, styles[len(lines)], setup)
         check_solvable(problem, manifold, scale, medium, settings)
         problem = _with_limits(problem, manifold, scale, medium)
+        if density.tones and medium.max_width:
+            swelling = plan_swelling(density.tones[len(lines)], medium.max_width, setup, scale)
+            problem = replace(problem, swelling=swelling)
         lines.append(PlannedLine(pen, manifold, problem, share))
     warnings = (*over_inking(lines[0], density.targets[0], scale, medium), *slips)
     return Plan(setup, density, placement, medium, lines, warnings)
 
 
-def _problem(length: float, share: float, setup: Setup) -> Problem:
+def _problem(length: float, share: float, style: Style, setup: Setup) -> Problem:
     settings = setup.job.settings
     return Problem(
         length,
-        setup.style,
+        style,
         closed=not settings.open,
         quality=settings.quality,
         paper=setup.job.paper or (Paper() if settings.method == "paper" else None),
         dots=settings.dots and max(round(settings.dots * share), 1),
         seed=settings.seed,
+        length_is_free=not settings.length,
+        exact_tones=settings.tone == "linear",
     )
 
 
@@ -73,5 +82,7 @@ def _with_limits(problem: Problem, manifold: Manifold, scale: float, medium: Med
         return replace(problem, clearance=width, bend_radius=radius)
     spacing = manifold.spacing(problem.length)
     if medium.kind == "bead" and spacing * scale > BEAD_ROOM * medium.width:
-        return replace(problem, clearance=BEAD_CLEARANCE * medium.width / scale)
+        # A bead that swells is told how wide it is, so its thinnest must fit in full.
+        share = 1 if medium.max_width else BEAD_CLEARANCE
+        return replace(problem, clearance=share * medium.width / scale)
     return problem

@@ -7,7 +7,7 @@ from stippler.common.weights import peak_density
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import Picture, Samples, Target
 from stippler.pipeline.data import Medium
-from stippler.pipeline.scale import length_unit
+from stippler.pipeline.scale import length_unit, stretch_of
 
 SHORTEST_LINE = 8  # widths or bend radii; a shorter line cannot close without a kink
 VIEW_SPACINGS = 800  # the length of a line that is only looked at: enough to show the manifold
@@ -37,7 +37,9 @@ def natural_length(manifold: Manifold, scale: float, medium: Medium, darkest: fl
 def length_for(target: Target, manifold: Manifold, scale: float, medium: Medium) -> float:
     length = natural_length(manifold, scale, medium, darkest(target))
     if not isinstance(target, Samples):
-        return length
+        # Where the layout is squeezed, a line on the manifold covers more of it.
+        stretch = stretch_of(manifold)
+        return length * float(stretch.prod() / (stretch**2).mean() ** 0.5)
     # A line finer than the samples lie would only crumple round each of them.
     apart = (manifold.support_volume / len(target.points)) ** (1 / manifold.support_dimension)
     return min(length, manifold.length_at(apart))

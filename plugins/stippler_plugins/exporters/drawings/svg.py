@@ -1,6 +1,7 @@
-"""SVG in millimetres: one unfilled stroke for each ink."""
+"""SVG in millimetres: for each ink an unfilled stroke, or the filled outline of one that swells."""
 
 import io
+import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ from stippler.plugin import (
     printable,
 )
 from stippler_plugins.exporters import dot, fitting
+from stippler_plugins.exporters.drawings.outlines import outline
 from stippler_plugins.exporters.fitting.cubics import fit_cubics
 from stippler_plugins.exporters.numbers import each_row, number, rounded
 from stippler_plugins.exporters.previews.view import ViewOptions, camera, idle_view, seen
@@ -28,8 +30,11 @@ INKSCAPE = "http://www.inkscape.org/namespaces/inkscape"
 # libxml2, which most readers use, fails on an attribute of 10 MB and on large files of long paths.
 LARGEST_PATH = 9_000_000
 BYTES_A_NUMBER = 8
+OUTLINE_BYTES, OUTLINE_SEGMENTS = 30, 3  # for each point of the line, with its sharp turns
 PIECE = 2000  # segments to a path in such a file
 TINTED_PIECE = 4  # segments of one colour, where the colour changes along the line
+
+Paths = Iterator[tuple[str, dict[str, str]]]  # the data of each, and its attributes
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,9 @@ class SvgOptions(ViewOptions):
         "Default: one path, up to 9 MB.",
         low=1,
     )
+    centre_line: bool = option(
+        False, "Write the centre of a line that swells, at one width, in place of its outline."
+    )
 
 
 class Svg(Exporter[SvgOptions]):
@@ -54,6 +62,9 @@ class Svg(Exporter[SvgOptions]):
 
     def needs(self, options: SvgOptions) -> Needs:
         return Needs(dimensions=(2, 3), stock="none")
+
+    def width_rate(self, options: SvgOptions, least: float, most: float) -> float:
+        return math.inf
 
     def check(self, toolpath: Toolpath, options: SvgOptions) -> None:
         camera(options.view)
@@ -68,6 +79,8 @@ class Svg(Exporter[SvgOptions]):
             reasons["split"] = "each dot is a path of one segment"
         elif all(layer.tints for layer in toolpath.layers):
             reasons["split"] = "a line that changes colour is in short pieces already"
+        if not toolpath.max_width:
+            reasons["centre_line"] = "a line of one width is always written as its centre"
         return reasons
 
     def export(self, toolpath: Toolpath, options: SvgOptions) -> Output:
@@ -82,31 +95,75 @@ class Svg(Exporter[SvgOptions]):
         )
         drawing["xmlns:inkscape"] = INKSCAPE
         drawing.set_desc(title=printable(toolpath.title))
-        segments = [_segments(layer, toolpath, options.tolerance) for layer in toolpath.layers]
-        count = sum(rows.size for layer in segments for rows in layer)
-        too_large = BYTES_A_NUMBER * count > LARGEST_PATH
-        split = options.split or (PIECE if too_large else None)
-        for place, (layer, strokes) in enumerate(zip(toolpath.layers, segments, strict=True), 1):
-            # A white stroke would not show in any editor, and a machine does not care.
-            colour = "#000000" if layer.colour == "#ffffff" else layer.colour
+        is_filled = toolpath.max_width and not options.centre_line
+        paths, too_large = (_filled if is_filled else _stroked)(toolpath, options)
+        for place, (layer, own) in enumerate(zip(toolpath.layers, paths, strict=True), 1):
             group = drawing.add(drawing.g(id=f"layer{place}"))
             # Plotter software reads a layer's leading number as its pen.
             group["inkscape:label"] = f"{place} {printable(layer.name)}"
             group["inkscape:groupmode"] = "layer"
-            pen = {"fill": "none", "stroke_width": number(toolpath.line_width)}
-            pen |= {"stroke_linecap": "round", "stroke_linejoin": "round"}
-            for index, rows in enumerate(strokes):
-                for first, piece in _pieces(rows, TINTED_PIECE if layer.tints else split):
-                    if layer.tints:
-                        colour = (
-                            "#" + (layer.tints[index][first] * 255).astype(np.uint8).tobytes().hex()
-                        )
-                    group.add(drawing.path(_path_data(piece), stroke=colour, **pen))
+            for data, paint in own:
+                group.add(drawing.path(data, **paint))
         stream = io.StringIO()
         drawing.write(stream)
         warning = "The line is too long for one SVG path, so it is in pieces that share their ends."
         warnings = (warning,) if too_large and not options.split else ()
         return Output(stream.getvalue().encode() + b"\n", warnings=warnings)
+
+
+def _colour(layer: Layer) -> str:
+    """A white mark would not show in any editor, and a machine does not care."""
+    return "#000000" if layer.colour == "#ffffff" else layer.colour
+
+
+def _stroked(toolpath: Toolpath, options: SvgOptions) -> tuple[list[Paths], bool]:
+    """For each layer; and whether one path would be too large."""
+    segments = [_segments(layer, toolpath, options.tolerance) for layer in toolpath.layers]
+    too_large = BYTES_A_NUMBER * sum(rows.size for own in segments for rows in own) > LARGEST_PATH
+    split = options.split or (PIECE if too_large else None)
+    pen = {"fill": "none", "stroke_width": number(toolpath.line_width)}
+    pen |= {"stroke_linecap": "round", "stroke_linejoin": "round"}
+
+    def paths(layer: Layer, strokes: list[Array]) -> Paths:
+        colour = _colour(layer)
+        for index, rows in enumerate(strokes):
+            for first, piece in _pieces(rows, TINTED_PIECE if layer.tints else split):
+                if layer.tints:
+                    tint = layer.tints[index][first]
+                    colour = "#" + (tint * 255).astype(np.uint8).tobytes().hex()
+                yield _path_data(piece), {"stroke": colour, **pen}
+
+    return list(map(paths, toolpath.layers, segments)), too_large
+
+
+def _filled(toolpath: Toolpath, options: SvgOptions) -> tuple[list[Paths], bool]:
+    """As `_stroked`."""
+    lines = [
+        fitting.fit_chords(toolpath, options.tolerance, layer, gentle=True, widths=True)
+        for layer in toolpath.layers
+    ]
+    too_large = OUTLINE_BYTES * sum(len(line) for own in lines for line in own) > LARGEST_PATH
+    split = options.split or (PIECE if too_large else None)
+
+    def paths(layer: Layer, strokes: list[Array]) -> Paths:
+        parts = [strokes]
+        if split:
+            most = max(split // OUTLINE_SEGMENTS - 1, 1)
+            parts = [[piece] for line in strokes for _, piece in _pieces(line, most)]
+        for part in parts:
+            polygons = (
+                each * [1, -1] + [0, toolpath.size[1]] for each in outline(part, toolpath.size)
+            )
+            yield "".join(map(_polygon_data, polygons)), {"fill": _colour(layer), "stroke": "none"}
+
+    return list(map(paths, toolpath.layers, lines)), too_large
+
+
+def _polygon_data(points: Array) -> str:
+    """In steps from one rounded point to the next, which are half as long to write."""
+    points = rounded(points, 3)
+    steps = each_row(" %.3f,%.3f", rounded(np.diff(points, axis=0), 3))
+    return each_row("M%.3f,%.3f", points[:1]) + f"l{steps[1:]}z"
 
 
 def _segments(layer: Layer, toolpath: Toolpath, tolerance: float) -> list[Array]:

@@ -15,26 +15,42 @@ NOT_SMOOTH = "dots and straight segments are written exactly as they are"
 
 
 def fit_chords(
-    toolpath: Toolpath, tolerance: float, layer: Layer | None = None, *, gentle: bool = False
+    toolpath: Toolpath,
+    tolerance: float,
+    layer: Layer | None = None,
+    *,
+    gentle: bool = False,
+    widths: bool = False,
 ) -> list[Array]:
     """A polyline for each stroke of the layer, or of all layers, within `tolerance` mm of it.
 
     `gentle` is for a machine that slows at every corner: it keeps the turns between chords small.
-    Dots and lines of straight segments are returned as they are.
+    Dots and lines of straight segments are returned as they are. With `widths`, each row of a
+    line that swells ends in its width.
     """
-    strokes = (layer or toolpath).strokes
-    return chords_within(strokes, tolerance, toolpath.smooth, bounds_of(toolpath), gentle)
+    strokes, box = (layer or toolpath).strokes, bounds_of(toolpath)
+    swelling = _widths(toolpath, layer) if widths else None
+    return chords_within(strokes, tolerance, toolpath.smooth, box, gentle, swelling)
 
 
-def fit_arcs(toolpath: Toolpath, tolerance: float, layer: Layer | None = None) -> list[Array]:
+def fit_arcs(
+    toolpath: Toolpath, tolerance: float, layer: Layer | None = None, *, widths: bool = False
+) -> list[Array]:
     """For each flat stroke, rows of x, y and the curvature of the arc that ends there.
 
     A positive curvature turns left, and 0 is a straight line. Row 0 only gives the start.
+    `widths` is as in `fit_chords`.
     """
-    strokes = (layer or toolpath).strokes
     if not toolpath.smooth:
-        return [np.pad(stroke, ((0, 0), (0, 1))) for stroke in strokes]
-    return arcs_within(strokes, tolerance, bounds_of(toolpath))
+        lines = fit_chords(toolpath, tolerance, layer, widths=widths)
+        return [np.insert(line, 2, 0, axis=1) for line in lines]
+    swelling = _widths(toolpath, layer) if widths else None
+    return arcs_within((layer or toolpath).strokes, tolerance, bounds_of(toolpath), swelling)
+
+
+def _widths(toolpath: Toolpath, layer: Layer | None) -> list[Array] | None:
+    layers = [layer] if layer else toolpath.layers
+    return [widths for each in layers for widths in each.widths or ()] or None
 
 
 def idle_tolerance(toolpath: Toolpath) -> dict[str, str]:

@@ -61,16 +61,18 @@ def _leaves(box: Array, places: Array, headings: Array, curvatures: Array) -> Ar
     return over
 
 
-def arcs_within(strokes: Sequence[Array], tolerance: float, box: Array) -> list[Array]:
+def arcs_within(
+    strokes: Sequence[Array], tolerance: float, box: Array, widths: Sequence[Array] | None = None
+) -> list[Array]:
     """For each smooth stroke, rows of x, y and the curvature of the arc that ends there.
 
     Neighbouring arcs share their tangent, so a machine need not slow down between them.
     """
-    samples = sampled(strokes, tolerance)
+    samples = sampled(strokes, tolerance, widths)
     # An arc must not bulge over the edge, which may be the end of the machine's travel.
     to_edge = np.minimum(samples.points - box[0], box[1] - samples.points).min(axis=1)
     samples = replace(samples, leeway=np.minimum(samples.leeway, to_edge))
-    knots = choose_knots(samples, samples.turns / TURN, _off_biarc)
+    knots = choose_knots(samples, samples.turns / TURN, _off_biarc, moves=2)
     while True:
         ends = np.array([np.roll(knots, 1), knots])
         places, headings, curvatures = _biarcs(samples, ends)
@@ -81,8 +83,10 @@ def arcs_within(strokes: Sequence[Array], tolerance: float, box: Array) -> list[
         starts, stops = ends[:, over]
         samples.tight[stops[stops - starts == 1]] = True
         knots = np.union1d(knots, (starts + stops) // 2)
-    rows = np.stack([places[1:].real, places[1:].imag, curvatures * ~straight], axis=2)
+    columns = [places[1:].real, places[1:].imag, curvatures * ~straight]
+    if samples.widths is not None:
+        at_joints = np.interp(samples.along[ends].mean(axis=0), samples.along, samples.widths)
+        columns.append(np.array([at_joints, samples.widths[knots]]))
+    rows = np.stack(columns, axis=2).transpose(1, 0, 2).reshape(-1, len(columns))
     keep = np.column_stack([~straight, np.ones(len(knots), bool)]).ravel()
-    return by_stroke(
-        samples, np.repeat(knots, 2)[keep], rows.transpose(1, 0, 2).reshape(-1, 3)[keep]
-    )
+    return by_stroke(samples, np.repeat(knots, 2)[keep], rows[keep])

@@ -29,6 +29,12 @@ def _off_gentle_chord(samples: Sampled, ends: Array, inner: Array) -> Array:
     return np.where(sharp[inner[0]], np.inf, _off_chord(samples, ends, inner))
 
 
+def _with_middles(widths: Array | None, before: Array) -> Array | None:
+    if widths is None:
+        return None
+    return np.insert(widths, before + 1, (widths[before] + widths[before + 1]) / 2)
+
+
 def _refined(samples: Sampled, gentle: bool) -> Sampled:
     """With a point of the smooth curve put into each step that is too coarse for its bend."""
     for _ in range(REFINEMENTS):
@@ -56,20 +62,27 @@ def _refined(samples: Sampled, gentle: bool) -> Sampled:
             samples.firsts + np.searchsorted(before, samples.firsts),
             np.insert(samples.tight, before + 1, False),
             np.insert(samples.leeway, before + 1, samples.leeway[before]),
+            _with_middles(samples.widths, before),
+            samples.width_tolerance,
         )
     return samples
 
 
 def chords_within(
-    strokes: Sequence[Array], tolerance: float, smooth: bool, box: Array, gentle: bool = False
+    strokes: Sequence[Array],
+    tolerance: float,
+    smooth: bool,
+    box: Array,
+    gentle: bool = False,
+    widths: Sequence[Array] | None = None,
 ) -> list[Array]:
     """Polylines that are as long as the curves that they stand for.
 
     `gentle` is for a machine that slows at every corner: it keeps the turns between chords small.
     """
     if not smooth:
-        return list(strokes)
-    samples = _refined(sampled(strokes, tolerance), gentle)
+        return list(strokes) if widths is None else _beside(strokes, widths)
+    samples = _refined(sampled(strokes, tolerance, widths), gentle)
     # A chord of length s strays κs²/8 from a bend of curvature κ.
     steps = np.diff(samples.along, prepend=0)
     demand = (
@@ -89,4 +102,10 @@ def chords_within(
         moves = np.diff(unit(sides), axis=0) * (norms(sides[1:]) + norms(sides[:-1]))[:, None] / 48
         moves *= np.minimum(most[1:-1] / (norms(moves) + 1e-30), 1)[:, None]
         line[1:-1] = np.clip(line[1:-1] - moves, box[0], box[1])
-    return lines
+    if samples.widths is None:
+        return lines
+    return _beside(lines, by_stroke(samples, knots, samples.widths[knots]))
+
+
+def _beside(lines: Sequence[Array], widths: Sequence[Array]) -> list[Array]:
+    return [np.column_stack(pair) for pair in zip(lines, widths, strict=True)]

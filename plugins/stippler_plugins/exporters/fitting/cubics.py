@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stippler.plugin import Array, dots, norms, unit
+from stippler.plugin import Array, dots, norms
 from stippler_plugins.exporters.fitting.knots import (
     Sampled,
     by_stroke,
@@ -18,13 +18,11 @@ TURN = 1.1  # radians in one cubic, as a first guess; it follows a circle well u
 
 def _handles(samples: Sampled, ends: Array) -> tuple[Array, Array]:
     (start, stop), (leaving, arriving) = samples.points[ends], samples.tangents[ends]
-    straight = is_straight(samples, ends)
-    leaving, arriving = (
-        np.where(straight[:, None], unit(stop - start), t) for t in (leaving, arriving)
-    )
     # The length that makes a cubic follow a circular arc, to second order in its turn.
     bend = dots(leaving - arriving, leaving - arriving)
     reach = (np.diff(samples.along[ends], axis=0)[0] / 3 * (1 + bend / 42))[:, None]
+    # Handles on the ends stay exactly straight when they are rounded, even beside a sharp tip.
+    reach[is_straight(samples, ends)] = 0
     return start + reach * leaving, stop - reach * arriving
 
 

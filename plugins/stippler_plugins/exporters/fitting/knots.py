@@ -11,6 +11,7 @@ LONGEST_SPAN = 400  # points between first guesses at knots, so that few halving
 STRIDE = 3  # points to a probe when looking for stretches that are near each other
 BATCH = 20_000  # pairs of probes measured at once, to bound the memory
 ROOM = 2.5  # a fit strays at most the distance to another stretch over this, as both may move
+SHORTEST_SPLIT = 0.32  # mm; to halve a shorter move for its width would outrun a serial link
 TOUCHING = 0.1  # of a step: with less leeway than this, points are joined by straight lines
 
 
@@ -25,6 +26,8 @@ class Sampled:
     firsts: Array  # the index at which each stroke starts
     tight: Array  # points that must be kept, and joined by straight lines
     leeway: Array  # how far the fit may stray from each point
+    widths: Array | None = None  # of a line that swells
+    width_tolerance: float = 0.0
 
 
 def _clearances(points: Array, firsts: Array, closed: Array, within: float, step: float) -> Array:
@@ -50,7 +53,9 @@ def _clearances(points: Array, firsts: Array, closed: Array, within: float, step
     return clearances
 
 
-def sampled(strokes: Sequence[Array], tolerance: float) -> Sampled:
+def sampled(
+    strokes: Sequence[Array], tolerance: float, widths: Sequence[Array] | None = None
+) -> Sampled:
     points = np.concatenate(strokes)
     counts = np.array([len(stroke) for stroke in strokes])
     firsts = np.cumsum(counts) - counts
@@ -69,15 +74,30 @@ def sampled(strokes: Sequence[Array], tolerance: float) -> Sampled:
         room = _clearances(points, firsts, closed, ROOM * step / 2, float(steps.max())) / ROOM
         leeway, tight = np.minimum(leeway, room), room < TOUCHING * step
     along = np.cumsum(steps) - steps
-    return Sampled(points, unit(ahead + behind), along, turns, firsts, tight, leeway)
+    tangents, swelling = unit(ahead + behind), None if widths is None else np.concatenate(widths)
+    return Sampled(points, tangents, along, turns, firsts, tight, leeway, swelling, tolerance)
 
 
 # From samples, their knots and each point's span, to each point's distance from the fit.
 Straying = Callable[[Sampled, Array, Array], Array]
 
 
-def choose_knots(samples: Sampled, demand: Array, straying: Straying) -> Array:
-    """`demand` is the share of a span that each point uses up, as a first guess."""
+def _keeps_widths(samples: Sampled, widths: Array, ends: Array, inner: Array, moves: int) -> Array:
+    """Whether each inner point's width is kept, even by a tool that holds one width a move."""
+    (span, index), (first, last), (start, stop) = inner, samples.along[ends], widths[ends]
+    share = (samples.along[index] - first[span]) / (last - first + 1e-30)[span]
+    middle_of_move = (np.minimum(share * moves, moves - 1).astype(int) + 0.5) / moves
+    held = start[span] + middle_of_move * (stop - start)[span]
+    kept: Array = abs(widths[index] - held) <= samples.width_tolerance
+    kept |= (last - first < SHORTEST_SPLIT * moves)[span]
+    return kept
+
+
+def choose_knots(samples: Sampled, demand: Array, straying: Straying, moves: int = 1) -> Array:
+    """`demand` is the share of a span that each point uses up, as a first guess.
+
+    Each span becomes so many `moves`.
+    """
     chosen = np.diff(np.floor(np.cumsum(demand + 1 / LONGEST_SPAN)), prepend=0) > 0
     # A guessed knot beside an end would leave a stub.
     for offset in (-2, 1):
@@ -91,8 +111,11 @@ def choose_knots(samples: Sampled, demand: Array, straying: Straying) -> Array:
         inner = stops - starts - 1
         span, offsets = np.repeat(np.arange(len(starts)), inner), np.cumsum(inner) - inner
         index = np.arange(len(span)) - offsets[span] + starts[span] + 1
-        errors = straying(samples, np.array([starts, stops]), np.array([span, index]))
-        failed = ~np.logical_and.reduceat(errors <= samples.leeway[index], offsets)
+        ends, inside = np.array([starts, stops]), np.array([span, index])
+        fits = straying(samples, ends, inside) <= samples.leeway[index]
+        if samples.widths is not None:
+            fits &= _keeps_widths(samples, samples.widths, ends, inside, moves)
+        failed = ~np.logical_and.reduceat(fits, offsets)
         middles = (starts[failed] + stops[failed]) // 2
         chosen[middles] = True
         knots = np.flatnonzero(chosen)

@@ -1,11 +1,12 @@
 """Which options have no effect on a job, and which suggest that another machine was meant."""
 
+import itertools
 import re
 from collections.abc import Collection
 
 from stippler.plugin import StipplerError, Toolpath
 from stippler_plugins.exporters import fitting
-from stippler_plugins.exporters.gcode import texts
+from stippler_plugins.exporters.gcode import swelling, texts
 from stippler_plugins.exporters.gcode.options import PRINTER_KEYS, GcodeOptions
 from stippler_plugins.exporters.wire.bending import BendOptions
 
@@ -13,6 +14,11 @@ BENDER_KEYS = (*vars(BendOptions()), "axes")
 POWER_KEYS = ("power", "power_min", "power_max")
 CORNERING_KEYS = ("junction_deviation", "lookahead", "baud")
 ARC_KEYS = ("arcs", "arc_tolerance")
+SWELLING_KEYS = {
+    "power": ("thin_power",),
+    "bit": ("bit_angle", "bit_tip"),
+    "brush": ("thin_z", "wide_z"),
+}
 # These reach the file through a placeholder only, unless the writer uses them itself.
 PLACEHOLDER_KEYS = ("plunge_feed", "safe_z", "nozzle_temperature", "bed_temperature", *POWER_KEYS)
 
@@ -41,9 +47,24 @@ def idle_options(
     same_texts = "the G-code that starts and stops the tool stays the machine's; use --machine"
     idle(not set(given) & {"warm_up", "tool_on"}, same_texts, "tool")
 
+    way = swelling.means(options) if toolpath.max_width else None
+    idle(
+        not way,
+        "the line does not swell; add --max-width",
+        *itertools.chain(*SWELLING_KEYS.values()),
+    )
+    for name, keys in SWELLING_KEYS.items():
+        idle(way != name, f"this {tool} makes the line swell by its {way}", *keys)
+    idle(way in ("bit", "brush"), "the line's width sets the depth", "depth")
+
     moving = ("feed", "tolerance", *ARC_KEYS, *CORNERING_KEYS)
     working = ("warm_up", "tool_on", "pause", "passes", "depth", *moving, *PRINTER_KEYS)
-    idle(options.frame, "a frame only travels, with the tool off", *working)
+    idle(
+        options.frame,
+        "a frame only travels, with the tool off",
+        *working,
+        *SWELLING_KEYS.get(str(way), ()),
+    )
     idle(not toolpath.smooth, fitting.NOT_SMOOTH, "tolerance", *ARC_KEYS)
     only_dots = all(len(stroke) == 1 for stroke in toolpath.strokes)
     idle(only_dots and tool != "laser", "the tool does not move while it makes a dot", *moving)

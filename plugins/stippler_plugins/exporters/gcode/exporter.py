@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from stippler.plugin import Exporter, Needs, Output, StipplerError, Toolpath
-from stippler_plugins.exporters.gcode import bender, effects, flat, printer, texts
+from stippler_plugins.exporters.gcode import bender, effects, flat, printer, swelling, texts
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 from stippler_plugins.exporters.wire.bending import bender_needs
 
@@ -27,6 +27,11 @@ class GcodeExporter(Exporter[OptionsT]):
         if options.tool == "bender":
             return bender_needs(options)
         return Needs(stock="bead" if options.tool == "printer" else "ink")
+
+    def width_rate(self, options: OptionsT, least: float, most: float) -> float:
+        if type(self).export is not GcodeExporter.export:
+            return 0.0  # a variant that writes its own moves must say itself that it keeps widths
+        return swelling.width_rate(options, least, most)
 
     def check(self, toolpath: Toolpath, options: OptionsT) -> None:
         for key in texts.TEMPLATES:

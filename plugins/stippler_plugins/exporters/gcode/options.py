@@ -20,6 +20,7 @@ PRINTER_KEYS = (
 
 # The headings of the help.
 FLAT, PRINTERS, PATH = "Lasers, pens and engravers", "Printers", "The path and its time estimate"
+SWELLING = "A line that swells (--max-width)"
 TEXTS = "The machine's own G-code (write \\n between two lines)"
 
 
@@ -83,6 +84,21 @@ class GcodeOptions(BendOptions):
     bed_temperature: int = option(
         60, "The bed's temperature, in °C.", low=0, high=150, group=PRINTERS
     )
+
+    thin_power: float | None = option(
+        None,
+        "A laser's power for the thinnest mark; --gcode-power is then that for the widest. "
+        "Default: in proportion to the widths.",
+        unit="%", low=0.1, high=100, group=SWELLING,
+    )  # fmt: skip
+    bit_angle: float = option(
+        60.0, "The angle between the sides of a V-bit, in degrees.", low=5, high=170, group=SWELLING
+    )
+    bit_tip: float = _length(0, "The width of the V-bit's flat tip.", SWELLING)
+    thin_z: float = _length(
+        0, "The Z at which a brush pen makes its thinnest mark.", SWELLING, -100
+    )
+    wide_z: float = _length(-1, "The Z at which it makes its widest.", SWELLING, -100)
 
     tolerance: float = _length(
         0.01, "How far the path may stray from the smooth line.", PATH, low=0.002

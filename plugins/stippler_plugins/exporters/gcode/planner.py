@@ -15,6 +15,7 @@ RARELY = 2  # per cent of a stroke in which the firmware may fall behind without
 @dataclass(frozen=True)
 class Plan:
     seconds: float
+    length: float
     lookahead_feed: float  # the most, in mm/min, at which the planned moves suffice to stop
     link_feed: float  # the most that the serial link keeps up with
 
@@ -73,7 +74,7 @@ def plan(points: Array, curvatures: Array, size: int, options: GcodeOptions) -> 
         # Such a firmware knows no bends: it limits only the corners between its chords.
         chords, move = _as_grbl_cuts(places[:-1], chords, half_sweeps, options.arc_tolerance)
         if not len(chords):
-            return Plan(0.0, np.inf, np.inf)
+            return Plan(0.0, 0.0, np.inf, np.inf)
         lengths, sendable = abs(chords), sendable[move]
         curvatures = half_sweeps = np.zeros(len(chords))
         acceleration = options.acceleration * _both_axes(chords)
@@ -100,4 +101,5 @@ def plan(points: Array, curvatures: Array, size: int, options: GcodeOptions) -> 
         least = np.percentile(squared, RARELY, method="inverted_cdf", weights=lengths)
         return 60 * float(np.sqrt(least))
 
-    return Plan(float(np.sum(lengths / top + lost)), usual(stoppable), usual(sendable))
+    seconds = float(np.sum(lengths / top + lost))
+    return Plan(seconds, float(lengths.sum()), usual(stoppable), usual(sendable))

@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import TypeVar
 
 import numpy as np
 
@@ -38,8 +39,10 @@ KLIPPER_PAUSE = (
     "which takes 10 minutes unless you have changed it."
 )
 
+Width = TypeVar("Width", float, Array)
 
-def bead_area(width: float, height: float) -> float:
+
+def bead_area(width: Width, height: float) -> Width:
     """A rectangle with round sides."""
     return height * (width - height) + math.pi * height**2 / 4
 
@@ -54,6 +57,8 @@ def _layer_counts(toolpath: Toolpath, options: GcodeOptions) -> tuple[int, int]:
 def check(toolpath: Toolpath, options: GcodeOptions) -> None:
     bed.check_fits(toolpath, options, BORDER)
     width, layers = toolpath.line_width, sum(_layer_counts(toolpath, options))
+    widest = toolpath.max_width or width
+    flag = "--max-width" if toolpath.max_width else "--line-width"
     tallest = options.bed[2] if options.bed and len(options.bed) > 2 else math.inf
     problems = {
         "A printer's file is in mm. Leave out the units.": options.units != "mm",
@@ -62,9 +67,9 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
         ),
         f"A bead of {width:g}mm is narrower than its layer is high. Use a wider --line-width or "
         "a lower --gcode-layer-height.": width < options.layer_height,
-        f"A bead of {width:g}mm needs over {options.max_bead:g} mm² of plastic, which the firmware "
-        "may refuse. Use a thinner --line-width, or --gcode-max-bead for a larger nozzle.": (
-            bead_area(width, options.layer_height) > options.max_bead
+        f"A bead of {widest:g}mm needs over {options.max_bead:g} mm² of plastic, which the "
+        f"firmware may refuse. Use a thinner {flag}, or --gcode-max-bead for a larger nozzle.": (
+            bead_area(widest, options.layer_height) > options.max_bead
         ),
         f"The print is taller than the machine's {tallest:g} mm. Use a lower --gcode-height.": (
             layers * options.layer_height + HOP > tallest
@@ -81,14 +86,17 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
 class Nozzle:
     def __init__(self, program: GcodeProgram, width: float) -> None:
         self.program, self.options, self.width = program, program.options, width
-        self.feed_ratio = bead_area(width, self.options.layer_height) / (
-            math.pi * self.options.filament**2 / 4
-        )
         self.filament, self.layers, self.retracted, self.placed = 0.0, 0, False, False
 
     @property
     def z(self) -> float:
         return self.layers * self.options.layer_height
+
+    def feed_ratio(self, width: Width) -> Width:
+        """The length of filament for a length of bead."""
+        return bead_area(width, self.options.layer_height) / (
+            math.pi * self.options.filament**2 / 4
+        )
 
     def lift_to(self, z: float) -> None:
         self.program.add(f"G1 Z{number(z)} F{Z_FEED}")
@@ -114,8 +122,11 @@ class Nozzle:
         self.program.add(f";LAYER:{self.layers - 1}", f";WIDTH:{number(self.width)}")
 
     def lay(self, line: Array, kind: str | None = None) -> None:
-        """One bead on the current layer. If it starts where the last ended, nothing stops."""
-        line = self.program.snapped(line)
+        """One bead on the current layer. If it starts where the last ended, nothing stops.
+
+        A third column is the width of a bead that swells.
+        """
+        line, widths = np.hsplit(self.program.snapped(line), [2])
         if len(line) < 2:
             return
         self.program.add(f";TYPE:{kind}" if kind else "")
@@ -126,8 +137,12 @@ class Nozzle:
             self.program.travel(line[0])
             self.lift_to(self.z)
             self.retract(False)
+        used = self.feed_ratio(self.width) * distances_along(line)
+        if widths.size:
+            ratios = self.feed_ratio((widths[:-1, 0] + widths[1:, 0]) / 2)
+            used = np.r_[0, np.cumsum(ratios * np.diff(distances_along(line)))]
         # Rounding the running total carries each remainder forward.
-        total = self.filament + self.feed_ratio * distances_along(line)
+        total = self.filament + used
         self.program.follow(line, np.diff(np.round(total, 5)), self.z if joined else None)
         self.filament, self.placed = float(total[-1]), True
 
@@ -140,7 +155,7 @@ def _plate_layer(low: Array, high: Array, pitch: float, axis: int) -> Array:
 
 
 def _heights(line: Array, toolpath: Toolpath, relief: Array) -> Array:
-    x, y = ((line - margin_of(toolpath)) / extent_of(toolpath)).T
+    x, y = ((line[:, :2] - margin_of(toolpath)) / extent_of(toolpath)).T
     rows = np.clip(((1 - y) * relief.shape[0]).astype(int), 0, relief.shape[0] - 1)
     heights: Array = relief[
         rows, np.clip((x * relief.shape[1]).astype(int), 0, relief.shape[1] - 1)
@@ -155,9 +170,9 @@ def _relief_layers(
     layers: list[list[Array]] = [list(paths), *([] for _ in range(count - 1))]
     shortest = SHORTEST_BEAD * toolpath.line_width
     for path in paths:
-        along = distances_along(path)
+        along = distances_along(path[:, :2])
         along = np.union1d(along, np.arange(0, along[-1], shortest))
-        path = at_distances(path, along)
+        path = at_distances(path, along, 2)
         reached = np.rint(_heights(path, toolpath, relief) * (count - 1))
         for level in range(1, count):
             spans = [
@@ -182,11 +197,11 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
     modes = ("G90", "M83", "G92 E0")
     program.add(*modes)
     plate, count = _layer_counts(toolpath, options)
-    paths = fitting.fit_chords(toolpath, options.tolerance, gentle=True)
+    paths = fitting.fit_chords(toolpath, options.tolerance, gentle=True, widths=True)
     layers = [paths] * count
     if toolpath.relief is not None:
         layers = _relief_layers(paths, toolpath, toolpath.relief, count)
-    points = np.concatenate(paths) + corner
+    points = np.concatenate(paths)[:, :2] + corner
     low, high = points.min(axis=0), points.max(axis=0)
     reach = min(PRIME_LENGTH, (options.bed or (0,))[0] - 2 * BORDER) / 2
     middle = corner[0] + toolpath.size[0] / 2
@@ -211,10 +226,13 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
         if level:
             nozzle.next_layer()
         # An open line runs back the way it came, so that the extrusion need not stop.
-        if level % 2 and not is_closed(lines[0]):
+        if level % 2 and not is_closed(lines[0][:, :2]):
             lines = [line[::-1] for line in lines[::-1]]
         for place, line in enumerate(lines):
-            nozzle.lay(line + corner, None if place else "External perimeter")
+            nozzle.lay(
+                line + np.pad(corner, (0, line.shape[1] - 2)),
+                None if place else "External perimeter",
+            )
     nozzle.park()
     program.template("end")
     needs_macro = plate and re.search(r"(?m)^PAUSE\b", texts.commands(options, "pause"))

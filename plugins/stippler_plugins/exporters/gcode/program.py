@@ -1,7 +1,9 @@
 """A G-code file in the making, with the time that it will take."""
 
+import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from stippler_plugins.exporters.gcode.options import GcodeOptions
 from stippler_plugins.exporters.numbers import each_row, number, rounded
 
 NEEDS = "; needs "  # opens a comment that the summary repeats
+POWER_STEPS = 1000  # at least, between no power and full; an S has the decimals for that many
 FLATTEST = 0.0005  # mm; an arc that bulges less is written as a line
 STRAIGHTEST = 1e-3  # 1/mm; an arc whose centre is over a metre away is written as a line
 SHORTEST_ARC = 0.02  # mm; rounding could turn a shorter one into a full circle
@@ -25,8 +28,9 @@ class GcodeProgram:
         # Grbl rejects an arc whose two radii differ by 0.005 mm.
         self._decimals = 5 if options.units == "inch" else 4 if arcs else 3
         self._chunks: list[str] = []
-        self._texts: dict[tuple[str, float], str] = {}  # the profile's, by key and depth
+        self._texts: dict[tuple[str, float, float | None], str] = {}  # the profile's, filled in
         self.seconds = 0.0
+        self._at_full_feed = self._as_planned = 0.0  # seconds along the line
         self._safe_feeds = {"look-ahead": np.inf, "serial link": np.inf}
         self.position = np.zeros(2)
 
@@ -37,17 +41,22 @@ class GcodeProgram:
         """Lines of your own. Empty ones are left out."""
         self._chunks.extend(f"{line}\n" for line in lines if line)
 
-    def template(self, key: str, z: float = 0.0) -> None:
-        """The profile's text of this name, such as "tool_on". `z` fills in its {z}."""
-        if (key, z) not in self._texts:
-            self._texts[key, z] = texts.filled(self.options, key, z, self._decimals)
-        self.add(self._texts[key, z])
+    def template(self, key: str, z: float = 0.0, power: float | None = None) -> None:
+        """The profile's text of this name, such as "tool_on".
+
+        `z` fills in its {z}, and `power`, in per cent, replaces the profile's in its {power}.
+        """
+        if (key, z, power) not in self._texts:
+            options = replace(self.options, power=power or self.options.power)
+            self._texts[key, z, power] = texts.filled(options, key, z, self._decimals)
+        self.add(self._texts[key, z, power])
 
     def open(self, toolpath: Toolpath) -> None:
         """The title, the unit, G90 and the profile's start text."""
+        widths = " to ".join(number(w) for w in (toolpath.line_width, toolpath.max_width) if w)
         self.add(
             f"; stippler: {plain_text(toolpath.title)}",
-            f"; {size_text(toolpath.size)}, line {number(toolpath.line_width)} mm wide",
+            f"; {size_text(toolpath.size)}, line {widths} mm wide",
             "G20" if self.options.units == "inch" else "G21",
             "G90",
         )
@@ -71,30 +80,52 @@ class GcodeProgram:
         kept: Array = rows[np.r_[True, np.diff(rows[:, :2], axis=0).any(axis=1)]]
         return kept
 
-    def follow(self, rows: Array, extrusion: Array | None = None, z: float | None = None) -> None:
+    def follow(
+        self,
+        rows: Array,
+        extrusion: Array | None = None,
+        z: float | None = None,
+        *,
+        powers: Array | None = None,
+        heights: Array | None = None,
+    ) -> None:
         """From the first of these snapped rows of x, y and maybe curvature through the rest.
 
-        `extrusion` is the filament of each move. The first move rises to `z`.
+        For each move, `extrusion` is its filament, `powers` its power in per cent, and `heights`
+        the Z at which it ends. The first move rises to `z`.
         """
         if len(rows) < 2:
             return
         points, digits = rows[:, :2], f"%.{self._decimals}f"
-        pattern, ends = f" X{digits} Y{digits}", points[1:] / self._unit
-        curvatures = np.zeros(len(ends))
+        pattern, columns = f" X{digits} Y{digits}", [points[1:] / self._unit]
+        curvatures, code = np.zeros(len(points) - 1), "G1"
+        if heights is not None:
+            pattern += f" Z{digits}"
+            columns.append(rounded(heights / self._unit, self._decimals))
         if extrusion is not None:
-            text = each_row(f"G1{pattern} E%.5f\n", np.column_stack([ends, extrusion]))
-        elif rows.shape[1] == 2:
-            text = each_row(f"G1{pattern}\n", ends)
-        else:
+            pattern += " E%.5f"
+            columns.append(extrusion)
+        elif rows.shape[1] > 2:
             curvatures, offsets = _arcs(points, rows[1:, 2])
+            code, pattern = "G%d", pattern + f" I{digits} J{digits}"
             codes = np.where(curvatures == 0, 1, np.where(curvatures < 0, 2, 3))
-            table = np.column_stack([codes, ends, rounded(offsets / self._unit, self._decimals)])
-            text = each_row(f"G%d{pattern} I{digits} J{digits}\n", table)
-            text = text.replace(f" I{digits} J{digits}" % (0, 0), "")
+            columns = [codes, *columns, rounded(offsets / self._unit, self._decimals)]
+        if powers is not None:
+            span = self.options.power_max - self.options.power_min
+            pattern += f" S%.{max(math.ceil(math.log10(POWER_STEPS / span)), 0)}f"
+            columns.append(texts.s_value(self.options, powers))
+        text = each_row(f"{code}{pattern}\n", np.column_stack(columns))
+        text = text.replace(f" I{digits} J{digits}" % (0, 0), "")
         rise = "" if z is None else f" Z{self._length(z)}"
         self._chunks.append(text.replace("\n", f"{rise} F{self._length(self.options.feed)}\n", 1))
         plan = planner.plan(points, curvatures, len(text), self.options)
-        self.seconds += plan.seconds
+        seconds = plan.seconds
+        if heights is not None:  # the feed is measured along the slope
+            steps = norms(np.diff(points, axis=0))
+            seconds *= np.hypot(steps, np.diff(heights, prepend=heights[0])).sum() / steps.sum()
+        self.seconds += seconds
+        self._as_planned += seconds
+        self._at_full_feed += plan.length / self.options.feed * 60
         self._safe_feeds["look-ahead"] = min(self._safe_feeds["look-ahead"], plan.lookahead_feed)
         self._safe_feeds["serial link"] = min(self._safe_feeds["serial link"], plan.link_feed)
         self.position = points[-1]
@@ -109,12 +140,15 @@ class GcodeProgram:
                 f"At this feed the moves outrun the machine's {cause}, so it will stutter. "
                 f"--gcode-feed {max(int(feed) // 10 * 10, 1)} holds.",
             )
-        written = list(dict.fromkeys(key for key, _ in self._texts))
+        written = list(dict.fromkeys(key for key, *_ in self._texts))
         closing = [key for key in written if key in ("tool_off", "end")]
         opening = [key for key in written if key in ("start", "warm_up", "tool_on")]
         warnings += tuple(texts.left_running(self.options, opening, closing))
         text = "".join(self._chunks)
-        figures = {"time_s": round(self.seconds, 1), **(figures or {})}
+        timing = {"time_s": round(self.seconds, 1)}
+        if self._as_planned:
+            timing["feed_held_percent"] = round(100 * self._at_full_feed / self._as_planned, 1)
+        figures = {**timing, **(figures or {})}
         if needs := re.findall(f"\\n{NEEDS}(.*)", text):
             figures["needs"] = "; ".join(dict.fromkeys(needs))
         return Output(text.encode("ascii"), figures, warnings)

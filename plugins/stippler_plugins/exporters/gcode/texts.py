@@ -1,6 +1,7 @@
 """A profile's G-code texts: filling them in, and reading what they do."""
 
 import re
+from typing import Any
 
 from stippler.plugin import StipplerError
 from stippler_plugins.exporters.gcode.options import GcodeOptions
@@ -22,10 +23,15 @@ RUNNING = {
 }
 
 
+def s_value(options: GcodeOptions, power: Any) -> Any:
+    """Of a power in per cent, or of an array of them."""
+    return options.power_min + (options.power_max - options.power_min) * power / 100
+
+
 def filled(options: GcodeOptions, key: str, z: float = 0.0, decimals: int = 3) -> str:
     """A profile's text with its {placeholders} replaced."""
     unit = 25.4 if options.units == "inch" else 1.0
-    power = options.power_min + (options.power_max - options.power_min) * options.power / 100
+    power = s_value(options, options.power)
     lengths = {"z": z} | {name: getattr(options, name) for name in LENGTHS}
     values = {name: number(length / unit, decimals) for name, length in lengths.items()}
     values |= {"power": number(power), "power_max": number(options.power_max)}

@@ -3,6 +3,7 @@
 import base64
 import html
 import json
+import math
 import string
 from pathlib import Path
 
@@ -37,16 +38,24 @@ class Html(Exporter[NoOptions]):
     def needs(self, options: NoOptions) -> Needs:
         return Needs(dimensions=(3, 2), stock="none")
 
+    def width_rate(self, options: NoOptions, least: float, most: float) -> float:
+        return math.inf
+
     def export(self, toolpath: Toolpath, options: NoOptions) -> bytes:
         layers = []
         for layer in toolpath.layers:
             lines = list(layer.strokes)
             if not layer.tints:  # which belong to the points
-                lines = fitting.fit_chords(toolpath, toolpath.line_width / FINENESS, layer)
+                tolerance = (toolpath.max_width or toolpath.line_width) / FINENESS
+                lines = fitting.fit_chords(
+                    toolpath, tolerance / (1 + bool(layer.widths)), layer, widths=True
+                )
+            rows = np.concatenate(lines)
             layers.append(
                 {
                     "colour": layer.colour,
-                    "points": _encoded(np.concatenate(lines), "<f4"),
+                    "points": _encoded(rows[:, : toolpath.dimension], "<f4"),
+                    "widths": layer.widths and _encoded(rows[:, -1], "<f4"),
                     "counts": [len(line) for line in lines],
                     "tints": layer.tints and _encoded(np.concatenate(layer.tints) * 255, "u1"),
                 }
@@ -57,10 +66,11 @@ class Html(Exporter[NoOptions]):
             "background": toolpath.background,
             "layers": layers,
         }
+        widths = (toolpath.line_width, toolpath.max_width)
         facts = {
             "Size": size_text(toolpath.size),
             "Length": length_text(toolpath.length),
-            "Line width": f"{toolpath.line_width:.3g}mm",
+            "Line width": " to ".join(f"{each:.3g}" for each in widths if each) + "mm",
             "Strokes": str(len(toolpath.strokes)),
             "Manifold": toolpath.manifold,
         }

@@ -1,6 +1,7 @@
 """A picture of the line at its true width; in 3D, a shaded wire."""
 
 import io
+import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ import numpy as np
 import scipy
 
 from stippler.plugin import Array, Exporter, Layer, Needs, Toolpath, distances_along, option, rgb
+from stippler_plugins.exporters.polylines import widths_beside
 from stippler_plugins.exporters.previews.view import ViewOptions, camera, idle_view, seen
 
 PIXELS_A_WIDTH = 4  # across the line, by default
@@ -47,6 +49,9 @@ class Png(Exporter[PngOptions]):
     def needs(self, options: PngOptions) -> Needs:
         return Needs(dimensions=(3, 2), stock="none")
 
+    def width_rate(self, options: PngOptions, least: float, most: float) -> float:
+        return math.inf
+
     def check(self, toolpath: Toolpath, options: PngOptions) -> None:
         camera(options.view)
 
@@ -61,7 +66,8 @@ class Png(Exporter[PngOptions]):
         if toolpath.dimension == 3:
             toolpath = seen(toolpath, options.view)
         longest = max(toolpath.size[:2])
-        fine_enough = PIXELS_A_WIDTH * longest / toolpath.line_width
+        usual = (toolpath.line_width + (toolpath.max_width or toolpath.line_width)) / 2
+        fine_enough = PIXELS_A_WIDTH * longest / usual
         pixels = options.pixels or int(np.clip(fine_enough, FEWEST_PIXELS, MOST_PIXELS))
         if toolpath.dimension == 3:
             # Drawn twice as large and reduced, as depth gives no coverage to antialias by.
@@ -100,11 +106,13 @@ class Canvas:
     def __init__(self, toolpath: Toolpath, scale: float) -> None:
         self.scale, self.height = scale, toolpath.size[1]
         self.columns, self.rows = (max(round(side * scale), 1) for side in toolpath.size[:2])
-        self.radius = min(toolpath.line_width * scale / 2, max(self.rows, self.columns) / 4)
+        widest = toolpath.max_width or toolpath.line_width
+        self.radius = min(widest * scale / 2, max(self.rows, self.columns) / 4)
         self.border = int(self.radius) + 3
         self.stride = self.columns + 2 * self.border
         self.count = self.stride * (self.rows + 2 * self.border)
-        self.step = max(DAB_STEP * self.radius**0.5, LEAST_DAB_STEP) / scale
+        thinnest = self.radius * toolpath.line_width / widest
+        self.step = max(DAB_STEP * thinnest**0.5, LEAST_DAB_STEP) / scale
 
     def stamps(self, dabs: Array) -> Iterator[tuple[Array, Array, Array]]:
         """For each offset within the line's reach: pixels, and their x and y from each dab."""
@@ -131,15 +139,27 @@ def _drawing(toolpath: Toolpath, scale: float) -> Array:
     dark = background.mean() < 0.5
     image = np.full((canvas.rows, canvas.columns, channels), abs(dark - background[:channels]))
     for layer, ink in zip(toolpath.layers, inks, strict=True):
-        nearest = np.full(canvas.count, np.inf, np.float32)
-        for pixels, x, y in canvas.stamps(_dabs(layer.strokes, 2, canvas.step)):
-            np.minimum.at(nearest, pixels, x * x + y * y)
-        covered = np.clip(
-            canvas.radius + 0.5 - np.sqrt(canvas.cropped(nearest)), 0, min(2 * canvas.radius, 1)
-        )
+        covered = _swelling_cover(layer, canvas) if layer.widths else _cover(layer, canvas)
         image *= 1 - covered * (1 - abs(dark - ink[:channels]))
     result: Array = abs(dark - image)
     return result
+
+
+def _cover(layer: Layer, canvas: Canvas) -> Array:
+    nearest = np.full(canvas.count, np.inf, np.float32)
+    for pixels, x, y in canvas.stamps(_dabs(layer.strokes, 2, canvas.step)):
+        np.minimum.at(nearest, pixels, x * x + y * y)
+    inside = canvas.radius + 0.5 - np.sqrt(canvas.cropped(nearest))
+    return np.asarray(np.clip(inside, 0, min(2 * canvas.radius, 1)))
+
+
+def _swelling_cover(layer: Layer, canvas: Canvas) -> Array:
+    dabs = _dabs(widths_beside(layer), 2, canvas.step)
+    radii = np.minimum(dabs[:, 2] * canvas.scale / 2, canvas.radius).astype(np.float32)
+    covered = np.zeros(canvas.count, np.float32)
+    for pixels, x, y in canvas.stamps(dabs):
+        np.maximum.at(covered, pixels, np.minimum(radii + 0.5 - np.hypot(x, y), 2 * radii))
+    return np.minimum(canvas.cropped(covered), 1)
 
 
 def _tinted(layer: Layer) -> list[Array]:

@@ -3,7 +3,7 @@ const scene = JSON.parse(document.getElementById("scene").textContent);
 const canvas = document.querySelector("canvas"), pen = canvas.getContext("2d");
 const slider = document.getElementById("done"), button = document.getElementById("play");
 const dimension = scene.size.length, solid = dimension === 3;
-const SHEETS = 24, PLAY_SECONDS = 30, WIRE = [150, 78, 34];
+const SHEETS = 24, WIDTH_STEP = 1.03, PLAY_SECONDS = 30, WIRE = [150, 78, 34];
 const home = {azimuth: 0.61, elevation: 0.35, zoom: 1, x: 0, y: 0};
 let view = {...home}, playing = false, lastFrame = 0, queued = false, drag = null;
 
@@ -11,19 +11,27 @@ const bytes = text => Uint8Array.from(atob(text), letter => letter.charCodeAt(0)
 const rgb = colour => [1, 3, 5].map(at => parseInt(colour.slice(at, at + 2), 16));
 const stock = rgb(scene.background), dark = stock[1] < 128;
 
-// Each segment is [start, end, colour, length drawn before it]; a dot has equal ends.
+// Each segment is [start, end, nib, length drawn before it]; a dot has equal ends.
+// Segments that share a nib, which is a colour and a width, are painted together.
 const segments = [];
 let total = 0;
 for (const layer of scene.layers) {
   const points = new Float32Array(bytes(layer.points).buffer), tints = layer.tints && bytes(layer.tints);
   const point = index => points.subarray(dimension * index, dimension * (index + 1));
   const plain = solid && scene.layers.length === 1 ? WIRE : rgb(layer.colour);
+  const widths = layer.widths && new Float32Array(bytes(layer.widths).buffer), nibs = new Map();
+  const nibFor = width => {
+    const size = Math.round(Math.log(width / scene.width) / Math.log(WIDTH_STEP));
+    if (!nibs.has(size)) nibs.set(size, {colour: plain, width: scene.width * WIDTH_STEP ** size});
+    return nibs.get(size);
+  };
   let first = 0;
   for (const count of layer.counts) {
     for (let index = first + (count > 1); index < first + count; index++) {
-      const start = point(Math.max(index - 1, first)), end = point(index);
-      const colour = tints ? tints.subarray(3 * index, 3 * index + 3) : plain;
-      segments.push([start, end, colour, total]);
+      const before = Math.max(index - 1, first), start = point(before), end = point(index);
+      const width = widths ? (widths[before] + widths[index]) / 2 : scene.width;
+      const nib = tints ? {colour: tints.subarray(3 * index, 3 * index + 3), width} : nibFor(width);
+      segments.push([start, end, nib, total]);
       total += Math.hypot(...end.map((value, axis) => value - start[axis])) || scene.width;
     }
     first += count;
@@ -57,17 +65,18 @@ function paint() {
   // Far sheets are painted first and paler, which is all the depth that a wire needs.
   const sheets = Array.from({length: SHEETS + 1}, () => new Map());
   let tool = null;
-  for (const [start, end, colour, before] of segments) {
+  for (const [start, end, nib, before] of segments) {
     if (before > drawn) break;
     const from = project(start);
     tool = project(end);
     const sheet = sheets[Math.round(tool[2] * SHEETS)];
-    if (!sheet.has(colour)) sheet.set(colour, []);
-    sheet.get(colour).push(from[0], from[1], tool[0] + 0.01, tool[1]);
+    if (!sheet.has(nib)) sheet.set(nib, []);
+    sheet.get(nib).push(from[0], from[1], tool[0] + 0.01, tool[1]);
   }
-  Object.assign(pen, {lineWidth: scene.width * scale, lineCap: "round"});
+  pen.lineCap = "round";
   if (!solid && scene.layers.length > 1) pen.globalCompositeOperation = dark ? "screen" : "multiply";
-  sheets.forEach((sheet, level) => sheet.forEach((ends, colour) => {
+  sheets.forEach((sheet, level) => sheet.forEach((ends, {colour, width}) => {
+    pen.lineWidth = width * scale;
     const strength = 0.12 + 0.88 * (level / SHEETS) ** 1.3;
     pen.strokeStyle = `rgb(${Array.from(colour, (value, c) => stock[c] + (value - stock[c]) * strength)})`;
     pen.beginPath();

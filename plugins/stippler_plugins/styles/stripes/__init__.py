@@ -1,0 +1,98 @@
+"""A start of long strokes: stripes along a flat picture's forms, stitched into one line.
+
+Lengths are in line spacings, unless they say otherwise.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from stippler.plugin import Array, Manifold, Start, norms
+from stippler_plugins.grid import Grid
+from stippler_plugins.styles.starts import missed_islands, start_with_bridges
+from stippler_plugins.styles.stripes.forms import directions
+from stippler_plugins.styles.stripes.ground import Ground, find_ground
+from stippler_plugins.styles.stripes.loops import Loops, respaced, rings, smoothed, zero_loops
+from stippler_plugins.styles.stripes.narrows import Narrows, find_narrows
+from stippler_plugins.styles.stripes.phase import wave
+from stippler_plugins.styles.stripes.stitching import stitched
+from stippler_plugins.styles.stripes.targets import bridges_of, own_ink
+
+RIM = 0.35  # local spacings that a stripe keeps from blank ground and from the picture's edge
+SMALLEST_LOOP = 3.5  # local spacings round; a shorter one would only be a knot
+ISLAND_RING = 0.4  # the radius of the loop that an island gets if no stripe reaches it
+# A start that is a little too long settles calmly, where a short one would buckle to grow.
+SURPLUS = 1.02
+# Far-apart strokes hold each other less, and would waver. So they are calmed by the square of
+# their spacing, up to this spacing, as it is after this blur.
+FURTHEST_APART, CALM_BLUR = 5, 2
+
+
+def stripe_start(
+    manifold: Manifold, grid: Grid, length: float, turn: float, rng: np.random.Generator
+) -> Start | None:
+    """None if the line is too short to make a stripe.
+
+    The strokes are turned from the picture's forms by `turn` radians.
+    """
+    spacing, ground = manifold.spacing(length), find_ground(manifold, grid, length)
+    sheet, across = ground.sheet, directions(ground, spacing, turn, rng)
+    if manifold.extent != grid.extent:
+        grid = _for_stretch(grid, sheet.resized(across, grid.masses.shape), manifold.extent)
+        ground = find_ground(manifold, grid, length)
+    narrows = find_narrows(ground, spacing)
+    loops = _stripes(manifold, ground, narrows, across, ground.solid & (not turn), spacing)
+    if not len(loops.counts):
+        return None
+    islands = missed_islands(grid, loops.points, length, spacing)
+    loops += rings(manifold, islands, ISLAND_RING * spacing)
+    line, is_stitch = stitched(loops, manifold, partial(sheet.at, ground.sharp), spacing, rng)
+
+    normals = np.exp(0.5j * np.angle(across))
+    tone = sheet.resized(np.where(ground.depth > 0, ground.density * spacing, 1), across.shape)
+    apart = 1 / np.clip(sheet.blurred(tone, CALM_BLUR * spacing), 1 / FURTHEST_APART, 1)
+
+    def vectors(points: Array) -> Array:
+        found = sheet.at(normals, points)
+        return np.stack([found.real, found.imag]).T.astype(points.dtype)
+
+    outline = bridges_of(manifold, line, is_stitch, ground, spacing)
+    start = start_with_bridges(outline, grid, length, spacing)
+    start = replace(start, across=vectors, calming=partial(sheet.at, apart**2))
+    if narrows is None:
+        return start
+    wanted = grid.holding(grid.masses * length)
+    natural = own_ink(manifold, line, is_stitch, ground, narrows.clean, wanted, spacing)
+    return replace(start, natural=natural)
+
+
+def _for_stretch(grid: Grid, across: Array, layout: tuple[float, ...]) -> Grid:
+    """Where the layout stretches one axis, strokes along it come out longer, so fewer will do."""
+    x, y = np.divide(layout, grid.extent) ** 2
+    masses = grid.masses / np.sqrt(x + y + (y - x) * across.real).astype(np.float32)
+    return grid.holding(masses / masses.sum())
+
+
+def _stripes(
+    manifold: Manifold,
+    ground: Ground,
+    narrows: Narrows | None,
+    across: Array,
+    outlined: Array,
+    spacing: float,
+) -> Loops:
+    """Where `outlined` holds, they are copies of the outline."""
+    sheet, density = ground.sheet, partial(ground.sheet.at, ground.density)
+    room = np.minimum(ground.depth, sheet.to_edge(ground.depth.shape)) * ground.density
+    field = -np.cos(np.pi * ground.density * ground.depth)
+    if not np.array_equal(outlined, ground.depth > 0):
+        free = wave(sheet, SURPLUS * ground.density, across, ground.depth)
+        field = np.where(outlined, field, free)
+    field = np.minimum(field, np.pi * (room - RIM))
+    if narrows:
+        field += narrows.share * (narrows.wave - field)
+    loops = zero_loops(sheet, np.where(ground.depth > 0, field, -1))
+    sizes = np.bincount(loops.owner, norms(loops.steps(manifold)) * density(loops.points))
+    loops = respaced(loops.only(sizes > SMALLEST_LOOP), manifold, density, spacing)
+    return smoothed(loops, manifold)

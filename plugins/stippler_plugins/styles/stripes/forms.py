@@ -1,0 +1,72 @@
+"""Which way strokes run: along a picture's clear edges and outlines, and calmly between them.
+
+A direction is held as a complex number of twice its angle, so that opposite ones agree.
+Lengths are in line spacings.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stippler.plugin import Array
+from stippler_plugins.styles.stripes.ground import Ground
+from stippler_plugins.styles.stripes.sheet import Sheet
+
+
+@dataclass(frozen=True)
+class Edges:
+    blur: float  # finer detail than this turns no stroke
+    faint: float  # of the range of tones in a spacing: from here an edge counts, and at twice fully
+    steady: float  # over this distance it must keep its direction, or it is texture
+    reaches: dict[float, float]  # the blurs through which it acts, with their weights
+
+
+CELL = 1.5
+LEAST_RANGE = 0.2  # of black; in a flatter picture, faint edges stay faint
+# Strokes that follow all shading make a face look wrinkled. So large forms act only from afar,
+# and only sharp features, such as eyes and lips, turn the strokes beside them.
+FORMS = Edges(blur=2, faint=0.033, steady=8, reaches={14: 1.0, 40: 1.2})
+FEATURES = Edges(blur=0.8, faint=0.06, steady=2, reaches={1.5: 0.8})
+# Where no edge is near, strokes rise to the right, across the level lines of a face.
+REST, REST_ANGLES = 0.1, (0.76, 0.88)  # its weight, and the radians that the seed chooses between
+# Strokes that turn must fork, and in black each fork leaves a speck. So there they run straight.
+DARK, DARK_BLUR = 0.66, 2  # the tone from which they do, after this blur
+DARK_RADIUS = 7  # of the smallest such patch; in a narrower one they follow its edges
+OUTLINE = 30  # the weight of a solid shape's nearest outline, which decides alone
+
+
+def directions(ground: Ground, spacing: float, turn: float, rng: np.random.Generator) -> Array:
+    """Unit numbers, across the strokes."""
+    sheet, shape = ground.sheet, ground.sheet.shape_for(CELL * spacing)
+    tone = sheet.resized(np.minimum(ground.sharp * spacing, 1), shape)
+    total = np.full(shape, -REST * np.exp(2j * rng.uniform(*REST_ANGLES)), np.complex64)
+    for kind in (FORMS, FEATURES):
+        edges = _clear_edges(sheet, tone, kind, spacing)
+        for reach, weight in kind.reaches.items():
+            total += weight * sheet.blurred(edges, reach * spacing)
+    total = _straight_in_black(sheet, total, tone, spacing) * np.complex64(np.exp(2j * turn))
+    if ground.solid.any() and not turn:
+        inwards = sheet.slope(sheet.blurred(ground.depth, spacing / 2))
+        total += OUTLINE * sheet.resized(inwards**2 * ground.solid, shape)
+    return np.asarray(total / (abs(total) + 1e-12))
+
+
+def _straight_in_black(sheet: Sheet, total: Array, tone: Array, spacing: float) -> Array:
+    """With one direction in each broad dark patch: that which its edges most often have."""
+    radius = DARK_RADIUS * spacing
+    cores = sheet.depth(sheet.blurred(tone, DARK_BLUR * spacing) > DARK) > radius
+    if not cores.any():
+        return total
+    label, _ = sheet.parts(cores | (sheet.depth(~cores) < radius))
+    x, y = (np.bincount(label.ravel(), each.ravel()) for each in (total.real, total.imag))
+    usual = np.exp(1j * np.arctan2(y, x)).astype(np.complex64)
+    return np.where(label > 0, usual[label], total / (abs(total) + 1e-12))
+
+
+def _clear_edges(sheet: Sheet, tone: Array, kind: Edges, spacing: float) -> Array:
+    tones = max(float(np.ptp(np.percentile(tone, (1, 99)))), LEAST_RANGE)
+    slope = sheet.slope(sheet.blurred(tone, kind.blur * spacing)) * (spacing / tones)
+    steepness, reach = abs(slope), kind.steady * spacing
+    strength = np.clip(steepness / kind.faint - 1, 0, 1)
+    agreement = abs(sheet.blurred(slope**2, reach)) / (sheet.blurred(steepness**2, reach) + 1e-12)
+    return np.asarray(strength * (agreement * slope / (steepness + 1e-12)) ** 2)

@@ -1,0 +1,75 @@
+"""Where a picture has ink, and how deep each cell lies in it.
+
+Lengths are in line spacings, unless they say otherwise.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from stippler.plugin import Array, Manifold, neighbour_tree, norms
+from stippler_plugins.grid import BLANK, Grid
+from stippler_plugins.styles.stripes.loops import zero_points
+from stippler_plugins.styles.stripes.sheet import Sheet
+
+CELLS, MOST_CELLS = 2, 4096  # to a line spacing, and along a unit of length
+OUTLINE = 0.4  # of the darkest tone beside blank ground: where a soft outline is taken to be
+SOFT = 3  # stripes follow the density blurred by this much, and descent adds the detail
+EXACT = 6  # down to this depth, the distance to the outline is measured within the cells
+INNER, SOLID = 1.2, 0.05  # below this depth, a solid shape's tone varies by at most this share
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """Fields on one grid. Densities are line length per area."""
+
+    sheet: Sheet
+    sharp: Array  # the density, as the picture has it
+    density: Array  # blurred, but not across an outline
+    depth: Array  # the distance from blank ground, which is negative there
+    solid: Array  # whether a cell is in a shape of one tone
+
+
+def find_ground(manifold: Manifold, grid: Grid, length: float) -> Ground:
+    spacing = manifold.spacing(length)
+    sheet = Sheet(grid.extent, _plain_seams(manifold, grid.extent))
+    shape = sheet.shape_for(max(spacing / CELLS, 1 / MOST_CELLS))
+    sharp = sheet.resized(grid.masses, shape) * np.float32(length / grid.cell_volume)
+    least = BLANK / spacing
+    beside_blank = scipy.ndimage.minimum_filter(sharp, 5, mode=sheet.modes) <= least
+    nearby = scipy.ndimage.maximum_filter(sharp, 3, mode=sheet.modes)
+    inside = sharp - np.maximum(OUTLINE * nearby * beside_blank, least)
+    inked = inside > 0
+    density = sheet.blurred_within(sharp, inked, SOFT * spacing)
+    depth = sheet.depth(inked)
+    near = inked & (depth < EXACT * spacing)
+    if near.any() and not inked.all():
+        outline = zero_points(sheet, inside)
+        centres = (np.argwhere(near) + 0.5) * sheet.sides(depth)
+        search = neighbour_tree(manifold.embed(outline))
+        depth[near] = np.maximum(search.query(manifold.embed(centres), workers=2)[0], 1e-9)
+    solid = _solid_density(sheet, sharp, depth, spacing)
+    return Ground(sheet, sharp, np.where(solid > 0, solid, density), depth, solid > 0)
+
+
+def _plain_seams(manifold: Manifold, extent: tuple[float, ...]) -> tuple[bool, ...]:
+    """Stripes run over a seam that joins each place to the one opposite, and turn at any other."""
+    inside, sides = np.full((2, 2), 0.25) * extent, np.diag(extent)
+    inside[np.diag_indices(2)] = 0
+    gaps = norms(manifold.log(inside, inside + sides))
+    return tuple((gaps < 1e-6 * min(extent)).tolist())
+
+
+def _solid_density(sheet: Sheet, sharp: Array, depth: Array, spacing: float) -> Array:
+    """In each shape of one tone, its density; and 0 elsewhere."""
+    label, count = sheet.parts(depth > 0)
+    # A stroke too thin to have an inside counts as even.
+    inner = depth > INNER * spacing
+    cells, total, squares = (
+        np.bincount(label[inner], sharp[inner] ** power, count + 1) for power in range(3)
+    )
+    thin = np.bincount(label.ravel(), sharp.ravel()) / np.maximum(np.bincount(label.ravel()), 1)
+    means = np.where(cells > 0, total / np.maximum(cells, 1), thin)
+    is_even = (squares * cells <= (1 + SOLID**2) * total**2) & (not label.all())
+    return np.asarray((means * is_even).astype(np.float32)[label] * (label > 0))

@@ -1,0 +1,89 @@
+"""One closed line from many loops: two loops become one when they exchange a step each."""
+
+import numpy as np
+import scipy
+
+from stippler.plugin import Array, Manifold, dots, neighbour_tree, norms, unit
+from stippler_plugins.styles.directions import Field
+from stippler_plugins.styles.outline import BRIDGE
+from stippler_plugins.styles.stripes.loops import Loops
+from stippler_plugins.styles.tree import BARE, BLANK_COST, bareness, joining_parts
+
+NEIGHBOURS = 7  # the nearest steps, itself included, with which a step may be exchanged
+TURNING = 0.5  # the share of its cost that a stitch saves at each end where the line turns anyway
+SCATTER = 0.25  # of the cost is chance, or the stitches of parallel loops would form a seam
+ASKEW = 4.0  # the factor on the cost of a stitch whose strands would cross each other or a line
+LONG = 2.0  # line spacings; only a longer stitch can pass over blank ground
+LEAD = 0.7  # line spacings in which a bridge's strands reach their lanes
+
+
+def stitched(
+    loops: Loops, manifold: Manifold, density: Field, spacing: float, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """The line's points, and for each whether the step from it is part of a stitch."""
+    one, other = _stitches(loops, manifold, density, spacing, rng)
+    following = loops.following
+    for a, b in zip(one.tolist(), other.tolist(), strict=True):
+        following[a], following[b] = following[b], following[a]
+    order, successor = [0], following.tolist()
+    for _ in range(len(successor) - 1):
+        order.append(successor[order[-1]])
+    walk = np.array(order)
+    is_stitch = (following != loops.following)[walk]
+
+    # A bridge's two strands might lie on each other, so each keeps to the right of its middle.
+    middles = manifold.exp(loops.points, loops.steps(manifold) / 2)
+    starts = middles[walk]
+    spans = manifold.log(starts, middles[np.argsort(loops.following)[following[walk]]])
+    halfway = manifold.exp(starts, spans / 2)
+    is_bare = density(halfway) * norms(spans) < BARE
+    bridges = np.flatnonzero(is_stitch & is_bare & (norms(spans) > LONG * spacing))
+    ahead = unit(spans[bridges]) * spacing
+    aside = ahead[:, ::-1] * [BRIDGE / 2, -BRIDGE / 2]
+    lanes = [
+        manifold.exp(starts[bridges], along + aside)
+        for along in (LEAD * ahead, spans[bridges] - LEAD * ahead)
+    ]
+    after = np.tile(bridges + 1, 2)
+    line = np.insert(loops.points[walk], after, np.concatenate(lanes), axis=0)
+    return manifold.confine(line), np.insert(is_stitch, after, True)
+
+
+def _stitches(
+    loops: Loops, manifold: Manifold, density: Field, spacing: float, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """The pairs of steps that join all loops most cheaply."""
+    owner, steps, count = loops.owner, loops.steps(manifold), len(loops.counts)
+    if count == 1:
+        return np.empty(0, int), np.empty(0, int)
+    middles = manifold.exp(loops.points, steps / 2)
+    places = manifold.embed(middles)
+    near = neighbour_tree(places).query(places, NEIGHBOURS, workers=2)[1]
+    one, column = np.nonzero(owner[near] != owner[:, None])
+    pairs = joining_parts(places, np.column_stack([one, near[one, column]]), owner)
+    one, other = pairs.T
+
+    links = manifold.log(middles[one], middles[other])
+    lengths, heading = norms(links), unit(steps)
+    left = heading[:, ::-1] * [-1, 1]
+    # Between neighbouring loops, each sees the other on the same side.
+    facing = dots(unit(links), left[one]) * -dots(unit(links), left[other])
+    turns = norms(heading[loops.following] - heading)
+    turns[loops.following] += turns.copy()
+    saving = 1 - TURNING * np.minimum(turns / 1.5, 1)
+    costs = lengths * saving[one] * saving[other] * (1 + SCATTER * rng.random(len(one)))
+    costs *= 1 + (ASKEW - 1) * np.clip(1 - 2 * facing, 0, 1)
+    long = np.flatnonzero(lengths > LONG * spacing)
+    bare = bareness(manifold, middles[one[long]], links[long], density).mean(axis=1)
+    costs[long] += BLANK_COST * bare * lengths[long]
+
+    ends = np.sort(owner[pairs], axis=1)
+    order = np.argsort(costs, kind="stable")
+    cheapest = order[np.unique(ends[order] @ [count, 1], return_index=True)[1]]
+    cheapest = cheapest[np.argsort(costs[cheapest], kind="stable")]
+    # Only the order of the costs matters to the tree, so each weight can name its pair.
+    graph = scipy.sparse.csr_matrix(
+        (np.arange(1.0, len(cheapest) + 1), tuple(ends[cheapest].T)), shape=(count, count)
+    )
+    chosen = cheapest[scipy.sparse.csgraph.minimum_spanning_tree(graph).data.astype(int) - 1]
+    return one[chosen], other[chosen]

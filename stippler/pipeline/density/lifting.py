@@ -1,0 +1,81 @@
+"""`--tone auto` for parallel strokes: pale areas keep enough line to show their detail.
+
+Distances are in line spacings, and darkness runs from 0 to 1.
+"""
+
+import numpy as np
+import scipy
+
+from stippler.common.arrays import Array
+from stippler.pipeline.density.blurring import LineScale
+
+# The picture is split into broad forms and their detail.
+FORM_BLUR = 7  # anything smaller is detail
+FORM_EDGE = 0.12  # a larger step in darkness is an edge between forms, which gets no halo
+
+# The forms are lifted:
+PALEST = 0.155  # what white becomes where it is even, as in a sky
+BUSY_LIFT = 0.15  # what it gets more where it holds detail, as a face does
+# Shares of that, by the line's least width over its greatest. One that can get very thin needs
+# little help, and one that hardly can needs more, or its strokes would part.
+BY_WIDTH_RATIO = ((0.2, 0.4, 1), (0.2, 1.5, 1))
+FADING = 3.5  # the power of the lightness by which darker tones are lifted less
+PALE = 0.6  # only detail in paler tones than this counts
+BUSY, BUSY_BLUR = 0.05, 14  # the detail that counts fully, and the reach within which it does
+BUSY_SHARES = (0.15, 0.5)  # of that reach: from where it begins to count to where it does fully
+
+# Their detail is strengthened:
+DETAIL_GAIN = 1.6
+NOISE_BLUR, EDGE_BLUR, EDGE_GAIN = 0.4, 3, 0.55  # finer is noise; edges are what the line blurs
+FEATURE_GAIN = 1.25  # a dark feature on pale ground, such as an eye, gets so much more
+CLEAR_EDGE = 0.04  # a fainter one is sharpened less, or the shading of skin would become wrinkles
+LEAST_KEPT = 0.5  # of a tone; a light one has few lines, so to lighten it more would erase it
+
+# Highlights:
+HIGHLIGHT = 25  # the side of the largest blank that is a highlight, and not paper
+HIGHLIGHT_RIM = 0.3  # the darkest mean tone round one; in darker ground it is a glint, and stays
+
+
+def lifted(darkness: Array, drawn: Array, scale: LineScale, width_ratio: float) -> Array:
+    """`drawn` is 0 on blank paper and 1 on the picture."""
+    drawn = _with_highlights(drawn, darkness, scale)
+    forms = _forms(darkness, scale)
+    fine = scale.blur(darkness, NOISE_BLUR)
+    share = float(np.interp(width_ratio, *BY_WIDTH_RATIO))
+    lift = PALEST + BUSY_LIFT * share * _busyness(fine - forms, forms, drawn, scale)
+    ground = forms + lift * drawn * (1 - forms) ** FADING
+    edges = fine - scale.broadly(darkness, EDGE_BLUR)
+    edges *= np.minimum(np.sqrt(scale.broadly(edges**2, EDGE_BLUR)) / CLEAR_EDGE, 1)
+    edges += FEATURE_GAIN * np.maximum(edges, 0) * (1 - forms)
+    toned = ground + DETAIL_GAIN * (darkness - forms) + EDGE_GAIN * edges
+    return np.asarray(np.clip(np.maximum(toned, LEAST_KEPT * ground), 0, 1) * (drawn > 0))
+
+
+def _forms(darkness: Array, scale: LineScale) -> Array:
+    """The guided filter of He, Sun and Tang, which smooths and keeps edges."""
+    mean = scale.broadly(darkness, FORM_BLUR)
+    variance = np.maximum(scale.broadly(darkness**2, FORM_BLUR) - mean**2, 0)
+    kept = variance / (variance + FORM_EDGE**2)
+    forms = scale.broadly(kept, FORM_BLUR) * darkness + scale.broadly((1 - kept) * mean, FORM_BLUR)
+    return np.asarray(np.clip(forms, 0, 1))
+
+
+def _busyness(detail: Array, forms: Array, drawn: Array, scale: LineScale) -> Array:
+    """From 0 where the pale tones nearby are even, to 1 where they are full of detail."""
+    pale = np.maximum(1 - forms / PALE, 0) * drawn + 1e-3
+    busy = scale.broadly(pale * np.minimum(abs(detail) / BUSY, 1), BUSY_BLUR)
+    low, high = BUSY_SHARES
+    return np.asarray(np.clip((busy / scale.broadly(pale, BUSY_BLUR) - low) / (high - low), 0, 1))
+
+
+def _with_highlights(drawn: Array, darkness: Array, scale: LineScale) -> Array:
+    """A small blank in pale ground is drawn too, or a forehead would have a hole in it."""
+    label, count = scipy.ndimage.label(drawn < 1)
+    if not count:
+        return drawn
+    around = scipy.ndimage.maximum_filter(label, 2 * round(scale.pixels) + 1)
+    rim = (around > 0) & (label == 0)
+    tones = np.bincount(around[rim], darkness[rim], count + 1)
+    is_soft = tones < HIGHLIGHT_RIM * np.bincount(around[rim], minlength=count + 1)
+    is_small = np.bincount(label.ravel()) < (HIGHLIGHT * scale.pixels) ** 2
+    return np.where((is_soft & is_small)[label], 1, drawn)

@@ -1,0 +1,66 @@
+"""Small marks on blank ground: specks go, and thin strokes get enough ink to be drawn.
+
+Distances are in line spacings, and darkness runs from 0 to 1.
+"""
+
+import numpy as np
+import scipy
+
+from stippler.common.arrays import Array
+from stippler.pipeline.density.blurring import LineScale
+
+# Specks:
+PART_BLUR = 0.4  # spacings; it joins the pixels of one part
+INKED = 0.03  # the darkness from which neighbouring pixels belong to one part
+DARK = 0.3  # the darkness from which a part or a stroke is meant, and no stain
+SPECK, STAIN = 1.0, 40.0  # spacings of line that a dark and a faint part need to be kept
+
+# Thin strokes on blank ground:
+STROKE_REACH = 2  # spacings to each side; a wider stroke has room for the line already
+BLANK = 0.02  # the darkness of ground that counts as blank
+CROWDED, CROWDING_RAMP = 0.26, 0.1  # the mean darkness round a stroke at which it gets no help
+STROKE_BLUR = 0.7  # spacings; it makes the height of a stroke's profile tell its ink
+BLUR_SIGMA = 0.8  # spacings: the Gaussian that this blur comes to, on whole pixels
+STROKE_INK = 2.0  # lines' worth that a stroke needs for the line to go out and back
+PARALLEL_INK = 1.5  # less will do for parallel strokes, whose start rounds it up to two lines
+MOST_GAIN = 4  # a fainter stroke would only gather scribble
+DARKEST, SPREAD = 1.6, 0.4  # times black; and the blur in spacings that brings a stroke near that
+
+
+def without_specks(darkness: Array, plain: Array, scale: LineScale) -> Array:
+    """The parts are those of `plain`, which is the darkness before it was sharpened."""
+    inked, pixels = scale.blur(plain, PART_BLUR) > INKED, scale.pixels
+    label, _ = scipy.ndimage.label(inked, np.ones((3, 3)))
+    ink = np.bincount(label.ravel(), darkness.ravel()) / pixels**2
+    is_dark = np.bincount(label.ravel(), darkness.ravel() > DARK) > 0
+    keep = (is_dark & (ink > SPECK)) | (ink > STAIN)
+    keep[0] = False
+    cleaned: Array = darkness * keep[label]
+    return cleaned if cleaned.any() else darkness
+
+
+def with_bolder_strokes(darkness: Array, scale: LineScale, is_parallel: bool) -> Array:
+    """Thin strokes on blank ground, such as handwriting, darkened beyond black."""
+    pixels, soft = scale.pixels, scale.blur(darkness, STROKE_BLUR)
+    window = 2 * round(STROKE_REACH * pixels) + 1
+    ground = scipy.ndimage.grey_opening(darkness, window)
+    crowding = scipy.ndimage.uniform_filter(darkness, 3 * window)
+    lone = np.clip((CROWDED - crowding) / CROWDING_RAMP, 0, 1)
+    lone = lone * (ground < BLANK) * (darkness > DARK)
+    height = scipy.ndimage.maximum_filter(soft, 2 * round(pixels) + 1)
+    lines_worth = height * np.sqrt(2 * np.pi) * BLUR_SIGMA
+    ink = PARALLEL_INK if is_parallel else STROKE_INK
+    gain = np.clip(ink / np.maximum(lines_worth, 0.01), 1, MOST_GAIN) - 1
+    bolder: Array = darkness * (1 + gain * scipy.ndimage.maximum_filter(lone, window))
+    bolder = bolder.astype(np.float32)
+    return _spread(bolder, scale) if is_parallel else bolder
+
+
+def _spread(darkness: Array, scale: LineScale) -> Array:
+    """Strokes that are far darker than black, made wider and paler with the same ink."""
+    too_dark = scipy.ndimage.maximum_filter(darkness, 2 * round(scale.pixels) + 1) > DARKEST
+    if not too_dark.any():
+        return darkness
+    moved = darkness * too_dark
+    wider: Array = darkness - moved + scipy.ndimage.gaussian_filter(moved, SPREAD * scale.pixels)
+    return wider

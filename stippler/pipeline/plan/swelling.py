@@ -1,0 +1,32 @@
+"""What the engine needs to fit the widths of a line that swells."""
+
+import math
+
+from stippler.contracts.targets import Picture
+from stippler.engine.problem import Swelling
+from stippler.errors import blaming
+from stippler.pipeline.data import Setup
+from stippler.pipeline.scale import stretch_of
+
+FASTEST = 0.5  # mm of width in a mm of line; a faster swelling would look like a row of beads
+# The share of the distance to the next stretch that a width may take:
+INK_FILL = 1.15  # marks may overlap a little, or black would show every uneven gap
+BEAD_FILL = 0.97  # beads may not, even where the G-code's chords stray
+
+
+def plan_swelling(tones: Picture, most: float, setup: Setup, scale: float) -> Swelling:
+    medium = setup.medium
+    with blaming(f"The manifold {setup.manifold.name}"):
+        manifold = setup.manifold(tones)
+    # A format that cannot follow at all is refused by the next stage.
+    rates = [each.width_rate(medium.width, most) or FASTEST for each in setup.suited]
+    cover = float(tones.darkness.mean(dtype=float)) * most / medium.spacing
+    return Swelling(
+        manifold,
+        ink=cover * math.prod(manifold.extent),
+        least=medium.width / scale,
+        most=most / scale,
+        rate=min([FASTEST, *rates]),
+        fill=BEAD_FILL if medium.kind == "bead" else INK_FILL,
+        stretch=stretch_of(manifold),
+    )
