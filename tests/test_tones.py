@@ -119,3 +119,29 @@ def test_pale_detail_keeps_its_lines_while_paper_and_what_is_masked_stay_blank()
     for settings in ({"white": 0.75}, {"mask": 1.0 * (y < 110)}):
         (line,) = stippler.draw(picture, size=40, quality="draft", **settings).strokes
         assert 18.5 < line[:, 1].min() < 21
+
+
+@pytest.mark.parametrize("darkest", [0.5, 0.7])
+def test_the_skin_of_a_pale_portrait_is_not_taken_for_paper(darkest):
+    grey = np.asarray(Image.open(SAMPLES / "portrait.jpg").convert("L")) / 255
+    darkness = target_of(as_source(darkest + (1 - darkest) * grey), size=80).darkness
+    face = np.asarray(Image.fromarray(darkness).resize((250, 290)))[85:150, 100:160]
+    assert np.mean(face > 0.05) > 0.97
+
+
+def test_white_drops_the_lines_of_ruled_paper_in_light_and_shade_alike():
+    writing, ink = handwriting(0.5)
+    ink[20::60] = ink[21::60] = np.maximum(ink[20::60], 0.3)
+    picture = on_paper(ink, "shadowed", 0.6)
+    points = np.concatenate(
+        stippler.draw(picture, size=SIZE, white=0.75, lift=True, quality="draft").strokes
+    )
+    assert cKDTree(writing).query(points)[0].max() < 1
+    assert np.percentile(cKDTree(points).query(writing)[0], 99) < 0.4
+
+
+def test_chalk_needs_invert_and_is_told_so():
+    chalk = (0.9 - on_paper(handwriting(0.6)[1], "blotched")).clip(0, 1)
+    with pytest.raises(stippler.StipplerError, match="Add invert"):
+        stippler.draw(chalk, size=SIZE, tone="drawing")
+    assert np.mean(target_of(as_source(chalk), size=SIZE, invert=True).darkness > 0) < 0.2

@@ -70,8 +70,8 @@ class Settings:
     tone: Literal["auto", "drawing", "linear"] = option(
         "auto",
         "auto sets the levels, cleans the background and sharpens. drawing keeps only the strokes "
-        "of handwriting or line art, and auto chooses it when that is plain. linear draws the "
-        "picture as it is.",
+        "of handwriting or line art, and auto does the same for crisp strokes on paper. linear "
+        "draws the picture as it is.",
         group=TONE,
     )
     gamma: float = option(

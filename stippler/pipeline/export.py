@@ -40,10 +40,10 @@ def checked_view(toolpath: Toolpath, format: Format) -> tuple[Toolpath, Mapping[
     if toolpath.flat and dimension == 2:
         toolpath = replace(toolpath.flat, line_width=toolpath.line_width)
     if toolpath.max_width and not format.width_rate(toolpath.line_width, toolpath.max_width) > 0:
+        other = "machine" if format.machine else "format"
         raise StipplerError(
             f"{format.label} cannot vary the line's width, and this line's tones depend on it. "
-            "Draw it without --max-width for that format, or choose one that can, such as "
-            f"--to {installed().exporters.default_for('drawing').name}."
+            f"Draw it anew without --max-width, or choose a {other} that can."
         )
     with blaming(f"The {format.exporter.name} exporter"):
         try:
@@ -66,8 +66,8 @@ def _too_sudden(toolpath: Toolpath, format: Format) -> list[str]:
     ):
         return []
     return [
-        f"This line's width changes faster than {format.label} can follow, so it will lag or "
-        "slow down. Draw it anew for that machine, at this size."
+        f"This line's width changes faster than {format.label} can follow, so a cutter would "
+        "plunge too fast and a nozzle would lag. Draw it anew with these settings."
     ]
 
 

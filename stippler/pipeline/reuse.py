@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stippler.common.arrays import norms
-from stippler.contracts.options import declared
+from stippler.contracts.options import declared, flag
 from stippler.contracts.toolpath import Toolpath, layouts_of, margin_of, size_setting
 from stippler.errors import StipplerError
 from stippler.host.profiles import is_same_machine
@@ -78,8 +78,10 @@ def _resized(
         placement = placement_of_toolpath(saved, settings, any(e.needs.disc for e in formats))
         toolpath, scale = placed(toolpath, placement), placement.scale
         warnings += [*placement.warnings, *_lost_page(saved.flat or saved, settings)]
-    if toolpath.max_width and saved.max_width:
-        warnings += _changed_tones(saved, toolpath, scale)
+    if saved.max_width:
+        warnings += _changed_tones(saved, toolpath, scale) + _changed_range(
+            saved, toolpath, formats
+        )
     elif scale != 1 or width != saved.line_width:
         toolpath = replace(toolpath, warnings=_crowding(toolpath))
     return toolpath, warnings
@@ -96,14 +98,28 @@ def _max_width(saved: Toolpath, settings: Settings, width: float) -> float | Non
 
 def _changed_tones(saved: Toolpath, toolpath: Toolpath, scale: float) -> list[str]:
     """Widths are in mm and do not follow the size, as a machine makes only those that it can."""
+    if not toolpath.max_width:
+        return ["The picture was in this line's widths, so one width loses it. Draw it anew."]
     old, new = (np.array([each.line_width, each.max_width]) for each in (saved, toolpath))
-    if np.allclose(new, old * scale, rtol=SAME_TONES):
+    least, most = kept = old * scale
+    if np.allclose(new, kept, rtol=SAME_TONES):
         return []
-    effect = "darker, and its marks may overlap" if (new > old * scale)[1] else "differently toned"
-    least, most = old * scale
+    effect = "darker, and its marks may overlap" if new.sum() > kept.sum() else "paler"
     return [
         f"At this size and these widths the drawing is {effect}. --line-width {least:.3g}mm "
         f"--max-width {most:.3g}mm would keep its tones, or draw it anew."
+    ]
+
+
+def _changed_range(saved: Toolpath, toolpath: Toolpath, formats: list[Format]) -> list[str]:
+    if (saved.line_width, saved.max_width) == (toolpath.line_width, toolpath.max_width):
+        return []
+    return [
+        f"The saved {', '.join(flag(each.exporter.name, key) for key in kept)} still "
+        f"appl{'y' if len(kept) > 1 else 'ies'}, though the widths have changed. A power or a "
+        "depth that made the old widths must be given anew."
+        for each in formats
+        if each.machine and (kept := [key for key in each.chosen if key not in each.typed])
     ]
 
 

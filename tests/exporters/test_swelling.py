@@ -218,6 +218,8 @@ SWELL = ("--size", 15, "--line-width", 0.3, "--max-width", 0.6)
         ("--machine marlin --max-width 4", "thinner --max-width"),
         ("--machine grbl-laser --gcode-thin-power 50", "Lower --gcode-thin-power"),
         ("--machine linuxcnc --gcode-bit-tip 0.4", "cannot cut a line of 0.3mm"),
+        ("--machine linuxcnc --gcode-bit-angle 5 --gcode-bed 99x99x5", "beyond the machine's Z"),
+        ("--max-width 30", "thinner --max-width"),
         ("--machine grbl-pen --gcode-wide-z 1", "must go lower"),
         ("--machine grbl-pen --gcode-thin-z 4", "while it travels"),
     ],
@@ -272,7 +274,11 @@ def test_a_saved_line_keeps_its_widths_in_mm_and_takes_another_range(swelling, r
     assert not doubled.warnings
     assert "faster than gcode for linuxcnc" in run("a.npz", "--machine", "linuxcnc").err
     assert run("a.npz", "--to", "dxf").code == 2
-    assert run("a.npz", "--to", "dxf", "--max-width", 0.1).code == 0
+    flattened = run("a.npz", "--to", "dxf", "--max-width", 0.1)
+    assert flattened.code == 0 and "one width loses it" in flattened.err
+    run("a.npz", "--machine", "grbl-laser", "--gcode-power", 60, "-o", "b.npz")
+    assert "--gcode-power still applies" in run("b.npz", "--to", "gcode", "--max-width", 0.3).err
+    assert "--gcode-passes 3" in run("a.npz", "--machine", "linuxcnc", "--gcode-bit-angle", 12).err
     run("f.png", "--size", 15, "-o", "plain.npz")
     assert "already solved" in run("plain.npz", "--max-width", 1).err
 

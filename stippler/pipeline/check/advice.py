@@ -85,10 +85,9 @@ def unused_inks(inks: str | None, used: list[Pen]) -> list[str]:
     names = [pen.name for pen in pens_from(inks) if pen not in used] if inks else []
     if not names:
         return []
-    return [
-        f"The picture has nothing for {' or '.join(names)} to draw, so the pens are only "
-        f"{', '.join(pen.name for pen in used)}, in that order."
-    ]
+    pens = ", ".join(pen.name for pen in used)
+    rest = f"pens are only {pens}, in that order" if len(used) > 1 else f"only pen is {pens}"
+    return [f"The picture has nothing for {' or '.join(names)} to draw, so the {rest}."]
 
 
 def stretched_map(plan: Plan) -> list[str]:

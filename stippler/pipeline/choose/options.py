@@ -35,8 +35,8 @@ def choose_format(
         if lost:
             flags = ", ".join(flag(name, key) for key in lost)
             notes.append(
-                f"{flags}: what this line was drawn with is not used on {machine.name}. "
-                "Give it again if it suits that machine."
+                f"The line was drawn with {flags} for another machine, so that is not used on "
+                f"{machine.name}. Give it again if it suits this one."
             )
     chosen = kept | typed
     values = (_as_saved(exporter, machine.options) if machine else {}) | chosen

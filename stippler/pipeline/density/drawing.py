@@ -37,11 +37,12 @@ EDGE, MOST_EDGES = 1.8, 0.0015  # grains of step that are a shape's edge, and th
 @dataclass(frozen=True, eq=False)
 class Strokes:
     darkness: Array
+    ink: Array  # the picture's darkness, as it would be on white paper
     is_plain: bool  # that the picture is a drawing
 
 
 def find_strokes(darkness: Array) -> Strokes:
-    light, nothing = 1 - darkness, Strokes(np.zeros_like(darkness), is_plain=False)
+    light, nothing = 1 - darkness, Strokes(np.zeros_like(darkness), darkness, is_plain=False)
     small = resized(light, fitted(light.shape, min(max(light.shape), PAPER_PIXELS)))
     width = max(round(WIDEST_STROKE * max(small.shape) / PAPER_PIXELS), 3) | 1
     closed = scipy.ndimage.grey_closing(small, width, mode="nearest")
@@ -73,4 +74,10 @@ def find_strokes(darkness: Array) -> Strokes:
         and crispness > CRISP * stroke
         and shape_edges.mean() < MOST_EDGES
     )
-    return Strokes(strokes, bool(is_plain))
+    return Strokes(strokes, ink, bool(is_plain))
+
+
+def is_negative(darkness: Array) -> bool:
+    """Whether it shows light strokes on dark ground, as a blackboard does."""
+    low, usual, high = np.percentile(darkness[::2, ::2], (1, 50, 99)).tolist()
+    return bool(usual > 1 - LEAST_LIGHT and usual - low > 2 * (high - usual) + CLEAR_INK / 2)

@@ -10,6 +10,7 @@ from stippler.pipeline.density.paper import DARKEST_LIGHT, PAPER_NOISE, find_pap
 # White and black:
 RANGE_PERCENTILES = (1, 99.5)  # of the pixels; glints and specks lie beyond them
 FLAT = 0.1  # a smaller range of tones is one even grey, which is not stretched
+PALE_RANGE, MOST_STRETCH = 0.8, 3  # paper must still be paper when stretched to this range
 ALL_DARK = 0.9  # a narrow range above this is a deep picture that uses a sliver of its type
 NEAR_WHITE = 0.05  # anything paler is left blank, as it would get only stray lines
 INTO_PICTURE = 0.04  # this much darker still, a tone belongs wholly to the picture
@@ -43,7 +44,11 @@ def levelled(
     lightest tone is blank only if it is paper or really white.
     """
     from_white, has_paper = _from_white(darkness, is_tile, chroma)
-    drawn = np.clip(((from_white if has_paper else darkness) - NEAR_WHITE) / INTO_PICTURE, 0, 1)
+    # In a picture that is pale throughout, less of it is really white.
+    darkest = float(np.percentile(darkness[::2, ::2], RANGE_PERCENTILES[1]))
+    stretch = np.clip(PALE_RANGE / max(darkest, FLAT), 1, MOST_STRETCH)
+    above = from_white if has_paper else darkness * np.float32(stretch)
+    drawn = np.clip((above - NEAR_WHITE) / INTO_PICTURE, 0, 1)
     cut = 0 if keeps_pale and not has_paper else NEAR_WHITE
     return Levels(_to_black(np.maximum(from_white - cut, 0) / (1 - cut), chroma), drawn)
 
@@ -67,6 +72,10 @@ def _from_white(darkness: Array, is_tile: bool, chroma: Array | None) -> tuple[A
     """With the paper, or else the lightest tone, at 0; and whether it was paper."""
     low, high = np.percentile(darkness[::2, ::2], RANGE_PERCENTILES).tolist()
     paper = None if is_tile else find_paper(darkness)
+    if paper is not None and FLAT < high - low < PALE_RANGE:
+        # In a pale photograph, skin differs from the backdrop by less than paper's grain does.
+        stretched = (darkness - low) * min(PALE_RANGE / (high - low), MOST_STRETCH)
+        paper = None if find_paper(stretched) is None else paper
     if chroma is not None:
         if paper is not None and np.median(chroma[abs(darkness - paper) < PAPER_NOISE]) > TINTED:
             paper = None

@@ -9,6 +9,7 @@ from stippler.contracts.targets import Picture
 from stippler.errors import StipplerError, blaming
 from stippler.pipeline.data import Density, Pen, Setup
 from stippler.pipeline.density.blurring import LineScale
+from stippler.pipeline.density.drawing import is_negative
 from stippler.pipeline.density.inks import pens_from, separated
 from stippler.pipeline.density.swelling import line_density
 from stippler.pipeline.density.tones import Tones, broad_tones, detailed
@@ -52,6 +53,12 @@ def _toned(plain: Array, chroma: Array | None, mask: Pixels | None, setup: Setup
     settings, wraps = setup.job.settings, setup.manifold.wraps
     # With several inks of one width, lifting would scatter stray dark lines over pale colours.
     keeps_pale = bool(setup.medium.max_width) or (setup.is_parallel and not settings.inks)
+    if settings.tone == "drawing" and is_negative(plain):
+        cure = "Leave out --invert" if settings.invert else "Add --invert"
+        raise StipplerError(
+            f"--tone drawing would draw the ground of {setup.name} and not its strokes. "
+            f"{cure}, or use --tone auto."
+        )
     tones = broad_tones(plain, chroma, settings, any(wraps), keeps_pale)
     if mask is not None:
         shown = _mask_values(mask, plain.shape)

@@ -32,13 +32,14 @@ def broad_tones(
         strokes = find_strokes(plain)
         is_coloured = chroma is not None and np.median(chroma) > TINTED
         if kind == "drawing" or (strokes.is_plain and not is_coloured):
-            kind, darkness = "drawing", strokes.darkness
+            kind, darkness, plain = "drawing", strokes.darkness, strokes.ink
         else:
             levels = levelled(plain, is_tile, chroma, keeps_pale)
             darkness, drawn = levels.darkness, levels.drawn if keeps_pale else None
     if settings.white is not None:
         cut = 1 - settings.white
-        darkness = np.minimum(darkness, np.maximum(plain - cut, 0) / (1 - cut))
+        kept = plain > cut if kind == "drawing" else np.maximum(plain - cut, 0) / (1 - cut)
+        darkness = np.minimum(darkness, kept)
         drawn = None if drawn is None else drawn * (plain > cut)
     return Tones(kind, darkness**settings.gamma, drawn)
 

@@ -26,15 +26,16 @@ def check_room(
     """`length` is the one that the input would get by default."""
     sides = sorted(side * scale for side in manifold.extent)
     is_asked = settings.length or settings.dots
-    if sides[-2] < NARROWEST_INPUT * medium.width:
+    width, name = medium.max_width or medium.width, "max" if medium.max_width else "line"
+    if sides[-2] < NARROWEST_INPUT * width:
         cause = f"is only {sides[-2]:.2g} mm across"
     elif length * scale < shortest_line(medium) / 2 and not is_asked:
         cause = "has almost nothing to draw"
     else:
         return
     raise StipplerError(
-        f"For a line of {medium.width:g}mm, the input {cause} at this size. "
-        "Crop it, or use a larger --size or a thinner --line-width."
+        f"For a line of {width:g}mm, the input {cause} at this size. "
+        f"Crop it, or use a larger --size or a thinner --{name}-width."
     )
 
 

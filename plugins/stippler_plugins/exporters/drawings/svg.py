@@ -49,7 +49,9 @@ class SvgOptions(ViewOptions):
         low=1,
     )
     centre_line: bool = option(
-        False, "Write the centre of a line that swells, at one width, in place of its outline."
+        False,
+        "Write the centre of a line that swells in place of its outline. It has one width, so it "
+        "shows the path and hardly the picture.",
     )
 
 

@@ -75,7 +75,7 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
                 rows = program.snapped(path + np.pad(corner, (0, path.shape[1] - 2)))
                 _stroke(program, rows, toolpath, lifting)
     program.template("end")
-    doubts = swelling.doubts(options) if widest else ()
+    doubts = swelling.doubts(toolpath.line_width, widest, options) if widest else ()
     return program.output(bed.FRAME_ONLY if options.frame else {}, _slips(options) + doubts)
 
 

@@ -16,7 +16,7 @@ SMOOTHING = (0.6, -0.55) * 4  # shares of the way to the middle of a point's nei
 
 @dataclass(frozen=True, eq=False)
 class Loops:
-    """All loops keep the ground between two stripes on their right."""
+    """Each has the positive side of the wave on its left, so neighbours run opposite ways."""
 
     points: Array
     counts: Array  # the points of one loop stand together
