@@ -58,13 +58,13 @@ def check(toolpath: Toolpath, most: float, options: GcodeOptions) -> None:
     way, least = means(options), toolpath.line_width
     depth = _depth(least, most, options) if way == "bit" else 0
     reach = min([math.inf, *(options.bed or ())[2:]])
+    thin = thin_power(least, most, options)
     problems = {
         f"This bit would cut {depth:.3g} mm deep, which is beyond the machine's Z. Use a wider "
         "--gcode-bit-angle or a thinner --max-width.": depth > reach,
-        f"The thinnest mark cannot take {thin_power(least, most, options):g}% power when the widest takes "
-        f"{options.power:g}%. Lower --gcode-thin-power, or raise --gcode-power.": (
-            way == "power" and thin_power(least, most, options) >= options.power
-        ),
+        f"The thinnest mark cannot take {thin:g}% power when the widest takes {options.power:g}%. "
+        "Lower --gcode-thin-power, or raise --gcode-power.": way == "power"
+        and thin >= options.power,
         f"A bit with a tip of {options.bit_tip:g}mm cannot cut a line of {least:g}mm. Use a "
         "--line-width above --gcode-bit-tip.": way == "bit" and options.bit_tip >= least,
         "A brush must go lower to make a wider mark. Set --gcode-wide-z below --gcode-thin-z.": (
