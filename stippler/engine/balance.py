@@ -22,7 +22,7 @@ STRAIGHT = 1e-3  # of the most slack anywhere: the least that a place is taken t
 NUDGED_WAVES = 0.04  # to a line spacing, up to which tone is corrected
 NUDGE_SCREEN = 0.2  # of that: below it, all waves weigh alike
 ROOM = 4  # times that: the degree up to which the result is judged
-NUDGES, NUDGE_REACH = 16, 0.1  # evaluations, and the line spacings that a point may move in one
+NUDGES, NUDGE_REACH = 16, 0.03  # evaluations, and spacings a step: too few to pass a neighbour
 NUDGE_STIFFNESS = 1.0  # it smooths the moves along the line
 
 
