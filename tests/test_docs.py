@@ -44,8 +44,8 @@ def test_commands(clone, block):
         # Drafts keep the tests short, and differ only in how long they work.
         quick = [] if str(words[0]).endswith(".npz") else ["--quality", "draft"]
         # A sparser line is far quicker still. A machine's file is tried at its real density.
-        is_photograph = str(words[0]).endswith(".jpg")
-        if is_photograph and not re.search("gcode|--(machine|coverage|dots|length)", command):
+        is_picture = str(words[0]).endswith((".jpg", ".png"))
+        if is_picture and not re.search("gcode|stl|--(machine|coverage|dots|length)", command):
             quick += ["--coverage", "0.4"]
         done = clone(*words, *quick)
         assert (done.code, bool(done.err)) == (0, "# warns" in command), (command, done.err)

@@ -54,7 +54,7 @@ def portrait():
 )
 def test_it_is_the_default_for_flat_pictures_only(settings, style):
     usual, named = (
-        stippler.draw(ramp(), size=20, quality="draft", style=each, **settings)
+        stippler.draw(ramp(), size=12, quality="draft", style=each, **settings)
         for each in (None, style)
     )
     assert np.array_equal(usual.layers[0].curve, named.layers[0].curve)
@@ -143,7 +143,7 @@ def test_every_letter_and_dot_is_drawn_and_only_the_shortest_bridges():
     places = [(100, 150), (100, 250), (30, 250), (170, 380)]
     for row, column in places:
         picture[row - 3 : row + 3, column - 3 : column + 3] = 0
-    toolpath = stippler.draw(picture, size=100)
+    toolpath = stippler.draw(picture, size=100, quality="draft")
     (line,) = toolpath.strokes
     ink = np.argwhere(picture == 0)[:, ::-1] * [0.25, -0.25] + [0.125, 49.875]
     assert is_simple(line) and cKDTree(line).query(ink)[0].max() < 0.45
