@@ -1,8 +1,10 @@
 """Polylines whose rows may carry more than the point."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from stippler.plugin import Array, Layer, distances_along
+from stippler.plugin import Array, distances_along
 
 
 def at_distances(line: Array, distances: Array, dimension: int | None = None) -> Array:
@@ -11,6 +13,6 @@ def at_distances(line: Array, distances: Array, dimension: int | None = None) ->
     return np.column_stack([np.interp(distances, along, axis) for axis in line.T])
 
 
-def widths_beside(layer: Layer) -> list[Array]:
-    """Rows of x, y and width for each stroke of a layer that swells."""
-    return [np.column_stack(pair) for pair in zip(layer.strokes, layer.widths or (), strict=True)]
+def widths_beside(lines: Sequence[Array], widths: Sequence[Array]) -> list[Array]:
+    """Each line with its widths as a last column."""
+    return [np.column_stack(pair) for pair in zip(lines, widths, strict=True)]

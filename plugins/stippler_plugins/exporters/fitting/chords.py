@@ -6,6 +6,7 @@ import numpy as np
 
 from stippler.plugin import Array, dots, norms, unit
 from stippler_plugins.exporters.fitting.knots import Sampled, by_stroke, choose_knots, sampled
+from stippler_plugins.exporters.polylines import widths_beside
 
 GENTLE_TURN = 0.36  # radians in one chord, so that a machine slows little at its ends
 SHORTEST_CHORD = 0.09  # mm; shorter ones, a few motor steps long, gain false corners
@@ -81,7 +82,7 @@ def chords_within(
     `gentle` is for a machine that slows at every corner: it keeps the turns between chords small.
     """
     if not smooth:
-        return list(strokes) if widths is None else _beside(strokes, widths)
+        return list(strokes) if widths is None else widths_beside(strokes, widths)
     samples = _refined(sampled(strokes, tolerance, widths), gentle)
     # A chord of length s strays κs²/8 from a bend of curvature κ.
     steps = np.diff(samples.along, prepend=0)
@@ -104,8 +105,4 @@ def chords_within(
         line[1:-1] = np.clip(line[1:-1] - moves, box[0], box[1])
     if samples.widths is None:
         return lines
-    return _beside(lines, by_stroke(samples, knots, samples.widths[knots]))
-
-
-def _beside(lines: Sequence[Array], widths: Sequence[Array]) -> list[Array]:
-    return [np.column_stack(pair) for pair in zip(lines, widths, strict=True)]
+    return widths_beside(lines, by_stroke(samples, knots, samples.widths[knots]))

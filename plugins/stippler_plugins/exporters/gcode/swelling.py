@@ -15,7 +15,7 @@ BEAD_RATE = 0.25  # mm of width in a mm of line; the flow lags behind the extrud
 
 
 def means(options: GcodeOptions) -> str | None:
-    """ "bead", "power", "bit" or "brush"; or None if this machine has no way."""
+    """What the machine varies: "bead", "power", "bit" or "brush"; or None if it cannot."""
     if options.tool == "printer":
         return "bead"
     switching = texts.placeholders(options, "tool_on")

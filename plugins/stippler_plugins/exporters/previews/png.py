@@ -154,7 +154,7 @@ def _cover(layer: Layer, canvas: Canvas) -> Array:
 
 
 def _swelling_cover(layer: Layer, canvas: Canvas) -> Array:
-    dabs = _dabs(widths_beside(layer), 2, canvas.step)
+    dabs = _dabs(widths_beside(layer.strokes, layer.widths or ()), 2, canvas.step)
     radii = np.minimum(dabs[:, 2] * canvas.scale / 2, canvas.radius).astype(np.float32)
     covered = np.zeros(canvas.count, np.float32)
     for pixels, x, y in canvas.stamps(dabs):
