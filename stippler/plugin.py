@@ -3,6 +3,7 @@
 from stippler.common.arrays import Array, dots, neighbour_tree, norms, runs, unit
 from stippler.common.images import luma, rgb
 from stippler.common.polylines import bend_radii, close_pairs, distances_along, is_closed
+from stippler.common.progress import still_working
 from stippler.common.text import plain_text, printable
 from stippler.common.units import length_text, size_text
 from stippler.common.weights import estimate_support, peak_density, weighted_choice
@@ -33,6 +34,7 @@ __all__ = [
     "hookimpl",
     "importing",
     "option",
+    "still_working",
     # Readers
     "Mesh",
     "Paint",

@@ -1,6 +1,7 @@
 """The `stippler` command."""
 
 import difflib
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ import typer
 
 from stippler.cli import flags, listings, report
 from stippler.cli import help as help_pages
+from stippler.cli.process import tune_process
 from stippler.cli.report import complain
 from stippler.common.signals import tidy_exit
 from stippler.errors import explained
@@ -103,4 +105,7 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         # A file's name may hold letters that the terminal's encoding lacks.
         getattr(stream, "reconfigure", lambda errors: None)(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    tune_process()
+    code = run(sys.argv[1:])
+    gc.freeze()  # spares a last search for garbage through every library
+    sys.exit(code)

@@ -14,6 +14,7 @@ from stippler.engine.ink import Ink, ink_masses
 
 PASSES = 2  # the second removes what the first overshoots
 SCREEN = 0.025  # waves to a line spacing up to which tone is corrected
+TOUR_PASSES, TOUR_SCREEN = 3, 0.04  # the same for a tour, whose tones start further off
 BLUR, DEGREE = 2, 4  # times the screen: where the correction fades out, and where it is cut off
 BEND_POINTS = 3  # to each side of a point: the stretch whose bend is deepened or flattened
 DEEPEST, FLATTEST = -0.1, 0.2  # the bounds of a move, as shares of the way into its bend
@@ -36,7 +37,7 @@ def balanced(
     """
     manifold = curve.manifold
     spacing = manifold.spacing(length)
-    screen = SCREEN * manifold.base_wavelength / spacing
+    screen = (SCREEN if smooth else TOUR_SCREEN) * manifold.base_wavelength / spacing
     if screen < 1:
         return curve
     basis = manifold.basis(DEGREE * screen, precise=False)
@@ -47,7 +48,7 @@ def balanced(
     lump = max(int(len(curve) * spacing / length), 1)
     firsts = np.arange(0, len(curve), lump)
     middles = np.minimum(firsts + lump // 2, len(curve) - 1)
-    for _ in range(PASSES):
+    for _ in range(PASSES if smooth else TOUR_PASSES):
         ahead, behind = curve.towards(1), curve.towards(-1)
         turns = unit(ahead) + unit(behind)
         if smooth:

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from stippler.common.arrays import Array, dots, norms, rows, unit
 from stippler.common.polylines import bend_radii, close_pairs
@@ -72,7 +71,7 @@ def within_limits(
 ) -> tuple[Curve, bool]:
     """The smooth curve, moved as little as will keep both limits, and whether that worked."""
     manifold = curve.manifold
-    count = scipy.fft.next_fast_len(max(len(curve), int(POINTS * length / clearance)), real=True)
+    count = max(len(curve), int(POINTS * length / clearance))
     step = length / count
     gap = CLEARANCE_AIM * math.hypot(clearance, step * BETWEEN_POINTS)
     curve = curve.through(np.asfortranarray(curve.points)).resampled(count, order=ORDER)

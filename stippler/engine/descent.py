@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from stippler.common.arrays import Array, norms
+from stippler.common.progress import Progress, unheard
 from stippler.contracts.manifold import Manifold
 
 Objective = Callable[[Array], tuple[float, Array]]
@@ -49,8 +50,9 @@ def descend(
     manifold: Manifold,
     points: Array,
     evaluations: int,
-    reach: float,
+    reach: float | Array,
     precondition: Callable[[Array], Array],
+    progress: Progress = unheard,
 ) -> tuple[Array, bool]:
     """The points after so many evaluations, and whether they came to rest before that.
 
@@ -59,7 +61,7 @@ def descend(
     """
     history: deque[tuple[Array, Array]] = deque(maxlen=MEMORY)
     value, gradient = objective(points)
-    evaluations -= 1
+    budget, evaluations = evaluations, evaluations - 1
     while evaluations > 0:
         step = manifold.project(points, conjugate_direction(gradient, history, precondition))
         step *= (reach / np.maximum(norms(step), reach))[:, None]
@@ -69,6 +71,7 @@ def descend(
             moved = manifold.confine(manifold.exp(points, step))
             new_value, new_gradient = objective(moved)
             evaluations -= 1
+            progress(1 - evaluations / budget)
             accepted = new_value <= value + SUFFICIENT_DECREASE * slope
             if accepted:
                 break

@@ -1,125 +1,97 @@
-"""The point measure: stippled dots, and the straight tour through dots of TSP art."""
+"""The point measure: dots that are spread as evenly as the target allows."""
 
 from dataclasses import replace
 
 import numpy as np
-import scipy
 
 from stippler.common.arrays import Array, neighbour_tree
+from stippler.common.progress import Progress, parts
 from stippler.contracts.manifold import Manifold
-from stippler.engine.balance import balanced
 from stippler.engine.curve import Curve
 from stippler.engine.descent import descend
 from stippler.engine.discrepancy import Discrepancy, ScreenedDiscrepancy, kernel_slope
-from stippler.engine.effort import EFFORTS, degree_for
-from stippler.engine.growth import grow
-from stippler.engine.problem import Level, Problem, Progress, Solution
-from stippler.engine.tour import shortened, uncrossed
+from stippler.engine.effort import DOT_EFFORTS, Effort, degree_for
+from stippler.engine.hilbert import hilbert_order, in_hilbert_order
+from stippler.engine.problem import Level, Problem, Solution
+from stippler.engine.tour import opened, shortened
+from stippler.engine.uncrossing import uncrossed
 
-WAVES = 1.5  # to a dot spacing, at the highest degree
-EVALUATIONS = 2  # times those of a line, as dots have no stiffness to help them settle
-LIGHT_PERCENTILE = 5  # of the masses: these dots move a whole spacing, and heavier ones less
+CANDIDATES = 6  # samples of the target for each dot, of which it starts at one
+HEADROOM = 1.4  # on a flat picture's degree, as its shortest waves would pin dots to the grid
 JITTER = 20  # the spacing over this parts dots that start at one place
-
-# For a tour through corners:
-DRAFT_SHARE = 1 / 4  # of the work goes to the smooth line that places them
-SAMPLES = 2  # of the target for each point of that line, to measure the local spacing by
-NEIGHBOURS = 12  # samples in the disc that measures it
-CLOSEST, HEAVIEST = 0.7, 12  # line spacings: the bounds of a local spacing and of a corner's mass
-CORNER_STEP = 0.93  # local spacings between corners, for a tour about as long as the line
+LIGHT_PERCENTILE = 5  # of the masses: these dots move a whole spacing, and heavier ones less
+NEIGHBOURS, NEIGHBOURS_REACH = 6, 1.4  # so many lie within so many spacings of a dot
+ROOMIEST = 8  # spacings; a dot with more room round it moves no faster
 
 
 def dot_spacing(manifold: Manifold, count: int) -> float:
     return float((manifold.support_volume / count) ** (1 / manifold.support_dimension))
 
 
-def dot_degree(manifold: Manifold, spacing: float) -> float:
-    return degree_for(manifold, WAVES, spacing)
+def dot_degree(manifold: Manifold, spacing: float, quality: str) -> float:
+    return degree_for(manifold, DOT_EFFORTS[quality].waves, spacing)
 
 
-def _spread(
+def scattered(manifold: Manifold, count: int, rng: np.random.Generator) -> Array:
+    """Points that follow the target without clumps, each near the one before."""
+    samples = manifold.sample(CANDIDATES * count, rng)
+    order = hilbert_order(manifold.embed(samples))
+    points = samples[order[CANDIDATES // 2 :: CANDIDATES]]
+    # Dots that start at one place would feel the same force and never part.
+    jitter = rng.normal(0, dot_spacing(manifold, count) / JITTER, points.shape)
+    return manifold.confine(manifold.exp(points, manifold.project(points, jitter)))
+
+
+def local_spacings(manifold: Manifold, points: Array) -> Array:
+    """Roughly, for dots on a surface. It is infinite where there are too few to tell."""
+    places = manifold.embed(points)
+    reaches = neighbour_tree(places).query(places, [NEIGHBOURS + 1], workers=2)[0]
+    return np.asarray(reaches[:, 0] / NEIGHBOURS_REACH)
+
+
+def spread(
     manifold: Manifold,
     points: Array,
     masses: Array,
     spacing: float,
-    quality: str,
+    effort: Effort,
     progress: Progress,
 ) -> Solution:
     """Minimise the discrepancy of these point masses."""
-    effort, degree = EFFORTS[quality], dot_degree(manifold, spacing)
-    basis = manifold.basis(degree, precise=False)
+    degree = degree_for(manifold, effort.waves, spacing)
+    headroom = HEADROOM if manifold.target_grid() else 1
+    basis = manifold.basis(max(min(headroom * degree, manifold.max_degree), degree), precise=False)
+    basis.weights = basis.weights * (basis.degrees <= degree)
     lightest = float(np.percentile(masses, LIGHT_PERCENTILE))
     scale = 1 / (kernel_slope(manifold, basis, degree) * spacing * lightest**2)
     screens = np.geomspace(effort.first_screen, effort.screen, effort.rounds)
     screens = screens * manifold.base_wavelength / spacing
     target = manifold.coefficients(basis)
     discrepancy = ScreenedDiscrepancy(basis, target, scale, float(screens[0]), manifold.dimension)
+    room = np.clip(local_spacings(manifold, points) / spacing, 1, ROOMIEST).astype(np.float32)
     points, masses = np.asfortranarray(points, np.float32), masses.astype(np.float32)
-    mobility = (spacing**2 * np.minimum(lightest / masses, 1))[:, None]
+    mobility = (spacing**2 * room * np.minimum(lightest / masses, 1) ** 2)[:, None]
 
     def objective(points: Array) -> tuple[float, Array]:
         value, _, gradient = discrepancy(points, masses)
         return value, gradient
 
-    evaluations, converged = EVALUATIONS * effort.evaluations, False
-    for number, screen in enumerate(screens.tolist()):
+    converged, evaluations, reach = False, effort.evaluations, spacing * room
+    for number, part in enumerate(parts(progress, [1] * effort.rounds)):
         if number:
-            discrepancy.tighten(points, masses, screen)
+            discrepancy.tighten(points, masses, float(screens[number]))
         points, converged = descend(
-            objective, manifold, points, evaluations, spacing, lambda v: v * mobility
+            objective, manifold, points, evaluations, reach, lambda v: v * mobility, part
         )
-        progress((number + 1) / effort.rounds)
     level = Level(0.0, len(points), degree, Discrepancy(basis, target).value(points, masses))
     return Solution(Curve(manifold, points.astype(float)), (level,), converged, smooth=False)
 
 
-def _opened(curve: Curve) -> Curve:
-    """A tour without its longest step."""
-    first = int(np.argmax(curve.steps())) + 1
-    return Curve(curve.manifold, np.roll(curve.points, -first, axis=0), closed=False)
-
-
 def stipple(manifold: Manifold, count: int, problem: Problem, progress: Progress) -> Solution:
     """Equal dots, in a short order of travel."""
-    rng, spacing = np.random.default_rng(problem.seed), dot_spacing(manifold, count)
-    points = manifold.sample(count, rng)
-    # Dots that start at one place would feel the same force and never part.
-    jitter = manifold.project(points, rng.normal(0, spacing / JITTER, points.shape))
-    points = manifold.confine(manifold.exp(points, jitter))
-    masses = np.full(count, 1 / count)
-    solution = _spread(manifold, points, masses, spacing, problem.quality, progress)
-    points = solution.curve.points
-    order = scipy.spatial.cKDTree(manifold.embed(points), leafsize=1).indices
-    return replace(solution, curve=_opened(shortened(Curve(manifold, points[order]))))
-
-
-def straight_tour(manifold: Manifold, problem: Problem, progress: Progress) -> Solution:
-    """A short tour of straight steps through well-spread corners.
-
-    A draft of the smooth line gives the corners and their first order. Each corner weighs as
-    much as the line that it stands for, so the tones come out right without squaring a density.
-    """
-    draft = replace(problem, quality="draft", closed=True)
-    line = grow(manifold, draft, lambda share: progress(DRAFT_SHARE * share)).curve
-    line = line.through(line.points[:: EFFORTS["draft"].fine])
-    spacing = manifold.spacing(problem.length)
-    rng = np.random.default_rng(problem.seed)
-    samples = manifold.embed(manifold.sample(SAMPLES * len(line), rng))
-    radii = neighbour_tree(samples).query(manifold.embed(line.points), [NEIGHBOURS])[0][:, 0]
-    local = np.pi * radii**2 * len(samples) / (NEIGHBOURS * problem.length)
-    local = np.maximum(local, CLOSEST * spacing)
-    passed = np.cumsum(line.steps() / local, dtype=float)
-    count = max(int(passed[-1] / CORNER_STEP), 4)
-    chosen = np.unique(np.searchsorted(passed, (np.arange(count) + 0.5) * passed[-1] / count))
-    masses = np.minimum(local[chosen], HEAVIEST * spacing)
-    solution = _spread(
-        manifold,
-        line.points[chosen],
-        masses / masses.sum(),
-        spacing,
-        problem.quality,
-        lambda share: progress(DRAFT_SHARE + (1 - DRAFT_SHARE) * share),
-    )
-    tour = shortened(uncrossed(solution.curve))
-    tour = (tour if problem.closed else _opened(tour)).with_length(problem.length)
-    return replace(solution, curve=balanced(tour, manifold.coefficients, problem.length, False))
+    points = scattered(manifold, count, np.random.default_rng(problem.seed))
+    masses, spacing = np.full(count, 1 / count), dot_spacing(manifold, count)
+    spreading, ordering = parts(progress, [2, 1])
+    solution = spread(manifold, points, masses, spacing, DOT_EFFORTS[problem.quality], spreading)
+    tour = shortened(in_hilbert_order(solution.curve), ordering)
+    return replace(solution, curve=opened(uncrossed(tour)))

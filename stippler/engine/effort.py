@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from stippler.contracts.manifold import Manifold
 from stippler.engine.ink import EVENNESS
 from stippler.engine.problem import Problem
-from stippler.engine.tour import MOST_PASSES
+from stippler.engine.uncrossing import MOST_PASSES
 
 
 @dataclass(frozen=True)
@@ -31,17 +31,22 @@ EFFORTS = {
 }
 # Parallel strokes bend little, so they need fewer points and waves. They start with the right
 # tones, which a high screen would let drift, and they settle by sliding, which takes long rounds.
-PARALLEL = Effort(
-    1.1, 0.75, rounds=5, evaluations=22, screen=0.017, fine=4, first_screen=0.05, evenness=0.4
-)
+PARALLEL = Effort(1.1, 0.7, rounds=4, evaluations=24, screen=0.017, first_screen=0.05, evenness=0.4)
 PARALLEL_EFFORTS = {
-    "draft": replace(PARALLEL, rounds=2, evaluations=10, screen=0.03, passes=1, fine=3),
+    "draft": replace(
+        PARALLEL, points=0.9, waves=0.6, rounds=2, evaluations=10, screen=0.03, passes=0, fine=2
+    ),
     "normal": PARALLEL,
-    "fine": replace(PARALLEL, points=1.5, waves=1.0, rounds=7, evaluations=25, fine=3),
+    "fine": replace(PARALLEL, points=1.5, waves=1.0, rounds=8, evaluations=24),
 }
 # They cannot pass ink from one shape to another, and to insist on it bends outlines. So unless the
-# tones must be exact, the first screen stays, and this share of the evaluations will do.
-LENIENT = 0.7
+# tones must be exact, the first screen stays, and half the rounds will do if they are a bit longer.
+LENIENT = 1.15
+DOT_EFFORTS = {
+    "draft": Effort(1, 1.15, rounds=2, evaluations=10, screen=0.04),
+    "normal": Effort(1, 1.5, rounds=3, evaluations=22, screen=0.03),
+    "fine": Effort(1, 1.5, rounds=8, evaluations=50, screen=0.015),
+}
 LOWEST_DEGREE = 4.0  # a lower one could not tell a short line from a point
 # For a surface in space, the grid takes all the time, so points are cheap; and wire bends gently.
 SPACE_POINTS, SPACE_ROUNDS = 2, 2  # a factor on the points, and rounds to add
@@ -49,7 +54,7 @@ SPACE_POINTS, SPACE_ROUNDS = 2, 2  # a factor on the points, and rounds to add
 SPARSE, SPARSE_POINTS = 0.25, 1.8  # the share of the sheet, and a factor
 SHORT = 3000  # line spacings; a shorter line is so cheap that it gets more work than was asked
 SHORT_POINTS, SHORT_ROUNDS = 1.5, 2  # both are factors
-MEDIUM, MEDIUM_ROUNDS = 20_000, 1.6  # likewise for parallel strokes with exact tones
+MEDIUM, MEDIUM_ROUNDS = 20_000, 2  # likewise for parallel strokes with exact tones
 
 
 def is_parallel(manifold: Manifold, problem: Problem) -> bool:
@@ -72,12 +77,15 @@ def effort_for(manifold: Manifold, problem: Problem) -> Effort:
 def _parallel_effort(manifold: Manifold, problem: Problem, spacings: float) -> Effort:
     effort = PARALLEL_EFFORTS[problem.quality]
     if manifold.support_volume < SPARSE * math.prod(manifold.extent):
-        effort = replace(effort, points=SPARSE_POINTS * effort.points, fine=effort.fine - 1)
+        effort = replace(effort, points=SPARSE_POINTS * max(effort.points, PARALLEL.points))
+    elif spacings < MEDIUM:  # its strokes lie so far apart that their tips would show corners
+        effort = replace(effort, points=max(effort.points, PARALLEL.points), fine=effort.fine + 1)
     if not problem.exact_tones:
+        effort = replace(effort, rounds=effort.rounds // 2, exact=False)
         evaluations = round(LENIENT * effort.evaluations)
-        return replace(effort, evaluations=evaluations, screen=effort.first_screen, exact=False)
+        return replace(effort, evaluations=evaluations, screen=effort.first_screen)
     if SHORT <= spacings < MEDIUM:
-        return replace(effort, rounds=round(MEDIUM_ROUNDS * effort.rounds))
+        return replace(effort, rounds=MEDIUM_ROUNDS * effort.rounds)
     return effort
 
 

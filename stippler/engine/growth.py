@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import scipy
 
+from stippler.common.progress import Progress, parts, unheard
 from stippler.contracts.manifold import Manifold, Start
 from stippler.contracts.style import Style
 from stippler.engine.balance import balanced, nudged
@@ -14,11 +14,12 @@ from stippler.engine.descent import descend
 from stippler.engine.discrepancy import Discrepancy, ScreenedDiscrepancy, kernel_slope
 from stippler.engine.effort import LOWEST_DEGREE, Effort, effort_for, is_parallel
 from stippler.engine.ink import TAUTNESS, Ink, ink_masses
-from stippler.engine.problem import Level, Problem, Progress, Solution
-from stippler.engine.tour import uncrossed
+from stippler.engine.problem import Level, Problem, Solution
+from stippler.engine.uncrossing import uncrossed
 from stippler.errors import blaming
 
 # The start:
+STARTING = 0.3  # the time that it takes, as a share of the descent's
 START_POINTS = 4  # for each of its own, so that resampling keeps its corners
 LONGEST_START = 2  # times the length; a longer start is shrunk round a point of the target
 SHORTEST_START = 1 / 1024  # of the length; it bounds the number of levels
@@ -38,7 +39,7 @@ FINAL_ORDER = 5  # of the polynomials through the optimised points; cubics would
 def grow(manifold: Manifold, problem: Problem, progress: Progress) -> Solution:
     effort = effort_for(manifold, problem)
     rng = np.random.default_rng(problem.seed)
-    asked = problem.length
+    asked, (_, descending) = problem.length, parts(progress, [STARTING, 1])
     with blaming(f"The {problem.style.name} style"):
         start = problem.style.start(manifold, asked * effort.start, rng)
         if problem.exact_tones:
@@ -46,27 +47,24 @@ def grow(manifold: Manifold, problem: Problem, progress: Progress) -> Solution:
         elif start.natural and problem.length_is_free:
             problem = replace(problem, length=start.natural[0])
             start = replace(start, coefficients=start.natural[1])
-        curve = _first_curve(manifold, start, problem, rng)
+        curve = first_curve(manifold, start, problem, rng)
     coefficients = start.coefficients or manifold.coefficients
 
     doublings = math.log2(problem.length / max(curve.length(), problem.length * SHORTEST_START))
     lengths = problem.length * 2.0 ** (-np.arange(max(int(2 * doublings), 1))[::-1] / 2)
     rounds = [min(effort.rounds, EARLY_ROUNDS)] * (len(lengths) - 1) + [effort.rounds]
-    work, done = float(np.dot(lengths**2, rounds)), 0.0
+    reports = iter(parts(descending, np.repeat(lengths**2, rounds)))
     levels, converged = [], False
     for length, count in zip(lengths.tolist(), rounds, strict=True):
         # What a natural length adds lies in bridges and thin strokes, and crowds nothing.
         spacing = manifold.spacing(length * (asked / problem.length))
         level = _Rounds(manifold, start, problem.style, effort, length, spacing)
         for number in range(count):
-            curve, converged = level.improved(curve, number)
-            done += length**2
-            progress(done / work)
+            curve, converged = level.improved(curve, next(reports), number)
         for extra in range(1, EXTRA_ROUNDS + 1) if length == problem.length else ():
             if abs(ink_masses(curve, length).sum() - 1) < MISS:
                 break
-            curve, converged = level.improved(curve, tautness=TAUTNESS * TIGHTENING**extra)
-            progress(done / work)
+            curve, converged = level.improved(curve, unheard, 0, TAUTNESS * TIGHTENING**extra)
         levels.append(level.record(curve))
 
     if manifold.support_dimension == 2:
@@ -77,10 +75,12 @@ def grow(manifold: Manifold, problem: Problem, progress: Progress) -> Solution:
     elif effort.exact:
         curve = nudged(curve, drawn, coefficients, problem.length)
         drawn = curve.resampled(len(drawn), order=FINAL_ORDER)
-    return Solution(drawn, tuple(levels), converged, smooth=True, length=problem.length)
+    # To flatten the bends of parallel strokes would blur them, for a length that nobody asked for.
+    length = drawn.length() if problem.length_is_free and not effort.exact else problem.length
+    return Solution(drawn, tuple(levels), converged, smooth=True, length=length)
 
 
-def _first_curve(
+def first_curve(
     manifold: Manifold, start: Start, problem: Problem, rng: np.random.Generator
 ) -> Curve:
     curve = Curve(manifold, np.asfortranarray(start.points, np.float32), problem.closed)
@@ -119,11 +119,10 @@ class _Rounds:
             basis, target, scale, float(self.screens[0]), manifold.dimension
         )
         self.spacing = min(spacing, length / FEWEST_SPACINGS)
-        points = max(int(effort.points * style.detail * length / self.spacing), FEWEST_POINTS)
-        self.points = scipy.fft.next_fast_len(points, real=True)
+        self.points = max(int(effort.points * style.detail * length / self.spacing), FEWEST_POINTS)
 
     def improved(
-        self, curve: Curve, number: int = 0, tautness: float = TAUTNESS
+        self, curve: Curve, progress: Progress, number: int, tautness: float = TAUTNESS
     ) -> tuple[Curve, bool]:
         """After one round, and whether it came to rest. A `number` above 0 lowers the screen."""
         curve = curve.resampled(self.points)
@@ -149,7 +148,7 @@ class _Rounds:
         )
         evaluations, reach = self.effort.evaluations, REACH * self.spacing
         points, converged = descend(
-            ink, curve.manifold, curve.points, evaluations, reach, ink.preconditioner()
+            ink, curve.manifold, curve.points, evaluations, reach, ink.preconditioner(), progress
         )
         return curve.through(points), converged
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 
 from stippler.common.arrays import Array, dots, norms
 from stippler.engine.curve import Curve
@@ -14,6 +15,10 @@ EVENNESS = 1.2  # weight that keeps neighbouring steps equal
 TAUTNESS = 5.0  # weight that holds the length
 GRIP = 12.0  # weight that keeps a line on a surface in space
 HOLD = 0.3  # how firmly its neighbours hold a stretch of line in place, for the preconditioner
+# The preconditioner's filter:
+SPECTRUM = 1024  # points of the curve on which it is designed; it reaches far less far
+CUT_OFF = 0.2  # of its least gain
+BLOCK = 32  # points
 
 # From points and masses to a value and its derivatives by the masses and by the points.
 Attraction = Callable[[Array, Array], tuple[float, Array, Array]]
@@ -122,19 +127,29 @@ class Ink:
 
     def preconditioner(self) -> Callable[[Array], Array]:
         """The inverse of the Hessian that a straight stretch among its neighbours would have."""
-        count = len(self.curve)
-        ripple = (2 * np.sin(np.pi * np.arange(count // 2 + 1) / count)) ** 2
+        ripple = (2 * np.sin(np.pi * np.fft.rfftfreq(SPECTRUM))) ** 2
         hessian = (
             HOLD * self.step / self.spacing**3
             + ripple / (self.step * self.spacing)
             + 2 * self.stiffness * ripple**2
         )
-        inverse = (1 / hessian).astype(self.curve.points.dtype)
+        return _filter(1 / hessian, self.curve.points.dtype)
 
-        def smooth(vectors: Array) -> Array:
-            spectrum = scipy.fft.rfft(vectors.T)
-            spectrum *= inverse
-            smoothed: Array = scipy.fft.irfft(spectrum, count, overwrite_x=True).T
-            return smoothed
 
-        return smooth
+def _filter(spectrum: Array, dtype: np.dtype[Any]) -> Callable[[Array], Array]:
+    """Filters the rows of a closed curve, in blocks by one matrix, which is faster than FFTs."""
+    taps = np.fft.irfft(spectrum)[: len(spectrum)]
+    # What is cut off must be too little to make any frequency's gain negative.
+    tail = 2 * np.cumsum(abs(taps[::-1]))[::-1]
+    reach = max(int(np.count_nonzero(tail > CUT_OFF * spectrum.min())) - 1, 1)
+    apart = abs(np.arange(-reach, BLOCK + reach)[:, None] - np.arange(BLOCK))
+    matrix = np.where(apart <= reach, taps[np.minimum(apart, reach)], 0).astype(dtype)
+
+    def filtered(vectors: Array) -> Array:
+        count = len(vectors)
+        padded = np.pad(vectors.T, [(0, 0), (reach, reach + -count % BLOCK)], "wrap")
+        windows = sliding_window_view(padded, len(matrix), axis=1)[:, ::BLOCK]
+        blocks: Array = windows.reshape(-1, len(matrix)) @ matrix
+        return blocks.reshape(len(padded), -1)[:, :count].T.copy("F")
+
+    return filtered

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from stippler.common.arrays import Array, norms
+from stippler.common.progress import Progress, parts, still_working
 from stippler.contracts.manifold import Manifold
 from stippler.engine.curve import Curve
 from stippler.engine.descent import Objective, inner
 from stippler.engine.discrepancy import Discrepancy, kernel_slope
 from stippler.engine.effort import LOWEST_DEGREE, degree_for
-from stippler.engine.problem import Level, Paper, Problem, Progress, Solution
+from stippler.engine.problem import Level, Paper, Problem, Solution
 
 ARMIJO_SLOPE, ARMIJO_SHRINK, ARMIJO_TRIES = 0.05, 0.5, 30  # of the line search
 PROBE = 1e-7  # the largest move of the finite difference for Hessian products
@@ -40,6 +41,7 @@ class Penalised:
 
     def __call__(self, points: Array) -> tuple[float, Array]:
         count, curve = len(points), self.curve.through(points)
+        still_working()
         value, _, gradient = self.discrepancy(points, np.full(count, 1 / count))
         ahead = curve.towards(1)
         steps = norms(ahead)
@@ -61,12 +63,13 @@ def hessian_product(
 
 
 def conjugate_gradient(
-    objective: Objective, manifold: Manifold, points: Array, iterations: int
+    objective: Objective, manifold: Manifold, points: Array, iterations: int, progress: Progress
 ) -> tuple[Array, bool]:
     """Algorithms 1 and 2: the points after so many iterations, and whether they came to rest."""
     value, gradient = objective(points)
     direction, restarted = -gradient, 0
     for iteration in range(iterations):
+        progress(iteration / iterations)
         slope = inner(direction, gradient)
         if slope > -1e-300:
             return points, True
@@ -131,8 +134,9 @@ def follow_paper(
         runs = STIFFENING_RUNS[problem.quality]
         stages += [(2 * count, degree, length, STIFFENING * penalty)] * runs
 
-    levels, converged, done = [], False, 0
-    for size, level_degree, level_lipschitz, level_penalty in stages:
+    levels, converged = [], False
+    for stage, part in zip(stages, parts(progress, [each[0] for each in stages]), strict=True):
+        size, level_degree, level_lipschitz, level_penalty = stage
         while size > NEARLY_DOUBLE * len(curve):
             curve = curve.subdivided(2)
         if size != len(curve):
@@ -140,10 +144,10 @@ def follow_paper(
         basis = manifold.basis(level_degree, precise=True)
         discrepancy = Discrepancy(basis, manifold.coefficients(basis))
         objective = Penalised(curve, discrepancy, level_lipschitz, level_penalty)
-        points, converged = conjugate_gradient(objective, manifold, curve.points, paper.iterations)
+        points, converged = conjugate_gradient(
+            objective, manifold, curve.points, paper.iterations, part
+        )
         curve = curve.through(points)
         value = discrepancy.value(points, np.full(size, 1 / size))
         levels.append(Level(curve.length(), size, level_degree, value))
-        done += size
-        progress(done / sum(stage[0] for stage in stages))
     return Solution(curve, tuple(levels), converged, smooth=False)

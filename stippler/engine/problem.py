@@ -1,6 +1,5 @@
 """What the engine is asked for, and what it answers. Lengths are in the manifold's own unit."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +10,6 @@ from stippler.contracts.options import native
 from stippler.contracts.style import Style
 from stippler.engine.curve import Curve
 from stippler.errors import StipplerError
-
-Progress = Callable[[float], None]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -79,6 +76,11 @@ class Problem:
     length_is_free: bool = False  # nobody asked for it, so a style may adjust it
     exact_tones: bool = False  # they matter more than a calm look
     swelling: Swelling | None = None
+    corners_on: Manifold | None = None  # its target is where the corners of a tour should lie
+
+    @property
+    def is_tour(self) -> bool:
+        return self.style.corners and not (self.dots or self.paper)
 
 
 @dataclass(frozen=True)

@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 
-from threadpoolctl import threadpool_limits
-
+from stippler.common.progress import Progress, parts, unheard
 from stippler.contracts.manifold import Manifold
-from stippler.engine import dots, growth, paper
+from stippler.engine import corners, dots, growth, paper
 from stippler.engine.clearance import within_limits
 from stippler.engine.curve import Curve
 from stippler.engine.effort import degree_for, effort_for
-from stippler.engine.problem import Problem, Progress, Solution
-from stippler.engine.tour import uncrossed
+from stippler.engine.problem import Problem, Solution
+from stippler.engine.uncrossing import uncrossed
 from stippler.engine.widths import fit_widths
 
+FINISHING = 0.1  # the time that it takes, as a share of the method's
 ROUNDING_POINTS = 3  # for each corner of a tour that must be rounded for a wire
 SETTLING_TURNS = 6  # of uncrossing and lengthening, at most
 LENGTH_TOLERANCE = 0.004  # of the length asked
@@ -21,37 +21,32 @@ LENGTH_TOLERANCE = 0.004  # of the length asked
 def degree_needed(manifold: Manifold, problem: Problem) -> float:
     """The highest degree that `solve` will ask of the manifold, for checking beforehand."""
     if problem.dots:
-        return dots.dot_degree(manifold, dots.dot_spacing(manifold, problem.dots))
+        return dots.dot_degree(manifold, dots.dot_spacing(manifold, problem.dots), problem.quality)
     if problem.paper:
         return paper.paper_degree(manifold, problem.length, problem.paper)
     if problem.style.corners:
-        return dots.dot_degree(manifold, manifold.spacing(problem.length))
+        return dots.dot_degree(manifold, manifold.spacing(problem.length), problem.quality)
     waves = effort_for(manifold, problem).waves
     return degree_for(manifold, waves, manifold.spacing(problem.length))
 
 
-def solve(manifold: Manifold, problem: Problem, progress: Progress = lambda _: None) -> Solution:
-    # BLAS threads spin between the short products here and starve the transforms.
-    with threadpool_limits(1, "blas"):
-        if problem.dots:
-            return dots.stipple(manifold, problem.dots, problem, progress)
-        if problem.paper:
-            solution = paper.follow_paper(manifold, problem, problem.paper, progress)
-            if problem.paper.lipschitz:
-                return solution
-        elif problem.style.corners:
-            solution = dots.straight_tour(manifold, problem, progress)
-        else:
-            solution = growth.grow(manifold, problem, progress)
-        solution = _finished(solution, problem)
-        if problem.swelling:
-            return replace(
-                solution,
-                widths=fit_widths(
-                    solution.curve, problem.swelling, manifold.spacing(problem.length)
-                ),
-            )
-        return solution
+def solve(manifold: Manifold, problem: Problem, progress: Progress = unheard) -> Solution:
+    if problem.dots:
+        return dots.stipple(manifold, problem.dots, problem, progress)
+    solving, _ = parts(progress, [1, FINISHING])
+    if problem.paper:
+        solution = paper.follow_paper(manifold, problem, problem.paper, progress)
+        if problem.paper.lipschitz:
+            return solution
+    elif problem.style.corners:
+        solution = corners.straight_tour(manifold, problem, solving)
+    else:
+        solution = growth.grow(manifold, problem, solving)
+    solution = _finished(solution, problem)
+    if problem.swelling:
+        widths = fit_widths(solution.curve, problem.swelling, manifold.spacing(problem.length))
+        return replace(solution, widths=widths)
+    return solution
 
 
 def _finished(solution: Solution, problem: Problem) -> Solution:

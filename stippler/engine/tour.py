@@ -1,117 +1,214 @@
-"""Reordering of a curve's points: uncrossing, and short tours through dots."""
+"""A short closed tour through fixed points, by Lin and Kernighan's exchanges, many at a time.
+
+Each point has two ends, numbered 2·point and 2·point + 1, and a step of the tour joins two ends.
+An exchange is a row of ends: it parts the first from the second, joins the second to the third,
+parts that from the fourth, and so on, and joins the last to the first.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import scipy
 
 from stippler.common.arrays import Array, neighbour_tree, norms, rows
+from stippler.common.progress import Progress, parts, unheard
 from stippler.engine.curve import Curve
 
-MOST_PASSES = 100  # of uncrossing; each may uncover new crossings, but few curves need ten
-USUAL_STEP = 1.2  # times the median; longer steps are rare, and are searched one by one
-LEAST_GAIN = 1e-6  # of the length that a move replaces; less is rounding, and could cycle
-NEIGHBOURS = 6  # of each point, to which a move may join it
-MOVES = (0, 0, 1, 2, 3)  # one sweep: 0 is 2-opt, and the others are Or-opt on runs of that size
-MOST_SWEEPS = 30
-STALLED = 0.998  # a sweep that leaves more of the length than this is the last
+BREADTHS = (5, 3, 2, 2)  # the neighbours that are tried for each new step of an exchange
+DEPTHS = (3, 5)  # the steps in an exchange at most, stage by stage
+MOST_SWEEPS = 30  # a stage
+STALLED = 5e-4  # of the length: a sweep that gains less ends its stage
+LEAST_GAIN = 1e-4  # of the first step that an exchange removes; less is rounding
+BATCH = 6000  # points searched at once, to bound the memory
+MOST_JOININGS = 20  # of loops, after which a sweep is given up; three nearly always do
+CLAIMS = 3  # rounds in which exchanges that share a step give way to the better
 
 
-def _distances(curve: Curve, first: Array, second: Array) -> Array:
-    return norms(curve.manifold.log(rows(curve.points, first), rows(curve.points, second)))
+class _Tour:
+    """Its cost is its length, and `stiffness` local spacings for each turn of 60°."""
+
+    def __init__(self, places: Array, stiffness: float) -> None:
+        self.places = np.ascontiguousarray(places.T, np.float32)
+        count = min(max(BREADTHS), len(places) - 1)
+        gaps, near = neighbour_tree(places).query(places, np.arange(2, count + 2), workers=2)
+        self.gaps, self.near = gaps.astype(np.float32), near
+        self.stiffness = stiffness * self.gaps[:, count // 3] if stiffness else None
+        self.mate = np.empty(2 * len(places), np.intp)  # the end that each is joined to
+        self.follow(np.arange(len(places)))
+
+    def follow(self, order: Array) -> None:
+        """A point's even end leads to the next, and its odd end to the one before."""
+        self.order, self.place = order, np.empty_like(order)
+        self.place[order] = np.arange(len(order))
+        self.join(2 * order, 2 * np.roll(order, -1) + 1)
+        ends = np.arange(len(self.mate))
+        self.headings, lengths = self._between(ends, self.mate)
+        turns = self._turning(ends, self.headings)
+        self.steps = lengths + turns + turns[self.mate]  # what parting each end saves
+        self.cost = float((lengths + turns).sum(dtype=float)) / 2
+
+    def join(self, ones: Array | int, others: Array | int) -> None:
+        self.mate[ones], self.mate[others] = others, ones
+
+    def price(self, ones: Array, others: Array) -> Array:
+        """Of steps between these ends, if their points keep their other steps."""
+        headings, lengths = self._between(ones, others)
+        return np.asarray(
+            lengths + self._turning(ones, headings) + self._turning(others, -headings)
+        )
+
+    def _between(self, ones: Array, others: Array) -> tuple[Array, Array]:
+        spans = self.places.take(others >> 1, axis=1) - self.places.take(ones >> 1, axis=1)
+        lengths = norms(spans.T)
+        return spans / (lengths + 1e-30), lengths
+
+    def _turning(self, ends: Array, headings: Array) -> Array:
+        if self.stiffness is None:
+            return np.zeros(len(ends), np.float32)
+        turns = norms((headings + self.headings.take(ends ^ 1, axis=1)).T)
+        return np.asarray(self.stiffness[ends >> 1] * turns)
 
 
-def _reverse_stretches(curve: Curve, first: Array, second: Array) -> Curve | None:
-    """Apply the 2-opt moves between these pairs of segments that shorten the curve, if any."""
-    count, steps = len(curve), curve.steps()
-    apart = np.abs(first - second)
-    usable = (apart > 1) & (apart < count - 1)
-    if not curve.closed:
-        usable &= np.maximum(first, second) < count - 1
-    first, second = first[usable], second[usable]
-    old = steps[first] + steps[second]
-    new = _distances(curve, first, second)
-    new += _distances(curve, (first + 1) % count, (second + 1) % count)
-    better = np.flatnonzero(new < old * (1 - LEAST_GAIN))
-    if not len(better):
-        return None
-    better = better[np.argsort((new - old)[better], kind="stable")]
-    order, place = np.arange(count), np.arange(count)
-    for a, b in zip(first[better].tolist(), second[better].tolist(), strict=True):
-        # Earlier moves may have removed either segment, or turned one of them round.
-        ends = [(place[point], place[(point + 1) % count]) for point in (a, b)]
-        headings = {(end - start) % count for start, end in ends}
-        if headings not in ({1}, {count - 1}):
-            continue
-        low, high = sorted(pair[headings != {1}] for pair in ends)
-        order[low + 1 : high + 1] = order[high:low:-1]
-        place[order[low + 1 : high + 1]] = np.arange(low + 1, high + 1)
-    return curve.through(rows(curve.points, order))
+def shortened(curve: Curve, progress: Progress = unheard, stiffness: float = 0.0) -> Curve:
+    """The same points of a closed curve in a shorter order, which may still cross itself.
 
-
-def uncrossed(curve: Curve, passes: int = MOST_PASSES) -> Curve:
-    """Reverse the stretch between any two segments that cross, until none do.
-
-    Swapping the ends of crossing segments always shortens a curve (the triangle inequality), so
-    distances find every crossing on any surface, and stretches that nearly touch in space.
+    With `stiffness`, the straighter of two nearly equal ways wins.
     """
-    for _ in range(passes):
-        ahead = curve.towards(1)
-        steps = norms(ahead)
-        middles = curve.manifold.embed(curve.manifold.exp(curve.points, ahead / 2))
-        tree = neighbour_tree(middles)
-        usual = USUAL_STEP * float(np.median(steps))
-        pairs = [tree.query_pairs(usual, output_type="ndarray")]
-        # Crossing segments have middles no further apart than the longer is long.
-        long = np.flatnonzero(steps > usual)
-        if len(long):
-            near = tree.query_ball_point(middles[long], steps[long], return_sorted=False)
-            owners = np.repeat(long, [len(found) for found in near])
-            pairs.append(np.column_stack([owners, np.concatenate(near).astype(np.intp)]))
-        shorter = _reverse_stretches(curve, *np.concatenate(pairs).T)
-        if shorter is None:
+    if len(curve) <= max(DEPTHS):
+        return curve
+    tour = _Tour(curve.manifold.embed(curve.points), stiffness)
+    with ThreadPoolExecutor(2) as pool:
+        for depth, part in zip(DEPTHS, parts(progress, DEPTHS), strict=True):
+            _improve(tour, depth, pool, part)
+    return curve.through(rows(curve.points, tour.order))
+
+
+def opened(tour: Curve) -> Curve:
+    """Without its longest step."""
+    first = int(np.argmax(tour.steps())) + 1
+    return Curve(tour.manifold, np.roll(tour.points, -first, axis=0), closed=False)
+
+
+def _improve(tour: _Tour, depth: int, pool: ThreadPoolExecutor, progress: Progress) -> None:
+    busy = np.arange(len(tour.order))
+    for part in parts(progress, 1 / np.arange(1, MOST_SWEEPS + 1) ** 2):
+        order, cost, found = tour.order, tour.cost, []
+        batches = np.array_split(busy, len(busy) // BATCH + 1)
+        for best in pool.map(lambda points: _best_exchanges(tour, points, depth), batches):
+            found.append(best)
+            part(len(found) / len(batches))
+        exchanges, gains = (np.concatenate(each, axis=-1) for each in zip(*found, strict=True))
+        if not len(gains):
             break
-        curve = shorter
-    return curve
-
-
-def _move_stretches(curve: Curve, near: Array, size: int) -> Curve | None:
-    """Or-opt: move runs of `size` points of a closed tour to where they cost less, if any."""
-    count, steps = len(curve), curve.steps()
-    head = np.arange(count)
-    tail, before, after = (head + size - 1) % count, (head - 1) % count, (head + size) % count
-    saved = steps[before] + steps[tail] - _distances(curve, before, after)
-    gain, home, flip = np.zeros(count), np.zeros(count, int), np.zeros(count, bool)
-    for segment in [*near.T, *((near.T - 1) % count)]:
-        elsewhere = ((segment - before) % count > size) & (head + size <= count)
-        for flipped, (a, b) in enumerate([(head, tail), (tail, head)][: min(size, 2)]):
-            cost = _distances(curve, segment, a) + _distances(curve, b, (segment + 1) % count)
-            gained = np.where(elsewhere, saved + steps[segment] - cost, 0)
-            best = gained > gain + LEAST_GAIN * saved
-            gain[best], home[best], flip[best] = gained[best], segment[best], flipped
-    if not gain.any():
-        return None
-    rank, taken = head.astype(float), np.zeros(count, bool)
-    for start in np.argsort(-gain, kind="stable")[: np.count_nonzero(gain)].tolist():
-        touched = np.r_[start - 1 : start + size + 1, home[start], home[start] + 1] % count
-        if not taken[touched].any():
-            taken[touched] = True
-            inside = np.linspace(0.2, 0.8, size)
-            rank[start : start + size] = home[start] + (inside[::-1] if flip[start] else inside)
-    return curve.through(rows(curve.points, np.argsort(rank, kind="stable")))
-
-
-def shortened(curve: Curve) -> Curve:
-    """A short closed tour through the same points, by 2-opt and Or-opt among neighbours."""
-    count = len(curve)
-    for _ in range(MOST_SWEEPS if count > NEIGHBOURS + 1 else 0):
-        length = curve.length()
-        for size in MOVES:
-            places = curve.manifold.embed(curve.points)
-            near = neighbour_tree(places).query(places, NEIGHBOURS + 1)[1][:, 1:]
-            if size:
-                curve = _move_stretches(curve, near, size) or curve
-            else:
-                first, second = np.repeat(np.arange(count), NEIGHBOURS), near.ravel()
-                first, second = np.r_[first, first - 1] % count, np.r_[second, second - 1] % count
-                curve = _reverse_stretches(curve, first, second) or curve
-        if curve.length() > STALLED * length:
+        busy = np.flatnonzero(np.bincount(exchanges.ravel() >> 1))
+        _make(tour, _compatible(tour, exchanges, gains))
+        if tour.cost > cost:
+            tour.follow(order)
+        if tour.cost > (1 - STALLED) * cost:
             break
-    return uncrossed(curve)
+
+
+def _best_exchanges(tour: _Tour, points: Array, depth: int) -> tuple[Array, Array]:
+    """Columns of the pairs of ends to join, and their gains. Short ones repeat a pair."""
+    firsts = np.r_[2 * points, 2 * points + 1]
+    chains, saved = np.array([firsts, tour.mate[firsts]]), tour.steps[firsts]
+    exchanges, gains = [], []
+    for breadth in BREADTHS[: depth - 1]:
+        chains, saved = _extended(tour, chains, saved, breadth)
+        gain = saved - tour.price(chains[0], chains[-1])
+        good = np.flatnonzero(gain > LEAST_GAIN * tour.steps[chains[0]])
+        good = good[_keeps_one_loop(tour, chains[:, good])]
+        joins = np.roll(chains[:, good], 1, axis=0)
+        exchanges.append(np.vstack([joins, *[joins[:2]] * depth])[: 2 * depth])
+        gains.append(gain[good])
+        # What follows a good exchange is found in the next sweep.
+        going = ~np.isin(chains[0], chains[0, good])
+        chains, saved = chains[:, going], saved[going]
+    found, gain = np.hstack(exchanges), np.concatenate(gains)
+    ranked = np.argsort(-gain, kind="stable")
+    best = ranked[np.unique(found[1, ranked], return_index=True)[1]]
+    return found[:, best], gain[best]
+
+
+def _extended(tour: _Tour, chains: Array, saved: Array, breadth: int) -> tuple[Array, Array]:
+    """By a new step that costs less than was saved so far, and the removal of one beyond it."""
+    last = chains[-1] >> 1
+    which, rank = np.nonzero(tour.gaps[last, :breadth] < saved[:, None])
+    last = last[which]
+    near = tour.near[last, rank]
+    is_new = (tour.mate[2 * last] >> 1 != near) & (tour.mate[2 * last + 1] >> 1 != near)
+    which, near = which[is_new], near[is_new]
+    which, ends = np.tile(which, 2), np.r_[2 * near, 2 * near + 1]
+    saved = saved[which] - tour.price(chains[-1][which], ends)
+    is_cheap = saved > 0
+    which, ends = which[is_cheap], ends[is_cheap]
+    saved = saved[is_cheap] + tour.steps[ends]
+    chains = chains.take(which, axis=1)
+    is_free = (chains != ends).all(axis=0)
+    return np.vstack([chains, ends, tour.mate[ends]]).compress(is_free, axis=1), saved[is_free]
+
+
+def _keeps_one_loop(tour: _Tour, exchanges: Array) -> Array:
+    """Walks the stretches that each exchange leaves, to see whether it meets them all."""
+    size, columns = len(exchanges), np.arange(exchanges.shape[1])
+    # Along the tour a point's odd end comes first. Each stretch runs from one to an even end.
+    along = np.argsort(2 * tour.place[exchanges >> 1] + 1 - exchanges % 2, axis=0)
+    rank = np.argsort(along, axis=0)
+    end, is_whole = np.zeros_like(columns), np.ones(len(columns), bool)
+    for _ in range(size // 2 - 1):
+        far = along[(rank[end, columns] + 2 * (exchanges[end, columns] % 2) - 1) % size, columns]
+        end = (far + 2 * (far % 2) - 1) % size
+        is_whole &= end != 0
+    return is_whole
+
+
+def _compatible(tour: _Tour, exchanges: Array, gains: Array) -> Array:
+    """The best that share no step."""
+    waiting, chosen = exchanges[:, np.argsort(-gains, kind="stable")], []
+    for _ in range(CLAIMS):
+        ranks, owner = np.arange(waiting.shape[1]), np.full(len(tour.mate), len(gains))
+        for ends in waiting:
+            np.minimum.at(owner, ends, ranks)
+        chosen.append(waiting[:, (owner[waiting] == ranks).all(axis=0)])
+        owner[chosen[-1]] = -1
+        waiting = waiting[:, (owner[waiting] >= 0).all(axis=0)]
+    return np.hstack(chosen)
+
+
+def _make(tour: _Tour, exchanges: Array) -> None:
+    """Each alone keeps one loop. Together they may leave a few, which are then joined."""
+    parted = exchanges.ravel() >> 1, tour.mate[exchanges.ravel()] >> 1
+    tour.join(exchanges[::2], exchanges[1::2])
+    points = np.flatnonzero(np.bincount(parted[0]))
+    ones = np.r_[parted[0], np.repeat(points, tour.near.shape[1])]
+    others = np.r_[parted[1], tour.near[points].ravel()]
+    count = len(tour.order)
+    for _ in range(MOST_JOININGS):
+        links = np.ones(2 * count), tour.mate >> 1, np.arange(0, 2 * count + 1, 2)
+        graph = scipy.sparse.csr_array(links, shape=(count, count))
+        loops, loop = scipy.sparse.csgraph.connected_components(graph, directed=False)
+        if loops == 1:
+            tour.follow(scipy.sparse.csgraph.depth_first_order(graph, 0)[0].astype(np.intp))
+            return
+        differ = loop[ones] != loop[others]
+        _join_loops(tour, loop, ones[differ], others[differ])
+    tour.follow(tour.order)
+
+
+def _join_loops(tour: _Tour, loop: Array, ones: Array, others: Array) -> None:
+    """Kruskal's method. Two loops become one when they exchange a step each."""
+    ones = (2 * ones + [[0], [0], [1], [1]]).ravel()
+    others = (2 * others + [[0], [1], [0], [1]]).ravel()
+    ends = np.array([ones, others, tour.mate[ones], tour.mate[others]])
+    costs = tour.price(ends[0], ends[1]) + tour.price(ends[2], ends[3])
+    costs -= tour.price(ends[0], ends[2]) + tour.price(ends[1], ends[3])
+    ranked = np.argsort(costs, kind="stable")
+    low, high = np.sort(loop[ends[:2, ranked] >> 1], axis=0).astype(np.int64)
+    cheapest = ranked[np.sort(np.unique(low * len(loop) + high, return_index=True)[1])]
+    owner = np.arange(loop.max() + 1)
+    for one, other, one_mate, other_mate in ends[:, cheapest].T.tolist():
+        first, second = owner[loop[one >> 1]], owner[loop[other >> 1]]
+        if first != second and (tour.mate[one], tour.mate[other]) == (one_mate, other_mate):
+            owner[owner == first] = second
+            tour.join(one, other)
+            tour.join(one_mate, other_mate)

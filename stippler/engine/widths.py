@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from stippler.common.arrays import Array, neighbour_tree, norms, rows
+from stippler.common.progress import still_working
 from stippler.engine.curve import Curve
 from stippler.engine.discrepancy import ScreenedDiscrepancy
 from stippler.engine.effort import degree_for
@@ -41,6 +42,7 @@ def fit_widths(curve: Curve, swelling: Swelling, spacing: float) -> Array:
     response = np.maximum(response, FLATTEST * np.median(response))
     widths = ahead = (swelling.least + most) / 2
     for number in range(STEPS):
+        still_working()
         stepped = ahead - discrepancy(points, ahead * shares)[1] / response
         stepped = np.minimum(fitted.nearest(np.clip(stepped, swelling.least, most)), most)
         widths, ahead = stepped, stepped + MOMENTUM * (number > 0) * (stepped - widths)

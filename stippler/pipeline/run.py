@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
+from stippler.common.progress import Progress, parts, reporting
 from stippler.contracts.source import Source
 from stippler.contracts.toolpath import Toolpath
-from stippler.engine.problem import Progress
 from stippler.errors import telling_what_was_left_out
 from stippler.pipeline.check import check
 from stippler.pipeline.choose import choose
@@ -17,6 +17,8 @@ from stippler.pipeline.read import read
 from stippler.pipeline.reuse import reuse
 from stippler.pipeline.solve import solve_lines
 
+STAGES = (0.05, 0.87, 0.08)  # the usual shares of the time before, in and after solving
+
 
 def run(
     source: Source,
@@ -28,6 +30,13 @@ def run(
 
     `on_accepted` is told the formats at that point, so that a caller can check where they will go.
     """
+    with reporting(progress) as report:
+        return _run(source, job, parts(report, STAGES)[1], on_accepted)
+
+
+def _run(
+    source: Source, job: Job, progress: Progress, on_accepted: Callable[[list[Format]], None]
+) -> Result:
     reading = read(source, job)
     if isinstance(reading.content, Toolpath):  # a saved result, which needs no solving
         toolpath, formats, warnings = reuse(reading.content, job)

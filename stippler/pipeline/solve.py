@@ -1,21 +1,39 @@
 """The sixth stage: the engine's curve for each pen."""
 
+import importlib
 from dataclasses import replace
+from functools import partial
 
-from stippler.engine.problem import Progress, Solution
+from threadpoolctl import threadpool_limits
+
+from stippler.common.progress import Progress, parts
+from stippler.common.threads import side_by_side
+from stippler.engine.problem import Solution
 from stippler.engine.solve import solve
 from stippler.pipeline.data import Plan, PlannedLine
 from stippler.pipeline.plan.refusals import wire_misfit
 
 SHORTER = (1, 0.75, 0.55, 0.4)  # shares of a length that nobody asked for, tried until a wire fits
+SCIPY_PARTS = ("fft", "linalg", "ndimage", "sparse.csgraph", "spatial")
 
 
 def solve_lines(plan: Plan, progress: Progress) -> list[Solution]:
-    solutions, done = [], 0.0
-    for line in plan.lines:
-        solutions.append(_solved(line, plan, _part_of(progress, done, line.share)))
-        done += line.share
-    return solutions
+    tasks = [partial(_solved, line, plan) for line in plan.lines]
+    sizes = [line.share for line in plan.lines]
+    # BLAS threads spin between the short products here and starve the transforms.
+    with threadpool_limits(1, "blas"):
+        if len(tasks) == 1 or not _is_thread_safe(plan.lines[0]):
+            return [task(part) for task, part in zip(tasks, parts(progress, sizes), strict=True)]
+        # Two threads that import parts of SciPy at once may each wait for the other.
+        for name in SCIPY_PARTS:
+            importlib.import_module(f"scipy.{name}")
+        return side_by_side(tasks, sizes, progress)
+
+
+def _is_thread_safe(line: PlannedLine) -> bool:
+    """Other packages' plugins have not promised to be."""
+    plugins = (line.manifold, line.problem.style)
+    return all(type(each).__module__.startswith("stippler_plugins.") for each in plugins)
 
 
 def _solved(line: PlannedLine, plan: Plan, progress: Progress) -> Solution:
@@ -25,7 +43,3 @@ def _solved(line: PlannedLine, plan: Plan, progress: Progress) -> Solution:
         if solution.within_limits or plan.medium.kind != "wire":
             return solution
     raise wire_misfit(problem.length, line.manifold, plan.placement.scale, plan.medium)
-
-
-def _part_of(progress: Progress, done: float, share: float) -> Progress:
-    return lambda fraction: progress(min(done + share * fraction, 1.0))

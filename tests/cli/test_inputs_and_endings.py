@@ -105,7 +105,11 @@ def test_an_output_without_its_flag_gets_a_hint(run, unsolved, last):
 @pytest.mark.parametrize("fault", ["ImportError('libgomp.so.1')", "OSError('libgomp.so.1')"])
 @pytest.mark.parametrize(
     ("package", "flags"),
-    [("finufft", []), ("ezdxf", ["--to", "dxf"]), ("manifold3d", ["--to", "stl", "--stl-base", 3])],
+    [
+        ("finufft", ["--method", "paper"]),
+        ("ezdxf", ["--to", "dxf"]),
+        ("manifold3d", ["--to", "stl", "--stl-base", 3]),
+    ],
 )
 def test_a_library_that_does_not_load_is_named(run, monkeypatch, fault, package, flags):
     Path(f"{package}.py").write_text(f"raise {fault}")

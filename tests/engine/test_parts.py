@@ -15,7 +15,7 @@ from stippler_plugins.styles.bridges import paying_for
 import stippler
 from stippler.api.inputs import as_picture
 from stippler.contracts.targets import Picture
-from stippler.engine import dots, growth, tour
+from stippler.engine import corners, growth
 from stippler.engine.curve import Curve
 from stippler.engine.discrepancy import Discrepancy, ScreenedDiscrepancy
 from stippler.engine.ink import Ink, ink_masses
@@ -49,7 +49,7 @@ def test_balancing_moves_ink_to_where_it_is_lacking(draft):
     assert abs(left_share(after) - wanted) < 0.4 * abs(left_share(draft.curve) - wanted)
 
 
-@pytest.mark.parametrize(("method", "style"), [(growth, Maze()), (dots, Tsp())])
+@pytest.mark.parametrize(("method", "style"), [(growth, Maze()), (corners, Tsp())])
 def test_every_line_is_balanced_last(monkeypatch, method, style):
     def mirrored(curve, *_, **__):
         return curve.through(abs(curve.points - np.float32([1, 0])))
@@ -85,13 +85,6 @@ def test_a_bridge_is_paid_for_by_the_ink_nearest_to_it():
     even = Grid(np.full((50, 50), 1 / 2500), (1.0, 1.0))
     left = paying_for(even, np.array([[0.1, 0.1]]), np.array([0.001]), 0.01).masses * 2500
     assert left[:10, :10].mean() < 0.985 and left[25:, 25:].mean() == pytest.approx(1, abs=3e-4)
-
-
-def test_a_tour_is_shortened_beyond_what_reversals_reach(monkeypatch):
-    curve = Curve(RAMP, np.random.default_rng(0).random((600, 2)))
-    length = tour.shortened(curve).length()
-    monkeypatch.setattr(tour, "_move_stretches", lambda *_: None)
-    assert length < 0.98 * tour.shortened(curve).length()
 
 
 def test_chords_are_moved_outwards_to_keep_the_length_of_a_bend():

@@ -19,6 +19,7 @@ from stippler.plugin import (
 )
 from stippler_plugins.grid import BLANK, Grid
 from stippler_plugins.manifolds.fourier import (
+    SplineBasis,
     fourier_basis,
     grid_coefficients,
 )
@@ -141,6 +142,8 @@ class Box(Manifold):
     def basis(self, degree: float, precise: bool) -> Basis:
         # The precise kernel must be the same at every degree, so that levels can be compared.
         fixed = self.high - self.low + np.where(self.wraps, 0, MARGIN)
+        if self.dimension == 2 and not precise:
+            return SplineBasis(self._periods(degree), degree)
         return fourier_basis(fixed if precise else self._periods(degree), degree, precise)
 
     def coefficients(self, basis: Basis) -> Array:

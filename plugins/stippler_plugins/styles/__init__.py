@@ -66,6 +66,9 @@ class Tsp(Maze):
     corners = True
     default_for = ()
 
+    def start(self, manifold: Manifold, length: float, rng: np.random.Generator) -> Start:
+        return tree_start(manifold, length, rng)
+
 
 @hookimpl
 def stippler_styles() -> list[Style]:

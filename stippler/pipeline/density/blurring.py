@@ -7,6 +7,8 @@ import scipy
 
 from stippler.common.arrays import Array
 from stippler.common.images import LONGEST_SIDE, fitted, resized
+from stippler.common.progress import still_working
+from stippler.pipeline.density.filters import window_mean
 
 PIXELS = 3  # to a line spacing; the line cannot show finer detail
 FEWEST_PIXELS = 64  # along the longest side, for a very coarse line
@@ -35,14 +37,16 @@ class LineScale:
         return resized(values, fitted(values.shape, self.longest))
 
     def blur(self, values: Array, spacings: float) -> Array:
-        # Three box filters are as good as a Gaussian here, and cost the same at any width.
+        # Three box filters are as good as a Gaussian here, and cost little more at any width.
         width = 2 * int(spacings * self.pixels) + 1
         for _ in range(3):
-            values = scipy.ndimage.uniform_filter(values, width, mode=self.modes)
+            still_working()
+            values = window_mean(values, width, self.wraps[::-1])
         return values
 
     def broadly(self, values: Array, spacings: float) -> Array:
         """As `blur`, but made on a smaller picture, which is far quicker."""
+        still_working()
         shrink = min(BROAD_PIXELS / (spacings * self.pixels), 1)
         small = resized(values, fitted(values.shape, shrink * max(values.shape)))
         sigma = shrink * spacings * self.pixels

@@ -3,11 +3,14 @@
 Distances are in line spacings, and darkness runs from 0 to 1.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import scipy
 
 from stippler.common.arrays import Array
 from stippler.pipeline.density.blurring import LineScale
+from stippler.pipeline.density.filters import window_max
 
 # The picture is split into broad forms and their detail.
 FORM_BLUR = 7  # anything smaller is detail
@@ -38,14 +41,17 @@ HIGHLIGHT_RIM = 0.3  # the darkest mean tone round one; in darker ground it is a
 
 def lifted(darkness: Array, drawn: Array, scale: LineScale, width_ratio: float) -> Array:
     """`drawn` is 0 on blank paper and 1 on the picture."""
-    drawn = _with_highlights(drawn, darkness, scale)
-    forms = _forms(darkness, scale)
-    fine = scale.blur(darkness, NOISE_BLUR)
+    with ThreadPoolExecutor(1) as helper:
+        smoothing = helper.submit(_forms, darkness, scale)
+        drawn = _with_highlights(drawn, darkness, scale)
+        fine = scale.blur(darkness, NOISE_BLUR)
+        sharpening = helper.submit(_clear_edges, darkness, fine, scale)
+        forms = smoothing.result()
+        busyness = _busyness(fine - forms, forms, drawn, scale)
     share = float(np.interp(width_ratio, *BY_WIDTH_RATIO))
-    lift = PALEST + BUSY_LIFT * share * _busyness(fine - forms, forms, drawn, scale)
+    lift = PALEST + BUSY_LIFT * share * busyness
     ground = forms + lift * drawn * (1 - forms) ** FADING
-    edges = fine - scale.broadly(darkness, EDGE_BLUR)
-    edges *= np.minimum(np.sqrt(scale.broadly(edges**2, EDGE_BLUR)) / CLEAR_EDGE, 1)
+    edges = sharpening.result()
     edges += FEATURE_GAIN * np.maximum(edges, 0) * (1 - forms)
     toned = ground + DETAIL_GAIN * (darkness - forms) + EDGE_GAIN * edges
     return np.asarray(np.clip(np.maximum(toned, LEAST_KEPT * ground), 0, 1) * (drawn > 0))
@@ -58,6 +64,12 @@ def _forms(darkness: Array, scale: LineScale) -> Array:
     kept = variance / (variance + FORM_EDGE**2)
     forms = scale.broadly(kept, FORM_BLUR) * darkness + scale.broadly((1 - kept) * mean, FORM_BLUR)
     return np.asarray(np.clip(forms, 0, 1))
+
+
+def _clear_edges(darkness: Array, fine: Array, scale: LineScale) -> Array:
+    edges: Array = fine - scale.broadly(darkness, EDGE_BLUR)
+    edges *= np.minimum(np.sqrt(scale.broadly(edges**2, EDGE_BLUR)) / CLEAR_EDGE, 1)
+    return edges
 
 
 def _busyness(detail: Array, forms: Array, drawn: Array, scale: LineScale) -> Array:
@@ -73,7 +85,7 @@ def _with_highlights(drawn: Array, darkness: Array, scale: LineScale) -> Array:
     label, count = scipy.ndimage.label(drawn < 1)
     if not count:
         return drawn
-    around = scipy.ndimage.maximum_filter(label, 2 * round(scale.pixels) + 1)
+    around = window_max(label, 2 * round(scale.pixels) + 1)
     rim = (around > 0) & (label == 0)
     tones = np.bincount(around[rim], darkness[rim], count + 1)
     is_soft = tones < HIGHLIGHT_RIM * np.bincount(around[rim], minlength=count + 1)

@@ -8,6 +8,7 @@ import scipy
 
 from stippler.common.arrays import Array
 from stippler.pipeline.density.blurring import LineScale
+from stippler.pipeline.density.filters import window_max, window_mean, window_min
 
 # Specks:
 PART_BLUR = 0.4  # spacings; it joins the pixels of one part
@@ -30,9 +31,10 @@ DARKEST, SPREAD = 1.6, 0.4  # times black; and the blur in spacings that brings 
 def without_specks(darkness: Array, plain: Array, scale: LineScale) -> Array:
     """The parts are those of `plain`, which is the darkness before it was sharpened."""
     inked, pixels = scale.blur(plain, PART_BLUR) > INKED, scale.pixels
-    label, _ = scipy.ndimage.label(inked, np.ones((3, 3)))
+    label, count = scipy.ndimage.label(inked, np.ones((3, 3)), np.intp)
     ink = np.bincount(label.ravel(), darkness.ravel()) / pixels**2
-    is_dark = np.bincount(label.ravel(), darkness.ravel() > DARK) > 0
+    is_dark = np.zeros(count + 1, bool)
+    is_dark[label[darkness > DARK]] = True
     keep = (is_dark & (ink > SPECK)) | (ink > STAIN)
     keep[0] = False
     cleaned: Array = darkness * keep[label]
@@ -41,24 +43,24 @@ def without_specks(darkness: Array, plain: Array, scale: LineScale) -> Array:
 
 def with_bolder_strokes(darkness: Array, scale: LineScale, is_parallel: bool) -> Array:
     """Thin strokes on blank ground, such as handwriting, darkened beyond black."""
-    pixels, soft = scale.pixels, scale.blur(darkness, STROKE_BLUR)
-    window = 2 * round(STROKE_REACH * pixels) + 1
-    ground = scipy.ndimage.grey_opening(darkness, window)
-    crowding = scipy.ndimage.uniform_filter(darkness, 3 * window)
-    lone = np.clip((CROWDED - crowding) / CROWDING_RAMP, 0, 1)
-    lone = lone * (ground < BLANK) * (darkness > DARK)
-    height = scipy.ndimage.maximum_filter(soft, 2 * round(pixels) + 1)
-    lines_worth = height * np.sqrt(2 * np.pi) * BLUR_SIGMA
+    window = 2 * round(STROKE_REACH * scale.pixels) + 1
+    is_thin = window_min(window_max(darkness < BLANK, window), window) & (darkness > DARK)
+    if not is_thin.any():
+        return darkness
+    crowding = window_mean(darkness, 3 * window)
+    lone = np.clip((CROWDED - crowding) / CROWDING_RAMP, 0, 1) * is_thin
+    height = window_max(scale.blur(darkness, STROKE_BLUR), 2 * round(scale.pixels) + 1)
+    lines_worth = height * ((2 * np.pi) ** 0.5 * BLUR_SIGMA)
     ink = PARALLEL_INK if is_parallel else STROKE_INK
     gain = np.clip(ink / np.maximum(lines_worth, 0.01), 1, MOST_GAIN) - 1
-    bolder: Array = darkness * (1 + gain * scipy.ndimage.maximum_filter(lone, window))
+    bolder: Array = darkness * (1 + gain * window_max(lone, window))
     bolder = bolder.astype(np.float32)
     return _spread(bolder, scale) if is_parallel else bolder
 
 
 def _spread(darkness: Array, scale: LineScale) -> Array:
     """Strokes that are far darker than black, made wider and paler with the same ink."""
-    too_dark = scipy.ndimage.maximum_filter(darkness, 2 * round(scale.pixels) + 1) > DARKEST
+    too_dark = window_max(darkness > DARKEST, 2 * round(scale.pixels) + 1)
     if not too_dark.any():
         return darkness
     moved = darkness * too_dark

@@ -1,10 +1,10 @@
 """How close the strokes of a line that swells lie. Its widths carry the rest of the tone."""
 
 import numpy as np
-import scipy
 
 from stippler.common.arrays import Array
 from stippler.pipeline.density.blurring import LineScale
+from stippler.pipeline.density.filters import window_max, window_min
 
 PALE_DENSITY = 0.65  # of black's: the strokes are nearly evenly spaced, and so hardly ever fork
 CALM_BLUR = 3  # line spacings; finer changes of tone move no stroke
@@ -25,6 +25,6 @@ def line_density(darkness: Array, ratio: float, scale: LineScale) -> Array:
     density = np.clip(even, darkness, palest / ratio)
     # The lines of a thin stroke must stay within it, and its pale rim would draw them apart.
     window = 2 * round(NARROW * scale.pixels) + 1
-    cores = scipy.ndimage.minimum_filter(darkness, window, mode=scale.modes) > FAINT
-    is_broad = scipy.ndimage.maximum_filter(cores, window + 2, mode=scale.modes)
+    cores = window_min(darkness > FAINT, window, scale.wraps[::-1])
+    is_broad = window_max(cores, window + 2, scale.wraps[::-1])
     return np.where(is_broad, density, darkness)

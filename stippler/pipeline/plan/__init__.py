@@ -6,10 +6,12 @@ import numpy as np
 
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.style import Style
+from stippler.contracts.targets import Picture
 from stippler.engine.problem import Paper, Problem
 from stippler.errors import blaming
 from stippler.pipeline.choose.medium import thinned_for
 from stippler.pipeline.data import Density, Medium, Plan, PlannedLine, Setup
+from stippler.pipeline.plan.corners import corner_target
 from stippler.pipeline.plan.inks import styles_by_ink
 from stippler.pipeline.plan.lengths import length_for, shortest_line
 from stippler.pipeline.plan.refusals import check_room, check_solvable, over_inking
@@ -53,6 +55,9 @@ def make_plan(density: Density, setup: Setup) -> Plan:
         if density.tones and medium.max_width:
             swelling = plan_swelling(density.tones[len(lines)], medium.max_width, setup, scale)
             problem = replace(problem, swelling=swelling)
+        target = density.targets[len(lines)]
+        if problem.is_tour and isinstance(target, Picture):
+            problem = replace(problem, corners_on=corner_target(target, manifold, length, setup))
         lines.append(PlannedLine(pen, manifold, problem, share))
     warnings = (*over_inking(lines[0], density.targets[0], scale, medium), *slips)
     return Plan(setup, density, placement, medium, lines, warnings)

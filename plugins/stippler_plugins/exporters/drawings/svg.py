@@ -2,8 +2,9 @@
 
 import io
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -170,7 +171,9 @@ def _polygon_data(points: Array) -> str:
 
 def _segments(layer: Layer, toolpath: Toolpath, tolerance: float) -> list[Array]:
     """For each stroke, rows of one point (lines) or three (cubics), y down."""
-    strokes = [stroke[:, :2] * [1, -1] + [0, toolpath.size[1]] for stroke in layer.strokes]
+    strokes = _all_at_once(
+        lambda rows: rows[:, :2] * [1, -1] + [0, toolpath.size[1]], layer.strokes
+    )
     if toolpath.smooth and toolpath.dimension == 2:
         fitted = fit_cubics(strokes, tolerance)
     else:
@@ -180,7 +183,15 @@ def _segments(layer: Layer, toolpath: Toolpath, tolerance: float) -> list[Array]
     # A cubic lies within its handles, so clipping them keeps it within the picture.
     (left, bottom), (right, top) = bounds_of(toolpath)[:, :2]
     low, high = (left, toolpath.size[1] - top), (right, toolpath.size[1] - bottom)
-    return [rounded(np.clip(rows, low, high), 3) for rows in fitted]
+    if len({rows.shape[1] for rows in fitted}) > 1:  # cubics, and dots among them
+        return [rounded(np.clip(rows, low, high), 3) for rows in fitted]
+    return _all_at_once(lambda rows: rounded(np.clip(rows, low, high), 3), fitted)
+
+
+def _all_at_once(change: Callable[[Array], Array], strokes: Sequence[Array]) -> list[Array]:
+    """A stipple has so many strokes that to change them one by one would take seconds."""
+    changed = change(np.concatenate(strokes))
+    return [changed[a:b] for a, b in pairwise(accumulate(map(len, strokes), initial=0))]
 
 
 def _pieces(rows: Array, most: int | None) -> Iterator[tuple[int, Array]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stippler.plugin import Array, dots, is_closed, neighbour_tree, norms, unit
+from stippler.plugin import Array, dots, is_closed, neighbour_tree, norms, still_working, unit
 
 LONGEST_SPAN = 400  # points between first guesses at knots, so that few halvings follow
 STRIDE = 3  # points to a probe when looking for stretches that are near each other
@@ -42,6 +42,7 @@ def _clearances(points: Array, firsts: Array, closed: Array, within: float, step
     pairs = np.array([one, other])[:, ~same | (apart > 2 * STRIDE)]
     places, clearances = points @ [1, 1j], np.full(len(points), within)
     for batch in np.array_split(pairs, pairs.shape[1] // BATCH + 1, axis=1):
+        still_working()
         ones, others = places[np.clip(batch[:, None] + np.arange(-2, 3)[:, None], 0, last)]
         least = np.min([abs(ones - other).min(axis=0) for other in others], axis=0)
         # Between their points, two stretches may come nearer than the points do.
@@ -107,6 +108,7 @@ def choose_knots(samples: Sampled, demand: Array, straying: Straying, moves: int
     knots = np.flatnonzero(chosen)
     doubtful = np.flatnonzero(np.diff(knots) > 1)
     while len(doubtful):
+        still_working()
         starts, stops = knots[doubtful], knots[doubtful + 1]
         inner = stops - starts - 1
         span, offsets = np.repeat(np.arange(len(starts)), inner), np.cumsum(inner) - inner

@@ -3,6 +3,7 @@
 Lengths are in line spacings, unless they say otherwise.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -14,7 +15,7 @@ from stippler_plugins.styles.starts import missed_islands, start_with_bridges
 from stippler_plugins.styles.stripes.forms import directions
 from stippler_plugins.styles.stripes.ground import Ground, find_ground
 from stippler_plugins.styles.stripes.loops import Loops, respaced, rings, smoothed, zero_loops
-from stippler_plugins.styles.stripes.narrows import Narrows, find_narrows
+from stippler_plugins.styles.stripes.narrows import find_narrows
 from stippler_plugins.styles.stripes.phase import wave
 from stippler_plugins.styles.stripes.stitching import stitched
 from stippler_plugins.styles.stripes.targets import bridges_of, own_ink
@@ -41,8 +42,13 @@ def stripe_start(
     if manifold.extent != grid.extent:
         grid = _for_stretch(grid, sheet.resized(across, grid.masses.shape), manifold.extent)
         ground = find_ground(manifold, grid, length)
-    narrows = find_narrows(ground, spacing)
-    loops = _stripes(manifold, ground, narrows, across, ground.solid & (not turn), spacing)
+    with ThreadPoolExecutor(1) as helper:
+        finding = helper.submit(find_narrows, ground, spacing)
+        field = _field(ground, across, ground.solid & (not turn))
+        narrows = finding.result()
+    if narrows:
+        field += narrows.share * (narrows.wave - field)
+    loops = _stripes(manifold, ground, field, spacing)
     if not len(loops.counts):
         return None
     islands = missed_islands(grid, loops.points, length, spacing)
@@ -74,24 +80,18 @@ def _for_stretch(grid: Grid, across: Array, layout: tuple[float, ...]) -> Grid:
     return grid.holding(masses / masses.sum())
 
 
-def _stripes(
-    manifold: Manifold,
-    ground: Ground,
-    narrows: Narrows | None,
-    across: Array,
-    outlined: Array,
-    spacing: float,
-) -> Loops:
-    """Where `outlined` holds, they are copies of the outline."""
-    sheet, density = ground.sheet, partial(ground.sheet.at, ground.density)
-    room = np.minimum(ground.depth, sheet.to_edge(ground.depth.shape)) * ground.density
+def _field(ground: Ground, across: Array, outlined: Array) -> Array:
+    """Its zeros are the stripes. Where `outlined` holds, they are copies of the outline."""
+    room = np.minimum(ground.depth, ground.sheet.to_edge(ground.depth.shape)) * ground.density
     field = -np.cos(np.pi * ground.density * ground.depth)
     if not np.array_equal(outlined, ground.depth > 0):
-        free = wave(sheet, SURPLUS * ground.density, across, ground.depth)
+        free = wave(ground.sheet, SURPLUS * ground.density, across, ground.depth)
         field = np.where(outlined, field, free)
-    field = np.minimum(field, np.pi * (room - RIM))
-    if narrows:
-        field += narrows.share * (narrows.wave - field)
+    return np.asarray(np.minimum(field, np.pi * (room - RIM)))
+
+
+def _stripes(manifold: Manifold, ground: Ground, field: Array, spacing: float) -> Loops:
+    sheet, density = ground.sheet, partial(ground.sheet.at, ground.density)
     loops = zero_loops(sheet, np.where(ground.depth > 0, field, -1))
     sizes = np.bincount(loops.owner, norms(loops.steps(manifold)) * density(loops.points))
     loops = respaced(loops.only(sizes > SMALLEST_LOOP), manifold, density, spacing)

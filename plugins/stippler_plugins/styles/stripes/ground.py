@@ -3,6 +3,7 @@
 Lengths are in line spacings, unless they say otherwise.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,16 +42,17 @@ def find_ground(manifold: Manifold, grid: Grid, length: float) -> Ground:
     nearby = scipy.ndimage.maximum_filter(sharp, 3, mode=sheet.modes)
     inside = sharp - np.maximum(OUTLINE * nearby * beside_blank, least)
     inked = inside > 0
-    density = sheet.blurred_within(sharp, inked, SOFT * spacing)
-    depth = sheet.depth(inked)
-    near = inked & (depth < EXACT * spacing)
-    if near.any() and not inked.all():
-        outline = zero_points(sheet, inside)
-        centres = (np.argwhere(near) + 0.5) * sheet.sides(depth)
-        search = neighbour_tree(manifold.embed(outline))
-        depth[near] = np.maximum(search.query(manifold.embed(centres), workers=2)[0], 1e-9)
-    solid = _solid_density(sheet, sharp, depth, spacing)
-    return Ground(sheet, sharp, np.where(solid > 0, solid, density), depth, solid > 0)
+    with ThreadPoolExecutor(1) as helper:
+        blurring = helper.submit(sheet.blurred_within, sharp, inked, SOFT * spacing)
+        depth = sheet.depth(inked)
+        near = inked & (depth < EXACT * spacing)
+        if near.any() and not inked.all():
+            outline = zero_points(sheet, inside)
+            centres = (np.argwhere(near) + 0.5) * sheet.sides(depth)
+            search = neighbour_tree(manifold.embed(outline))
+            depth[near] = np.maximum(search.query(manifold.embed(centres), workers=2)[0], 1e-9)
+        solid = _solid_density(sheet, sharp, depth, spacing)
+    return Ground(sheet, sharp, np.where(solid > 0, solid, blurring.result()), depth, solid > 0)
 
 
 def _plain_seams(manifold: Manifold, extent: tuple[float, ...]) -> tuple[bool, ...]:

@@ -32,7 +32,7 @@ class Loops:
         return following
 
     def steps(self, manifold: Manifold) -> Array:
-        return manifold.log(self.points, self.points[self.following])
+        return manifold.log(self.points, self.points.take(self.following, 0))
 
     def only(self, kept: Array) -> "Loops":
         return Loops(self.points[kept[self.owner]], self.counts[kept])
@@ -110,13 +110,13 @@ def respaced(loops: Loops, manifold: Manifold, density: Field, spacing: float) -
 
 def smoothed(loops: Loops, manifold: Manifold) -> Loops:
     """Without the ripple of the cells, by Taubin's steps in and out, which do not shrink a loop."""
-    following = loops.following
+    points, following = np.asfortranarray(loops.points), loops.following
+    preceding = np.empty_like(following)
+    preceding[following] = np.arange(len(points))
     for share in SMOOTHING:
-        ahead = loops.steps(manifold)
-        inwards = ahead.copy()
-        inwards[following] -= ahead
-        loops = Loops(manifold.exp(loops.points, share / 2 * inwards), loops.counts)
-    return loops
+        ahead = manifold.log(points, points.T.take(following, 1).T)
+        points = manifold.exp(points, share / 2 * (ahead - ahead.T.take(preceding, 1).T))
+    return Loops(points, loops.counts)
 
 
 def rings(manifold: Manifold, centres: Array, radius: float) -> Loops:

@@ -7,11 +7,11 @@ the direction cannot both be kept, a stripe ends.
 
 import numpy as np
 
-from stippler.plugin import Array
+from stippler.plugin import Array, still_working
 from stippler_plugins.styles.stripes.sheet import Sheet
 
-LEVELS = 5  # each with cells half as wide as the last
-SWEEPS, LAST_SWEEPS = 48, 12  # a level; the last only smooths what the others found
+# By level, each with cells twice as wide as the last. The finest only smooths what others found.
+SWEEPS = (4, 24, 48, 48, 48)
 INERTIA = 0.5  # a cell's own weight beside each neighbour's; with none, a chequer would never fade
 PIN = 4.0  # the weight of an outline, likewise
 PINNED = 1.0  # local spacings inside an outline
@@ -20,7 +20,8 @@ PINNED = 1.0  # local spacings inside an outline
 def wave(sheet: Sheet, density: Array, across: Array, depth: Array) -> Array:
     """From -1 to 1 in each cell. `across` is from `directions`, and the others from `Ground`."""
     shapes = [
-        tuple(max(-(-count // 2**level), 2) for count in density.shape) for level in range(LEVELS)
+        tuple(max(-(-count // 2**level), 2) for count in density.shape)
+        for level in range(len(SWEEPS))
     ]
     phase, normal = np.ones(shapes[-1], np.complex64), np.ones(shapes[-1], np.complex64)
     for level, shape in reversed(list(enumerate(shapes))):
@@ -29,8 +30,8 @@ def wave(sheet: Sheet, density: Array, across: Array, depth: Array) -> Array:
         before, normal = normal, _turn(np.angle(sheet.resized(across, shape)) / 2)
         phase = _refined(sheet, phase, before, normal, rate)
         pinned = inked * _pinned(sheet, sheet.resized(depth, shape), normal, rate)
-        sweeps = SWEEPS if level else LAST_SWEEPS
-        phase = _relaxed(sheet, phase, normal, rate, inked, pinned, sweeps)
+        links = [_Links(sheet, axis, normal, rate, inked) for axis in range(2)]
+        phase = _relaxed(phase, links, pinned, SWEEPS[level])
     return np.asarray(phase.real)
 
 
@@ -61,31 +62,39 @@ def _turn(angles: Array) -> Array:
     return turns
 
 
-def _relaxed(
-    sheet: Sheet, phase: Array, normal: Array, rate: Array, inked: Array, pinned: Array, sweeps: int
-) -> Array:
-    """Each cell takes the mean of what its four neighbours expect of it."""
-    links = []
-    for axis, side in enumerate(sheet.sides(rate).tolist()):
+class _Links:
+    """Between each cell and the next along one axis."""
+
+    def __init__(self, sheet: Sheet, axis: int, normal: Array, rate: Array, inked: Array) -> None:
         # Where two normals point opposite ways, the one's phase runs backwards for the other.
-        sign = np.where((normal * np.roll(normal, -1, axis).conj()).real < 0, -1, 1).astype(
-            np.float32
-        )
+        sign = np.copysign(np.float32(1), (normal * np.roll(normal, -1, axis).conj()).real)
         along = rate * (normal.imag if axis else normal.real)
         weight = np.minimum(inked, np.roll(inked, -1, axis))
         if not sheet.wraps[axis]:
             np.moveaxis(weight, axis, 0)[-1] = 0
-        forwards = weight * _turn((along + sign * np.roll(along, -1, axis)) * (side / 2))
-        links.append((axis, sign, forwards, forwards.conj()))
+        half_side = float(sheet.sides(rate)[axis]) / 2
+        self.axis, self.signs = axis, (1 + 1j * sign).view(np.float32)
+        self.forwards = weight * _turn((along + sign * np.roll(along, -1, axis)) * half_side)
+        self.backwards = self.forwards.conj()
+
+    def expected(self, phase: Array) -> Array:
+        """The sum of what each cell's two neighbours expect of it."""
+        ahead, sent = np.roll(phase, -1, self.axis), phase * self.forwards
+        for numbers in (ahead.view(np.float32), sent.view(np.float32)):
+            numbers *= self.signs
+        ahead *= self.backwards
+        ahead += np.roll(sent, 1, self.axis)
+        return ahead
+
+
+def _relaxed(phase: Array, links: list[_Links], pinned: Array, sweeps: int) -> Array:
+    """Each cell takes the mean of what its four neighbours expect of it."""
     for _ in range(sweeps):
-        total = INERTIA * phase + pinned
-        for axis, sign, forwards, backwards in links:
-            ahead = np.roll(phase, -1, axis)
-            ahead.imag *= sign
-            ahead *= backwards
-            total += ahead
-            sent = phase * forwards
-            sent.imag *= sign
-            total += np.roll(sent, 1, axis)
-        phase = total * (1 / (abs(total) + 1e-12))
+        still_working()
+        total = INERTIA * phase
+        total += pinned
+        for each in links:
+            total += each.expected(phase)
+        total *= 1 / (abs(total) + 1e-12)
+        phase = total
     return phase

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 from PIL import Image
 
-from stippler.plugin import Array
+from stippler.plugin import Array, still_working
 
 WIDEST_BLUR = 3  # cells; a wider blur is made on coarser cells, which is as good and far quicker
 SEAM_REACH = 1 / 4  # of a side: how far beyond a seam distances are looked for
@@ -39,6 +39,9 @@ class Sheet:
         return sides
 
     def resized(self, field: Array, shape: tuple[int, ...]) -> Array:
+        still_working()
+        if field.shape == shape:
+            return field.astype(np.complex64 if np.iscomplexobj(field) else np.float32)
         if np.iscomplexobj(field):
             return np.asarray(
                 self.resized(field.real, shape) + 1j * self.resized(field.imag, shape)
@@ -54,6 +57,7 @@ class Sheet:
         return np.array(image.resize((shape[1], shape[0]), Image.Resampling.BILINEAR, box))
 
     def blurred(self, field: Array, sigma: float) -> Array:
+        still_working()
         coarse = self.shape_for(sigma / WIDEST_BLUR)
         is_wide = 2 * coarse[0] < field.shape[0] and 2 * coarse[1] < field.shape[1]
         small = self.resized(field, coarse) if is_wide else field
@@ -110,7 +114,8 @@ class Sheet:
 
     def at(self, field: Array, points: Array) -> Array:
         """The value in the cell of each point."""
-        cells = np.floor(points / self.sides(field)).astype(np.intp).T
+        still_working()
+        cells = np.floor(np.divide(points.T, self.sides(field)[:, None], order="C")).astype(np.intp)
         x, y = (
             index % count if wraps else np.clip(index, 0, count - 1)
             for index, count, wraps in zip(cells, field.shape, self.wraps, strict=True)

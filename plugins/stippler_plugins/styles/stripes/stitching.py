@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from stippler.plugin import Array, Manifold, dots, neighbour_tree, norms, unit
+from stippler.plugin import Array, Manifold, dots, neighbour_tree, norms, still_working, unit
 from stippler_plugins.styles.directions import Field
 from stippler_plugins.styles.outline import BRIDGE
 from stippler_plugins.styles.stripes.loops import Loops
@@ -26,10 +26,7 @@ def stitched(
     following = loops.following
     for a, b in zip(one.tolist(), other.tolist(), strict=True):
         following[a], following[b] = following[b], following[a]
-    order, successor = [0], following.tolist()
-    for _ in range(len(successor) - 1):
-        order.append(successor[order[-1]])
-    walk = np.array(order)
+    walk = _walk(following)
     is_stitch = (following != loops.following)[walk]
 
     # A bridge's two strands might lie on each other, so each keeps to the right of its middle.
@@ -50,6 +47,18 @@ def stitched(
     return manifold.confine(line), np.insert(is_stitch, after, True)
 
 
+def _walk(following: Array) -> Array:
+    """The points in order. Most lead to the next in the array, so whole runs are taken at once."""
+    lasts = np.flatnonzero(following != np.arange(1, len(following) + 1))
+    firsts = np.r_[0, lasts[:-1] + 1]
+    order, successor = [0], np.searchsorted(firsts, following[lasts]).tolist()
+    for _ in range(len(successor) - 1):
+        order.append(successor[order[-1]])
+    counts = (lasts - firsts + 1)[order]
+    shifts = np.repeat(firsts[order] - np.cumsum(counts) + counts, counts)
+    return np.asarray(shifts + np.arange(len(following)))
+
+
 def _stitches(
     loops: Loops, manifold: Manifold, density: Field, spacing: float, rng: np.random.Generator
 ) -> tuple[Array, Array]:
@@ -60,6 +69,7 @@ def _stitches(
     middles = manifold.exp(loops.points, steps / 2)
     places = manifold.embed(middles)
     near = neighbour_tree(places).query(places, NEIGHBOURS, workers=2)[1]
+    still_working()
     one, column = np.nonzero(owner[near] != owner[:, None])
     pairs = joining_parts(places, np.column_stack([one, near[one, column]]), owner)
     one, other = pairs.T

@@ -1,0 +1,19 @@
+"""Settings for the command's own process. A program that uses the library keeps its own."""
+
+import ctypes
+import gc
+import platform
+
+NEW_OBJECTS = 100_000  # between collections; imports make many, and hardly any are garbage
+# The numbers of glibc's settings, and their bytes:
+TRIM_THRESHOLD, MMAP_THRESHOLD = -1, -3
+KEPT, LARGEST_KEPT = 128 * 2**20, 32 * 2**20
+
+
+def tune_process() -> None:
+    gc.set_threshold(NEW_OBJECTS)
+    if platform.libc_ver()[0] == "glibc":
+        # It would hand freed arrays back to the system, which then clears them for the next use.
+        set_option = ctypes.CDLL(None).mallopt
+        set_option(TRIM_THRESHOLD, KEPT)
+        set_option(MMAP_THRESHOLD, LARGEST_KEPT)

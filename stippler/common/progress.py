@@ -1,0 +1,82 @@
+"""Telling how much of the work is done. The listener cancels the work by raising an exception."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+import numpy as np
+
+from stippler.common.arrays import Array
+
+Progress = Callable[[float], None]
+
+INTERVAL = 0.1  # seconds between two calls of the listener, at least
+CREEP = 0.002  # of what is left: the move that shows that work of an unknown size goes on
+
+_current: ContextVar["_Meter | None"] = ContextVar("meter", default=None)
+
+
+def unheard(share: float) -> None:
+    """For work whose size is not known."""
+    still_working()
+
+
+def still_working() -> None:
+    """Call this a few times a second in long work, so that progress moves and it can be cancelled.
+
+    It raises if the work is cancelled. Let that pass.
+    """
+    if meter := _current.get():
+        meter.report(0)
+
+
+@contextmanager
+def reporting(listener: Progress) -> Iterator[Progress]:
+    """Within this, the listener hears shares that only rise, and at the end it hears 1."""
+    meter = _Meter(listener)
+    token = _current.set(meter)
+    try:
+        yield meter.report
+    except _Cancelled as cancelled:
+        raise cancelled.cause from None
+    finally:
+        _current.reset(token)
+    listener(1.0)
+
+
+class _Cancelled(BaseException):
+    """Carries the listener's exception past the handlers that would blame a plugin for it."""
+
+    def __init__(self, cause: Exception) -> None:
+        self.cause = cause
+
+
+class _Meter:
+    def __init__(self, listener: Progress) -> None:
+        self.listener, self.last_call = listener, -math.inf
+        self.done, self.shown = 0.0, 0.0
+
+    def report(self, share: float) -> None:
+        if self.done < share < 1:
+            self.shown += (1 - self.shown) * (share - self.done) / (1 - self.done)
+            self.done = share
+        if time.monotonic() - self.last_call < INTERVAL:
+            return
+        self.shown += (1 - self.shown) * CREEP
+        try:
+            self.listener(self.shown)
+        except Exception as error:
+            raise _Cancelled(error) from None
+        self.last_call = time.monotonic()
+
+
+def parts(progress: Progress, sizes: Sequence[float] | Array) -> list[Progress]:
+    """One for each of several tasks in a row, which take time in proportion to these sizes."""
+    ends = (np.cumsum([0, *sizes]) / np.sum(sizes)).tolist()
+    return [_between(progress, *pair) for pair in zip(ends, ends[1:], strict=False)]
+
+
+def _between(progress: Progress, start: float, end: float) -> Progress:
+    return lambda share: progress(start + share * (end - start))

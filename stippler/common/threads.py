@@ -1,0 +1,47 @@
+"""Tasks side by side on threads. NumPy and SciPy let go of Python's lock for their long loops."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+import numpy as np
+
+from stippler.common.progress import INTERVAL, Progress, reporting
+
+T = TypeVar("T")
+
+MOST_THREADS = 4  # each needs its own memory, and more would only wait for Python's lock
+
+
+def side_by_side(
+    tasks: Sequence[Callable[[Progress], T]], sizes: Sequence[float], progress: Progress
+) -> list[T]:
+    """`progress` is called on the caller's thread. If it or a task raises, all the tasks stop."""
+    shares, stopped = np.zeros(len(tasks)), threading.Event()
+
+    def run(place: int) -> T:
+        def listener(share: float) -> None:
+            if stopped.is_set():
+                raise CancelledError
+            shares[place] = share
+
+        with reporting(listener) as own:
+            own(0)
+            return tasks[place](own)
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as pool:
+        try:
+            # The largest start first, so that no core is left with one at the end.
+            largest_first = sorted(range(len(tasks)), key=lambda place: -sizes[place])
+            futures = {place: pool.submit(run, place) for place in largest_first}
+            pending = set(futures.values())
+            while pending:
+                finished, pending = wait(pending, INTERVAL, FIRST_EXCEPTION)
+                for future in finished:
+                    future.result()
+                progress(float(np.average(shares, weights=sizes)))
+        finally:
+            stopped.set()
+    return [futures[place].result() for place in range(len(tasks))]

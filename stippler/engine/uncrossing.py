@@ -1,0 +1,109 @@
+"""Taking the crossings out of a curve, by reversing the stretches between them."""
+
+import numpy as np
+
+from stippler.common.arrays import Array, neighbour_tree, norms, rows
+from stippler.common.progress import still_working
+from stippler.engine.curve import Curve
+
+MOST_PASSES = 100  # each may uncover new crossings, but few curves need ten
+USUAL_RUN = 1.2  # times the median; longer runs are rare, and are searched one by one
+LEAST_GAIN = 1e-6  # of the length that a move replaces; less is rounding, and could cycle
+RUN = 0.95  # line spacings; a finer curve is searched in runs of steps that are about so long
+STRAIGHT = 0.9  # of their length: two runs in a row with middles this far apart hold no loop
+
+
+def uncrossed(curve: Curve, passes: int = MOST_PASSES) -> Curve:
+    """Reverse the stretch between any two segments that cross, until none do.
+
+    Swapping the ends of crossing segments always shortens a curve (the triangle inequality), so
+    distances find every crossing on any surface, and stretches that nearly touch in space.
+    """
+    for _ in range(passes):
+        still_working()
+        ahead = curve.towards(1)
+        steps = norms(ahead)
+        first, second = _shortening(curve, steps, *_near_segments(curve, ahead, steps))
+        if not len(first):
+            break
+        curve = curve.through(rows(curve.points, _reversed_between(first, second, len(curve))))
+    return curve
+
+
+def _near_segments(curve: Curve, ahead: Array, steps: Array) -> tuple[Array, Array]:
+    """Pairs of segments, among which are all that cross."""
+    manifold, length = curve.manifold, float(steps.sum(dtype=float)) + 1e-30
+    middles = manifold.embed(manifold.exp(curve.points, ahead / 2))
+    size = max(int(RUN * min(manifold.spacing(length), length / 20) * len(curve) / length), 1)
+    if size == 1:
+        return _near_runs(middles, steps)
+    firsts, weights = np.arange(0, len(curve), size), steps + 1e-6 * length / len(curve)
+    lengths = np.add.reduceat(weights, firsts)
+    middles = (np.add.reduceat(middles.T * weights, firsts, axis=1) / lengths).T
+    one, other = _near_runs(middles, lengths)
+    apart = norms(rows(middles, one) - rows(middles, other))
+    is_plain = (abs(one - other) == 1) & (apart > STRAIGHT * (lengths[one] + lengths[other]) / 2)
+    one, other = one[~is_plain], other[~is_plain]
+    curled = np.union1d(one[abs(one - other) <= 1], other[abs(one - other) <= 1])
+    within = np.indices((size, size)).reshape(2, -1)
+    first, second = (
+        np.minimum(size * np.r_[runs, curled][:, None] + offsets, len(curve) - 1).ravel()
+        for runs, offsets in zip((one, other), within, strict=True)
+    )
+    return first, second
+
+
+def _near_runs(middles: Array, lengths: Array) -> tuple[Array, Array]:
+    """Two that cross have middles no further apart than the longer is long."""
+    tree = neighbour_tree(middles)
+    usual = min(USUAL_RUN * float(np.median(lengths)), float(lengths.max()))
+    pairs = [tree.query_pairs(usual, output_type="ndarray")]
+    long = np.flatnonzero(lengths > usual)
+    if len(long):
+        near = tree.query_ball_point(middles[long], lengths[long], return_sorted=False)
+        owners = np.repeat(long, [len(found) for found in near])
+        pairs.append(np.column_stack([owners, np.concatenate(near).astype(np.intp)]))
+    one, other = np.concatenate(pairs).T
+    return one, other
+
+
+def _shortening(curve: Curve, steps: Array, first: Array, second: Array) -> tuple[Array, Array]:
+    """Those pairs whose swap shortens the curve, the best first."""
+    count, apart = len(curve), np.abs(first - second)
+    usable = (apart > 1) & (apart < count - 1)
+    if not curve.closed:
+        usable &= np.maximum(first, second) < count - 1
+    first, second = first[usable], second[usable]
+    old = steps[first] + steps[second]
+    new = _distances(curve, first, second)
+    new += _distances(curve, (first + 1) % count, (second + 1) % count)
+    better = np.flatnonzero(new < old * (1 - LEAST_GAIN))
+    better = better[np.argsort((new - old)[better], kind="stable")]
+    return first[better], second[better]
+
+
+def _distances(curve: Curve, first: Array, second: Array) -> Array:
+    return norms(curve.manifold.log(rows(curve.points, first), rows(curve.points, second)))
+
+
+def _reversed_between(first: Array, second: Array, count: int) -> Array:
+    """The order of the points, once the stretch between each pair of segments is turned round."""
+    # Only the ends of those segments are moved, so that a move costs little on a long curve.
+    ends = np.unique(np.r_[0, count - 1, first, second, (first + 1) % count, (second + 1) % count])
+    size = len(ends)
+    order, place = np.arange(size), np.arange(size)
+    for a, b in np.searchsorted(ends, np.column_stack([first, second])).tolist():
+        # Earlier moves may have removed either segment, or turned one of them round.
+        pairs = [(place.item(point), place.item((point + 1) % size)) for point in (a, b)]
+        headings = {(end - start) % size for start, end in pairs}
+        if headings not in ({1}, {size - 1}):
+            continue
+        low, high = sorted(pair[headings != {1}] for pair in pairs)
+        order[low + 1 : high + 1] = order[high:low:-1]
+        place[order[low + 1 : high + 1]] = np.arange(low + 1, high + 1)
+    # Ends that were neighbours in that list, and still are, have their points between them.
+    points, is_whole = ends[order], np.r_[abs(np.diff(order)) == 1, False]
+    spans = np.where(is_whole, np.diff(points, append=0), 1).astype(np.intp)
+    owner = np.repeat(np.arange(size), abs(spans))
+    passed = np.arange(count) - (np.cumsum(abs(spans)) - abs(spans))[owner]
+    return np.asarray(points[owner] + np.sign(spans)[owner] * passed)
