@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 from PIL import Image
 
-from stippler.plugin import Array, weighted_choice
+from stippler.plugin import Array, still_working, weighted_choice
 
 BLANK = 0.02  # of the darkest tone: anything paler is blank ground, which --lift skips
 
@@ -59,6 +59,7 @@ class Grid:
         return density
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
+        still_working()
         corners = np.unravel_index(
             weighted_choice(self.masses.ravel(), count, rng), self.masses.shape
         )

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from stippler.common.arrays import Array, dots, norms, unit
+from stippler.common.progress import still_working
 from stippler.contracts.manifold import Basis
 from stippler.engine.curve import Curve
 from stippler.engine.descent import descend
@@ -49,6 +50,7 @@ def balanced(
     firsts = np.arange(0, len(curve), lump)
     middles = np.minimum(firsts + lump // 2, len(curve) - 1)
     for _ in range(PASSES if smooth else TOUR_PASSES):
+        still_working()
         ahead, behind = curve.towards(1), curve.towards(-1)
         turns = unit(ahead) + unit(behind)
         if smooth:

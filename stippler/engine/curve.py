@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from stippler.common.arrays import Array, dots, norms, rows, unit
+from stippler.common.progress import still_working
 from stippler.contracts.manifold import Manifold
 
 # For equal steps:
@@ -51,6 +52,7 @@ class Curve:
 
     def resampled(self, count: int, order: int = 3) -> "Curve":
         """`count` points at equal steps along the local interpolant of this odd `order`."""
+        still_working()
         along = np.concatenate([[0], np.cumsum(self.steps(), dtype=float)])
         segments = len(self) - (not self.closed)
         wanted = np.linspace(0, along[-1], count, endpoint=not self.closed)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from stippler.common.arrays import Array
+from stippler.common.progress import still_working
 from stippler.contracts.manifold import Basis, Manifold
 
 
@@ -31,6 +32,7 @@ class Discrepancy:
         """The value and its derivatives by the masses and by the points."""
         residual = self.basis.analyse(points, masses)
         residual -= self.aim
+        still_working()
         weighted = self.weights * residual
         potential, gradient = self.basis.synthesise(weighted, points)
         value = float(np.vdot(residual, weighted).real)

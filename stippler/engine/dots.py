@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stippler.common.arrays import Array, neighbour_tree
-from stippler.common.progress import Progress, parts
+from stippler.common.progress import Progress, parts, still_working
 from stippler.contracts.manifold import Manifold
 from stippler.engine.curve import Curve
 from stippler.engine.descent import descend
@@ -44,6 +44,7 @@ def scattered(manifold: Manifold, count: int, rng: np.random.Generator) -> Array
 
 def local_spacings(manifold: Manifold, points: Array) -> Array:
     """Roughly, for dots on a surface. It is infinite where there are too few to tell."""
+    still_working()
     places = manifold.embed(points)
     reaches = neighbour_tree(places).query(places, [NEIGHBOURS + 1], workers=2)[0]
     return np.asarray(reaches[:, 0] / NEIGHBOURS_REACH)

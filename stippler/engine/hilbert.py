@@ -3,6 +3,7 @@
 import numpy as np
 
 from stippler.common.arrays import Array, rows
+from stippler.common.progress import still_working
 from stippler.engine.curve import Curve
 
 MOST_BITS = 15  # of a coordinate
@@ -18,6 +19,7 @@ def hilbert_order(places: Array) -> Array:
     key = np.zeros(len(places), np.int64)
     parity = np.zeros(len(places), np.uint16)
     for bit in reversed(range(bits)):
+        still_working()
         lower = np.uint16(2**bit - 1)
         for axis in axes:
             is_high = (axis >> bit) & 1

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stippler.common.arrays import Array, norms
-from stippler.common.progress import Progress, parts, still_working
+from stippler.common.progress import Progress, parts
 from stippler.contracts.manifold import Manifold
 from stippler.engine.curve import Curve
 from stippler.engine.descent import Objective, inner
@@ -26,8 +26,9 @@ SLACK = 0.97  # L over the length asked, as the penalty lets the curve run over 
 FEWEST_POINTS = 48  # on the first level
 NEARLY_DOUBLE = 1.5  # a level with this many times the points gets midpoints, not a resampling
 NOISE = 1e-4  # line spacings by which the start is shaken
-STIFFENING = 100  # the paper's factor on λ for its last step, which also doubles N
-STIFFENING_RUNS = {"draft": 1, "normal": 2, "fine": 6}
+# The factors on λ for the runs of the last step, which also doubles N. The paper's is 100. The
+# error of tone that uneven steps leave falls as 1/λ², but a stiffer curve settles more slowly.
+STIFFENINGS = {"draft": (100,), "normal": (100, 100), "fine": (10, 10, 30, 30, 100, 300, 500, 500)}
 
 
 @dataclass(eq=False)
@@ -41,7 +42,6 @@ class Penalised:
 
     def __call__(self, points: Array) -> tuple[float, Array]:
         count, curve = len(points), self.curve.through(points)
-        still_working()
         value, _, gradient = self.discrepancy(points, np.full(count, 1 / count))
         ahead = curve.towards(1)
         steps = norms(ahead)
@@ -131,8 +131,8 @@ def follow_paper(
         for share in (2.0**-number for number in range(halvings, -1, -1))
     ]
     if paper.stiffen:
-        runs = STIFFENING_RUNS[problem.quality]
-        stages += [(2 * count, degree, length, STIFFENING * penalty)] * runs
+        factors = STIFFENINGS[problem.quality]
+        stages += [(2 * count, degree, length, factor * penalty) for factor in factors]
 
     levels, converged = [], False
     for stage, part in zip(stages, parts(progress, [each[0] for each in stages]), strict=True):

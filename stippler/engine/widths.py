@@ -57,6 +57,7 @@ def _room(curve: Curve, swelling: Swelling, spacing: float) -> Array:
     manifold, step = curve.manifold, curve.length() / len(curve)
     furthest = min(swelling.most / swelling.fill, WIDEST * spacing)
     reach = math.hypot(furthest / swelling.stretch.min(), step / 2)
+    still_working()
     search = neighbour_tree(manifold.embed(curve.points))
     one, other = search.query_pairs(reach, output_type="ndarray").T
     apart = np.minimum(other - one, len(curve) - (other - one)) if curve.closed else other - one

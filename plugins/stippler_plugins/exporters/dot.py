@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stippler.plugin import Array
+from stippler.plugin import Array, still_working
 
 DASH = 0.1  # line widths: the stroke that stands for a dot in a drawing file
 SHORTEST_DASH = 0.002  # mm; its ends must still differ when they are rounded
@@ -12,6 +12,7 @@ STEPS_PER_MM = 80  # of the motors, on a usual belt drive
 
 def dash(centre: Array, width: float) -> Array:
     """Too short to widen the tool's mark. A circle would be traced, and come out twice as wide."""
+    still_working()
     half = np.eye(len(centre))[0] * max(DASH * width, SHORTEST_DASH) / 2
     return np.array([centre - half, centre + half])
 

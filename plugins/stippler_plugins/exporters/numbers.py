@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stippler.plugin import Array
+from stippler.plugin import Array, still_working
 
 
 def rounded(values: Array, decimals: int) -> Array:
@@ -17,6 +17,7 @@ def without_repeats(line: Array) -> Array:
 
 def each_row(pattern: str, rows: Array) -> str:
     """A %-pattern filled in for every row at once, which is far faster than a loop."""
+    still_working()
     return pattern * len(rows) % tuple(rows.ravel().tolist())
 
 

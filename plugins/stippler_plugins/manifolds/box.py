@@ -15,14 +15,12 @@ from stippler.plugin import (
     Target,
     estimate_support,
     peak_density,
+    still_working,
     weighted_choice,
 )
 from stippler_plugins.grid import BLANK, Grid
-from stippler_plugins.manifolds.fourier import (
-    SplineBasis,
-    fourier_basis,
-    grid_coefficients,
-)
+from stippler_plugins.manifolds.fourier import fourier_basis, grid_coefficients
+from stippler_plugins.manifolds.gridded import SplineBasis
 from stippler_plugins.manifolds.seams import cut_at_seams
 
 # Lengths are shares of the longest side.
@@ -164,6 +162,7 @@ class Box(Manifold):
         return np.asarray(self.low + shares * (self.high - self.low))
 
     def layout(self, line: Array) -> list[Array]:
+        still_working()
         stretch = np.divide(self.extent, self.box)
         return [stroke * stretch for stroke in cut_at_seams(line, self.box, self.wraps)]
 

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from stippler.plugin import Array, Basis
-from stippler_plugins.manifolds.fourier import UPSAMPLING, nufft_plan, number_types, set_angles
+from stippler_plugins.manifolds.nufft import UPSAMPLING, nufft_plan, number_types, set_angles
 from stippler_plugins.manifolds.unit_sphere import polar_angles
 
 # FINUFFT's tolerance and upsampling, which keep the gradients within what `Manifold.basis` asks.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stippler.plugin import Array, Basis
-from stippler_plugins.manifolds.fourier import (
+from stippler_plugins.manifolds.nufft import (
     PRECISE_TOLERANCE,
     UPSAMPLING,
     nufft_plan,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from stippler.plugin import Array, Manifold, dots, neighbour_tree, norms, unit
+from stippler.plugin import Array, Manifold, dots, neighbour_tree, norms, still_working, unit
 from stippler_plugins.styles.directions import Field
 from stippler_plugins.styles.tree import BARE, bareness, spanning_tree
 
@@ -84,6 +84,7 @@ def outline(
     angles = np.arctan2(dots(edges, north[tails]), dots(edges, east[tails]))
     walk = _walk(tails, angles)
     back = (walk + len(first)) % len(walk)
+    still_working()
     bare = bareness(manifold, nodes[tails[walk]], edges[walk], density)
     local_spacing = 1 / np.maximum(density(nodes), 1e-9)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from stippler.plugin import Array, Manifold, dots, neighbour_tree, norms
+from stippler.plugin import Array, Manifold, dots, neighbour_tree, norms, still_working
 from stippler_plugins.styles.directions import Field
 
 # The nodes:
@@ -29,6 +29,7 @@ def even_nodes(manifold: Manifold, candidates: Array, density: Field) -> Array:
     owner = np.minimum(np.arange(len(candidates)) // CANDIDATES, len(nodes) - 1)
     workers = 2 if len(places) > TWO_CORES_FROM else 1
     for step in range(LLOYD):
+        still_working()
         if step:
             owner = neighbour_tree(manifold.embed(nodes)).query(places, workers=workers)[1]
         pulls = manifold.log(nodes[owner], candidates)
@@ -43,6 +44,7 @@ def even_nodes(manifold: Manifold, candidates: Array, density: Field) -> Array:
 
 def bareness(manifold: Manifold, starts: Array, edges: Array, density: Field) -> Array:
     """For each edge, which of its probes lie over blank ground."""
+    still_working()
     lengths = norms(edges)
     return np.column_stack(
         [density(manifold.exp(starts, at * edges)) * lengths < BARE for at in PROBES]
@@ -56,7 +58,8 @@ def _nearest_strangers(places: Array, part: Array) -> Array:
     for bit in range(int(part.max()).bit_length()):
         one, other = np.flatnonzero(part >> bit & 1), np.flatnonzero(~part >> bit & 1)
         for own, far in ((one, other), (other, one)):
-            found, which = neighbour_tree(places[far]).query(places[own])
+            still_working()
+            found, which = neighbour_tree(places[far]).query(places[own], workers=2)
             nearer = found < gaps[own]
             gaps[own[nearer]], nearest[own[nearer]] = found[nearer], far[which[nearer]]
     order = np.lexsort((gaps, part))
@@ -84,6 +87,7 @@ def spanning_tree(
     count, places = len(nodes), manifold.embed(nodes)
     near = neighbour_tree(places).query(places, min(count, NEIGHBOURS))[1]
     pairs = np.column_stack([np.repeat(np.arange(count), near.shape[1]), near.ravel()])
+    still_working()
     pairs = joining_parts(places, pairs, np.arange(count))
     keys = np.unique(pairs.min(axis=1) * count + pairs.max(axis=1))
     pairs = np.column_stack(np.divmod(keys[keys // count != keys % count], count))

@@ -4,6 +4,7 @@ import numpy as np
 from PIL import ImageColor
 
 from stippler.common.arrays import Array
+from stippler.common.progress import still_working
 from stippler.errors import StipplerError
 from stippler.pipeline.data import Pen
 
@@ -90,6 +91,7 @@ def _mixed(absorbed: Array, absorptions: list[Array]) -> list[Array]:
         absorbed.min(axis=2) / max(absorptions[order[0]].max(), WEAKEST), 1
     )
     for ink in (order[1:] + order[:1]) * (TURNS if len(order) > 1 else 1):
+        still_working()
         others = np.ones_like(wanted)
         for other in set(order) - {ink}:
             others *= 1 - amounts[other][:, :, None] * absorptions[other]

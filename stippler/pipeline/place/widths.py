@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stippler.common.arrays import Array, dots, neighbour_tree, unit
+from stippler.common.progress import still_working
 from stippler.contracts.toolpath import Layer, Toolpath
 from stippler.engine.curve import Curve
 from stippler.pipeline.scale import stretch_of
@@ -18,7 +19,8 @@ def with_widths(layer: Layer, curve: Curve, widths: Array, evened: Array) -> Lay
     known = np.r_[widths, widths[0] if curve.closed else widths[-1]]
 
     def at(points: Array) -> Array:
-        near = search.query(manifold.embed(points))[1]
+        still_working()
+        near = search.query(manifold.embed(points), workers=2)[1]
         beyond = dots(manifold.log(curve.points[near], points), unit(ahead[near]))
         return np.asarray(np.interp(along[near] + beyond, along, known))
 

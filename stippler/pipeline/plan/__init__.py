@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from stippler.common.progress import still_working
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.style import Style
 from stippler.contracts.targets import Picture
@@ -49,6 +50,7 @@ def make_plan(density: Density, setup: Setup) -> Plan:
     for pen, manifold, length, share in zip(
         density.pens, manifolds, lengths.tolist(), shares.tolist(), strict=True
     ):
+        still_working()
         problem = _problem(length, share, styles[len(lines)], setup)
         check_solvable(problem, manifold, scale, medium, settings)
         problem = _with_limits(problem, manifold, scale, medium)

@@ -1,5 +1,6 @@
 """SVG in millimetres: for each ink an unfilled stroke, or the filled outline of one that swells."""
 
+import html
 import io
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -35,7 +36,7 @@ OUTLINE_BYTES, OUTLINE_SEGMENTS = 30, 3  # for each point of the line, with its 
 PIECE = 2000  # segments to a path in such a file
 TINTED_PIECE = 4  # segments of one colour, where the colour changes along the line
 
-Paths = Iterator[tuple[str, dict[str, str]]]  # the data of each, and its attributes
+Paths = Iterator[tuple[str, str]]  # the data of each, and its attributes
 
 
 @dataclass(frozen=True)
@@ -100,23 +101,26 @@ class Svg(Exporter[SvgOptions]):
         drawing.set_desc(title=printable(toolpath.title))
         is_filled = toolpath.max_width and not options.centre_line
         paths, too_large = (_filled if is_filled else _stroked)(toolpath, options)
-        for place, (layer, own) in enumerate(zip(toolpath.layers, paths, strict=True), 1):
+        for place, layer in enumerate(toolpath.layers, 1):
             group = drawing.add(drawing.g(id=f"layer{place}"))
             # Plotter software reads a layer's leading number as its pen.
             group["inkscape:label"] = f"{place} {printable(layer.name)}"
             group["inkscape:groupmode"] = "layer"
-            for data, paint in own:
-                group.add(drawing.path(data, **paint))
+            stand_in = group.add(drawing.path("M0,0")).tostring()
         stream = io.StringIO()
         drawing.write(stream)
+        # A stipple has a path for each dot, and svgwrite would take seconds to write so many.
+        text, *after_layers = stream.getvalue().split(stand_in)
+        for own, after in zip(paths, after_layers, strict=True):
+            text += "".join(f'<path d="{data}" {paint} />' for data, paint in own) + after
         warning = "The line is too long for one SVG path, so it is in pieces that share their ends."
         warnings = (warning,) if too_large and not options.split else ()
-        return Output(stream.getvalue().encode() + b"\n", warnings=warnings)
+        return Output(text.encode() + b"\n", warnings=warnings)
 
 
 def _colour(layer: Layer) -> str:
     """A white mark would not show in any editor, and a machine does not care."""
-    return "#000000" if layer.colour == "#ffffff" else layer.colour
+    return "#000000" if layer.colour == "#ffffff" else html.escape(layer.colour)
 
 
 def _stroked(toolpath: Toolpath, options: SvgOptions) -> tuple[list[Paths], bool]:
@@ -124,8 +128,8 @@ def _stroked(toolpath: Toolpath, options: SvgOptions) -> tuple[list[Paths], bool
     segments = [_segments(layer, toolpath, options.tolerance) for layer in toolpath.layers]
     too_large = BYTES_A_NUMBER * sum(rows.size for own in segments for rows in own) > LARGEST_PATH
     split = options.split or (PIECE if too_large else None)
-    pen = {"fill": "none", "stroke_width": number(toolpath.line_width)}
-    pen |= {"stroke_linecap": "round", "stroke_linejoin": "round"}
+    width = number(toolpath.line_width)
+    pen = f'stroke-linecap="round" stroke-linejoin="round" stroke-width="{width}"'
 
     def paths(layer: Layer, strokes: list[Array]) -> Paths:
         colour = _colour(layer)
@@ -134,7 +138,7 @@ def _stroked(toolpath: Toolpath, options: SvgOptions) -> tuple[list[Paths], bool
                 if layer.tints:
                     tint = layer.tints[index][first]
                     colour = "#" + (tint * 255).astype(np.uint8).tobytes().hex()
-                yield _path_data(piece), {"stroke": colour, **pen}
+                yield _path_data(piece), f'fill="none" stroke="{colour}" {pen}'
 
     return list(map(paths, toolpath.layers, segments)), too_large
 
@@ -157,7 +161,7 @@ def _filled(toolpath: Toolpath, options: SvgOptions) -> tuple[list[Paths], bool]
             polygons = (
                 each * [1, -1] + [0, toolpath.size[1]] for each in outline(part, toolpath.size)
             )
-            yield "".join(map(_polygon_data, polygons)), {"fill": _colour(layer), "stroke": "none"}
+            yield "".join(map(_polygon_data, polygons)), f'fill="{_colour(layer)}" stroke="none"'
 
     return list(map(paths, toolpath.layers, lines)), too_large
 

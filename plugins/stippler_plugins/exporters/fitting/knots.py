@@ -57,6 +57,7 @@ def _clearances(points: Array, firsts: Array, closed: Array, within: float, step
 def sampled(
     strokes: Sequence[Array], tolerance: float, widths: Sequence[Array] | None = None
 ) -> Sampled:
+    still_working()
     points = np.concatenate(strokes)
     counts = np.array([len(stroke) for stroke in strokes])
     firsts = np.cumsum(counts) - counts

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stippler.plugin import Array
+from stippler.plugin import Array, still_working
 from stippler_plugins.exporters.dot import STEPS_PER_MM
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 
@@ -58,6 +58,7 @@ def _both_axes(directions: Array) -> Array:
 
 def plan(points: Array, curvatures: Array, size: int, options: GcodeOptions) -> Plan:
     """`size` is the number of bytes that these moves take."""
+    still_working()
     places = points @ [1, 1j]
     chords = np.diff(places)
     half_sweeps = np.arcsin(np.clip(curvatures * abs(chords) / 2, -1, 1))

@@ -8,7 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from stippler.plugin import Array, Exporter, Layer, Needs, Toolpath, distances_along, option, rgb
+from stippler.plugin import (
+    Array,
+    Exporter,
+    Layer,
+    Needs,
+    Toolpath,
+    distances_along,
+    option,
+    rgb,
+    still_working,
+)
 from stippler_plugins.exporters.polylines import widths_beside
 from stippler_plugins.exporters.previews.view import ViewOptions, camera, idle_view, seen
 
@@ -75,6 +85,7 @@ class Png(Exporter[PngOptions]):
             image = Image.fromarray(_bytes(_wire(toolpath, 2 * pixels / longest))).reduce(2)
         else:
             image = Image.fromarray(_bytes(_drawing(toolpath, pixels / longest)))
+        still_working()
         stream = io.BytesIO()
         image.save(stream, "PNG", dpi=(25.4 * pixels / longest,) * 2, compress_level=4)
         return stream.getvalue()
@@ -124,6 +135,7 @@ class Canvas:
         for row in offsets:
             for column in offsets:
                 if np.hypot(max(abs(row) - 0.5, 0), max(abs(column) - 0.5, 0)) < self.radius + 0.5:
+                    still_working()
                     yield home + (row * self.stride + column), across + column, down + row
 
     def cropped(self, values: Array) -> Array:

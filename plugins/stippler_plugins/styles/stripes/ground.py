@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from stippler.plugin import Array, Manifold, neighbour_tree, norms
+from stippler.plugin import Array, Manifold, neighbour_tree, norms, still_working
 from stippler_plugins.grid import BLANK, Grid
 from stippler_plugins.styles.stripes.loops import zero_points
 from stippler_plugins.styles.stripes.sheet import Sheet
@@ -65,6 +65,7 @@ def _plain_seams(manifold: Manifold, extent: tuple[float, ...]) -> tuple[bool, .
 
 def _solid_density(sheet: Sheet, sharp: Array, depth: Array, spacing: float) -> Array:
     """In each shape of one tone, its density; and 0 elsewhere."""
+    still_working()
     label, count = sheet.parts(depth > 0)
     # A stroke too thin to have an inside counts as even.
     inner = depth > INNER * spacing

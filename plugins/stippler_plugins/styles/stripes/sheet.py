@@ -80,6 +80,7 @@ class Sheet:
 
     def depth(self, inside: Array) -> Array:
         """How far each cell's centre is from the outline of `inside`; negative outside."""
+        still_working()
         if inside.all():
             return np.full(inside.shape, max(self.extent), np.float32)
         sides = self.sides(inside)
