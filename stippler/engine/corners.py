@@ -10,7 +10,7 @@ from stippler.contracts.manifold import Manifold
 from stippler.engine.balance import balanced
 from stippler.engine.curve import NEAR_ENOUGH, Curve
 from stippler.engine.dots import local_spacings, scattered, spread
-from stippler.engine.effort import DOT_EFFORTS, EFFORTS, Effort
+from stippler.engine.effort import DOT_EFFORTS, EFFORTS
 from stippler.engine.growth import first_curve, grow
 from stippler.engine.hilbert import in_hilbert_order
 from stippler.engine.problem import Problem, Solution
@@ -21,32 +21,101 @@ from stippler.errors import blaming
 FEWEST = 4  # corners
 EVALUATIONS = 0.7  # times those of dots, as the tour hides how regular its corners are
 STIFFNESS = 0.11  # local spacings that the tour goes further to spare a turn of 60°
-STRAIGHTENINGS, STRAIGHTEST = 12, 0.2  # at most, and the bound on each as a share of a step
-# For corners on a picture:
 SURPLUS = 1.07  # the tour is aimed so much too long, which leaves room to straighten it
-ACCEPTED = (1.0, 1.15)  # of the length asked; a tour outside this is made again with other corners
-ATTEMPTS = 3  # at most
-TRIAL_SHARE = 1 / 4  # of the corners that black would need, to estimate the length by
-FEWEST_ON_TRIAL = 16
-STEP = 0.915  # of the tour, in local spacings
+STRAIGHTENINGS, STRAIGHTEST = 12, 0.2  # at most, and the bound on each as a share of a step
+ACCEPTED = (0.99, 1.15)  # of the length asked; any other tour is made again with other corners
+ATTEMPTS = (20, 2, 1)  # the shares of the progress that each gets, as one nearly always does
+MOST_GROWTH = 2  # the factor by which an estimate may raise the number of corners
+# For corners on a picture:
+TRIAL_SHARE, FEWEST_ON_TRIAL = 1 / 4, 16  # of the corners that black would need, for an estimate
+STEP = 0.915  # of the tour, in the local spacings of dots that are not yet spread
 MISGUIDED = 2  # times the length in Hilbert's order, from which that is the better first tour
-MOST_GROWTH = 2  # the bound on the factor by which one attempt changes the number of corners
 # For corners along a draft of the line:
 SAMPLES = 2  # of the target for each point of that line, to measure the local spacing by
 NEIGHBOURS = 12  # samples in the disc that measures it
 CLOSEST, HEAVIEST = 0.7, 12  # line spacings: the bounds of a local spacing and of a corner's mass
-CORNER_STEP = 0.9  # local spacings between corners, for a tour a little longer than the line
+CORNER_STEP = 0.9  # local spacings between corners, for a tour as long as the line
 
 
 def straight_tour(manifold: Manifold, problem: Problem, progress: Progress) -> Solution:
-    effort = DOT_EFFORTS[problem.quality]
+    """With as many corners as give the length, which grows as the root of their number."""
+    preparing, *attempts = parts(progress, [ATTEMPTS[0] / 5, *ATTEMPTS])
+    effort, spacing = DOT_EFFORTS[problem.quality], manifold.spacing(problem.length)
     effort = replace(effort, evaluations=round(EVALUATIONS * effort.evaluations))
-    if problem.corners_on:
-        solution = _on_picture(problem.corners_on, manifold, problem, effort, progress)
-    else:
-        solution = _along_draft(manifold, problem, effort, progress)
-    tour = uncrossed(_straightened(solution.curve, problem.length)).with_length(problem.length)
+    corners = (
+        _OnPicture(problem.corners_on, manifold, problem)
+        if problem.corners_on
+        else _AlongDraft(manifold, problem, preparing)
+    )
+    count = corners.needed * SURPLUS**2
+    for attempt in attempts:
+        spreading, ordering = parts(attempt, [1, 1])
+        points, masses = corners.placed(max(round(count), FEWEST))
+        solution = spread(corners.on, points, masses, spacing, effort, spreading)
+        tour = shortened(corners.in_order(solution.curve.points), ordering, STIFFNESS)
+        tour = tour if problem.closed else opened(tour)
+        ratio = tour.length() / problem.length
+        if ACCEPTED[0] <= ratio <= ACCEPTED[1]:
+            break
+        count *= _growth(ratio / SURPLUS)
+    tour = uncrossed(_straightened(tour, problem.length)).with_length(problem.length)
     return replace(solution, curve=balanced(tour, manifold.coefficients, problem.length, False))
+
+
+def _growth(ratio: float) -> float:
+    """The factor on the corners of a tour that has this ratio to the length that it should have."""
+    return 1 / max(ratio**2, 1 / MOST_GROWTH)
+
+
+class _OnPicture:
+    """Equal dots, whose own target is that of the manifold `on`."""
+
+    def __init__(self, on: Manifold, manifold: Manifold, problem: Problem) -> None:
+        self.on, self.rng = on, np.random.default_rng(problem.seed)
+        with blaming(f"The {problem.style.name} style"):
+            start = problem.style.start(manifold, problem.length, self.rng)
+            self.guide = first_curve(manifold, start, problem, self.rng)
+        in_black = problem.length / manifold.spacing(problem.length)
+        count = int(TRIAL_SHARE * in_black) + FEWEST_ON_TRIAL
+        length = STEP * float(local_spacings(on, scattered(on, count, self.rng)).sum())
+        self.needed = min(count * (problem.length / length) ** 2, MOST_GROWTH * in_black)
+
+    def placed(self, count: int) -> tuple[Array, Array]:
+        return scattered(self.on, count, self.rng), np.full(count, 1 / count)
+
+    def in_order(self, points: Array) -> Curve:
+        """Along the style's start, so that the tour passes over blank ground only as that does."""
+        embed = self.guide.manifold.embed
+        nearest = neighbour_tree(embed(self.guide.points)).query(embed(points), workers=2)[1]
+        along = Curve(self.guide.manifold, points[np.argsort(nearest, kind="stable")])
+        plain = in_hilbert_order(along)
+        # A start may be a mere loop, which is no guide.
+        return along if along.length() < MISGUIDED * plain.length() else plain
+
+
+class _AlongDraft:
+    """Each corner weighs as much as the line that it stands for, so the target stays as it is."""
+
+    def __init__(self, manifold: Manifold, problem: Problem, progress: Progress) -> None:
+        self.on, self.spacing = manifold, manifold.spacing(problem.length)
+        line = grow(manifold, replace(problem, quality="draft", closed=True), progress).curve
+        rng = np.random.default_rng(problem.seed)
+        count = SAMPLES * len(line) // EFFORTS["draft"].fine
+        samples = neighbour_tree(manifold.embed(manifold.sample(count, rng)))
+        radii = samples.query(manifold.embed(line.points), [NEIGHBOURS], workers=2)[0][:, 0]
+        local = np.pi * radii**2 * count / (NEIGHBOURS * problem.length)
+        self.points, self.local = line.points, np.maximum(local, CLOSEST * self.spacing)
+        self.passed = np.cumsum(line.steps() / self.local, dtype=float)
+        self.needed = float(self.passed[-1]) / CORNER_STEP
+
+    def placed(self, count: int) -> tuple[Array, Array]:
+        marks = (np.arange(count) + 0.5) * self.passed[-1] / count
+        chosen = np.unique(np.searchsorted(self.passed, marks))
+        masses = np.minimum(self.local[chosen], HEAVIEST * self.spacing)
+        return self.points[chosen], masses / masses.sum()
+
+    def in_order(self, points: Array) -> Curve:
+        return Curve(self.on, points)
 
 
 def _straightened(tour: Curve, length: float) -> Curve:
@@ -66,69 +135,3 @@ def _straightened(tour: Curve, length: float) -> Curve:
         share = min(excess / (float(dots(moves, ahead + behind).sum()) + 1e-30), STRAIGHTEST)
         tour = tour.through(tour.manifold.confine(tour.manifold.exp(tour.points, share * moves)))
     return tour
-
-
-def _toured(dots: Solution, first: Curve, closed: bool, progress: Progress) -> Solution:
-    tour = shortened(first, progress, STIFFNESS)
-    return replace(dots, curve=tour if closed else opened(tour))
-
-
-def _ordered_along(guide: Curve, points: Array) -> Curve:
-    """The tour then passes over blank ground only where the guide does."""
-    embed = guide.manifold.embed
-    nearest = neighbour_tree(embed(guide.points)).query(embed(points), workers=2)[1]
-    along = guide.through(points[np.argsort(nearest, kind="stable")])
-    # A start may be a mere loop, which is no guide.
-    return (
-        along
-        if along.length() < MISGUIDED * in_hilbert_order(along).length()
-        else in_hilbert_order(along)
-    )
-
-
-def _on_picture(
-    on: Manifold, manifold: Manifold, problem: Problem, effort: Effort, progress: Progress
-) -> Solution:
-    """Equal dots on `on`, as many as give the length. That grows as the root of their number."""
-    rng, aim = np.random.default_rng(problem.seed), SURPLUS * problem.length
-    spacing = manifold.spacing(problem.length)
-    spacings = problem.length / spacing
-    count = int(TRIAL_SHARE * spacings) + FEWEST_ON_TRIAL
-    length = STEP * float(local_spacings(on, scattered(on, count, rng)).sum())
-    count = int(np.clip(count * (aim / length) ** 2, FEWEST, MOST_GROWTH * spacings + FEWEST))
-    with blaming(f"The {problem.style.name} style"):
-        guide = first_curve(
-            manifold, problem.style.start(manifold, problem.length, rng), problem, rng
-        )
-    for part in parts(progress, 20.0 ** -np.arange(ATTEMPTS)):
-        spreading, ordering = parts(part, [1, 1])
-        points, masses = scattered(on, count, rng), np.full(count, 1 / count)
-        dots = spread(on, points, masses, spacing, effort, spreading)
-        solution = _toured(dots, _ordered_along(guide, dots.curve.points), problem.closed, ordering)
-        length = solution.curve.length()
-        if ACCEPTED[0] <= length / problem.length <= ACCEPTED[1]:
-            break
-        count = max(round(count * min((aim / length) ** 2, MOST_GROWTH)), FEWEST)
-    return solution
-
-
-def _along_draft(
-    manifold: Manifold, problem: Problem, effort: Effort, progress: Progress
-) -> Solution:
-    """Each corner weighs as much as the line that it stands for, so the target stays as it is."""
-    drafting, spreading, ordering = parts(progress, [1, 1, 1])
-    line = grow(manifold, replace(problem, quality="draft", closed=True), drafting).curve
-    line = line.through(line.points[:: EFFORTS["draft"].fine])
-    spacing = manifold.spacing(problem.length)
-    rng = np.random.default_rng(problem.seed)
-    samples = manifold.embed(manifold.sample(SAMPLES * len(line), rng))
-    radii = neighbour_tree(samples).query(manifold.embed(line.points), [NEIGHBOURS])[0][:, 0]
-    local = np.pi * radii**2 * len(samples) / (NEIGHBOURS * problem.length)
-    local = np.maximum(local, CLOSEST * spacing)
-    passed = np.cumsum(line.steps() / local, dtype=float)
-    count = max(int(passed[-1] / CORNER_STEP), FEWEST)
-    chosen = np.unique(np.searchsorted(passed, (np.arange(count) + 0.5) * passed[-1] / count))
-    masses = np.minimum(local[chosen], HEAVIEST * spacing)
-    points, masses = line.points[chosen], masses / masses.sum()
-    dots = spread(manifold, points, masses, spacing, effort, spreading)
-    return _toured(dots, dots.curve, problem.closed, ordering)

@@ -48,7 +48,7 @@ class ScreenedDiscrepancy(Discrepancy):
     """
 
     def __init__(
-        self, basis: Basis, target: Array, scale: float, screen: float, dimension: int
+        self, basis: Basis, target: Array, scale: float | Array, screen: float, dimension: int
     ) -> None:
         self.target, self.scale, self.dimension = target, scale, dimension
         self.kept = screening(basis, screen, dimension)

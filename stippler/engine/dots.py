@@ -62,9 +62,10 @@ def spread(
     degree = degree_for(manifold, effort.waves, spacing)
     headroom = HEADROOM if manifold.target_grid() else 1
     basis = manifold.basis(max(min(headroom * degree, manifold.max_degree), degree), precise=False)
-    basis.weights = basis.weights * (basis.degrees <= degree)
+    is_used = basis.degrees <= degree if headroom > 1 else np.True_
     lightest = float(np.percentile(masses, LIGHT_PERCENTILE))
-    scale = 1 / (kernel_slope(manifold, basis, degree) * spacing * lightest**2)
+    unit = kernel_slope(manifold, basis, degree) * spacing * lightest**2
+    scale = np.asarray(is_used / np.float32(unit))
     screens = np.geomspace(effort.first_screen, effort.screen, effort.rounds)
     screens = screens * manifold.base_wavelength / spacing
     target = manifold.coefficients(basis)
@@ -84,7 +85,8 @@ def spread(
         points, converged = descend(
             objective, manifold, points, evaluations, reach, lambda v: v * mobility, part
         )
-    level = Level(0.0, len(points), degree, Discrepancy(basis, target).value(points, masses))
+    left = Discrepancy(basis, target, basis.weights * is_used).value(points, masses)
+    level = Level(0.0, len(points), degree, left)
     return Solution(Curve(manifold, points.astype(float)), (level,), converged, smooth=False)
 
 
