@@ -32,13 +32,17 @@ def dots(picture, count):
     return points
 
 
-if __name__ == "__main__":
-    picture, count, seconds, out = sys.argv[1:]
-    points = dots(picture, int(count))
+def shortest_tour(points, seconds):
+    """For points in mm, on a picture of `SIZE`."""
     distances = np.vstack(
         [np.rint(200 * cdist(row[None], points)).astype(np.uint16) for row in points]
     )
-    tour = points[fast_tsp.find_tour(distances, float(seconds))]
+    return points[fast_tsp.find_tour(distances, seconds)]
+
+
+if __name__ == "__main__":
+    picture, count, seconds, out = sys.argv[1:]
+    tour = shortest_tour(dots(picture, int(count)), float(seconds))
     path = "M" + "L".join(f"{x:.3f},{y:.3f}" for x, y in tour) + "Z"
     Path(out).write_text(
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{SIZE}mm" height="{SIZE}mm" '

@@ -8,6 +8,8 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from benchmarks.measure import tick
+
 ROOT = Path(__file__).parents[2]
 DOCS, SAMPLES = ROOT / "docs", ROOT / "samples"
 
@@ -26,6 +28,7 @@ def extra(pattern):
 @dataclass
 class Cost:
     seconds: float
+    ticks: float
     megabytes: float
 
 
@@ -38,13 +41,14 @@ def timed(*command):
         "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     arguments = [sys.executable, "-c", relay, sys.executable, *map(str, command)]
-    seconds, kilobytes = subprocess.check_output(arguments).split()
-    return Cost(float(seconds), int(kilobytes) / 1024)
+    before = tick()
+    seconds, kilobytes = map(float, subprocess.check_output(arguments).split())
+    return Cost(seconds, 2 * seconds / (before + tick()), kilobytes / 1024)
 
 
 def stippler(*arguments, runs=1):
     costs = [timed("-m", "stippler", *arguments, "--quiet") for _ in range(runs)]
-    return sorted(costs, key=lambda cost: cost.seconds)[runs // 2]
+    return sorted(costs, key=lambda cost: cost.ticks)[runs // 2]
 
 
 def table(header, rows):

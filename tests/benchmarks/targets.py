@@ -1,11 +1,13 @@
 """Speed, memory and quality of whole commands; writes the tables of docs/benchmarks.md.
 
-python tests/benchmarks/targets.py [defaults drawings photographs wires manifolds extras]
+python tests/benchmarks/targets.py [the names of some tables, such as speed or drawings]
 """
 
+import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -18,22 +20,76 @@ from benchmarks import measure  # noqa: E402
 from benchmarks.harness import SAMPLES, extra, photograph, publish, stippler, table  # noqa: E402
 from helpers import length_of  # noqa: E402
 
+from stippler import draw  # noqa: E402
+
 CAMERA = photograph("camera.png")
 PLAIN = ("--size", "200mm", "--tone", "linear")
 COST = ["Seconds", "Ticks", "MB"]
 
 
 def cost(*arguments, runs=3):
-    ticks = [measure.tick()]
     spent = stippler(*arguments, runs=runs)
-    ticks.append(measure.tick())
-    return [f"{spent.seconds:.1f}", f"{spent.seconds / min(ticks):.0f}", f"{spent.megabytes:.0f}"]
+    return [f"{spent.seconds:.1f}", f"{spent.ticks:.0f}", f"{spent.megabytes:.0f}"]
+
+
+def speed(folder):
+    rows, out = [], ("-o", folder / "a")
+    for flags in (
+        "",
+        "--quality draft",
+        "--machine grbl-laser",
+        "--to png",
+        "--size 200mm --length 45m --tone linear",
+        "--page a3",
+        "--size 474mm",
+        "--style tsp",
+        "--dots 50000",
+    ):
+        rows.append([f"`{flags}`" if flags else "none", *cost(CAMERA, *flags.split(), *out)])
+    colours = (photograph("astronaut.png"), "--inks", "cmyk", *out)
+    rows.append(["`astronaut.png --inks cmyk`", *cost(*colours)])
+    busy = subprocess.Popen([sys.executable, "-c", "while True: pass"])
+    try:
+        rows.append(["none, with the other core busy", *cost(CAMERA, *out)])
+    finally:
+        busy.kill()
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    rows.append(["none, on one core", *cost(CAMERA, *out)])
+    rows.append(["`astronaut.png --inks cmyk`, on one core", *cost(*colours)])
+    os.sched_setaffinity(0, cores)
+    return table(["Flags", *COST], rows)
+
+
+def pauses(folder):
+    rows = []
+    for source, settings in (
+        (CAMERA, {}),
+        (CAMERA, {"page": "a3"}),
+        (CAMERA, {"style": "maze"}),
+        (CAMERA, {"style": "tsp"}),
+        (CAMERA, {"dots": 50_000}),
+        (CAMERA, {"line_width": 0.1, "max_width": 0.5}),
+        (CAMERA, {"method": "paper", "size": 200, "length": 7200}),
+        (photograph("astronaut.png"), {"inks": "cmyk"}),
+        (SAMPLES / "duck.stl", {}),
+    ):
+        words = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in settings.items())
+        name = f"{source.name} {words}".strip()
+        rows.append([f"`{name}`", f"{longest_pause(source, settings):.2f}"])
+    return table(["Command", "Longest pause, s"], rows)
+
+
+def longest_pause(source, settings):
+    times = [time.perf_counter()]
+    draw(source, **settings, progress=lambda _: times.append(time.perf_counter()))
+    return np.diff(times).max()
 
 
 def defaults(folder):
     rows, svg, png = [], folder / "a.svg", folder / "a.png"
     pictures = [CAMERA, photograph("astronaut.png"), SAMPLES / "portrait.jpg", SAMPLES / "cat.jpg"]
-    for flags in ("", "--line-width 0.1mm --max-width 0.5mm", "--style maze"):
+    for flags in ("", "--line-width 0.1mm --max-width 0.5mm", "--style maze", "--quality draft"):
         for picture in pictures:
             spent = cost(picture, *flags.split(), "-o", svg, runs=1)
             centre = ["--svg-centre-line"] * ("max-width" in flags)
@@ -61,15 +117,6 @@ def drawings(folder):
         found = measure.drawing(path, CAMERA, 200)
         figures = [f"{found['tone_error']:.2f}", found["crossings"], f"{found['speed_held']:.3f}"]
         rows.append([f"`{flags}`", *figures, *spent])
-    busy = subprocess.Popen([sys.executable, "-c", "while True: pass"])
-    try:
-        spent = stippler(CAMERA, *PLAIN, "--length", "45m", "-o", folder / "a.svg")
-    finally:
-        busy.kill()
-    rows.append(["`45m`, the other core busy", "", "", "", f"{spent.seconds:.1f}", "", ""])
-    huge = "450m --size 600mm --line-width 0.2mm --quality draft"
-    spent = cost(CAMERA, *PLAIN, "--length", *huge.split(), "-o", folder / "a.svg", runs=1)
-    rows.append([f"`{huge}`", "", "", "", *spent])
     return table(["`--length`", "Tone error", "Crossings", "Speed held", *COST], rows)
 
 
@@ -151,7 +198,7 @@ def extras(folder):
 
 
 if __name__ == "__main__":
-    for part in (defaults, drawings, photographs, wires, manifolds, extras):
+    for part in (speed, pauses, defaults, drawings, photographs, wires, manifolds, extras):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             with tempfile.TemporaryDirectory() as scratch:
                 if text := part(Path(scratch)):
