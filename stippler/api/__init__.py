@@ -83,7 +83,8 @@ def draw(
             `{"gcode": {"feed": 900}}`. The line is then made to suit them, and a job that they
             cannot take is refused before solving.
         machine: The name or file of the machine that it is meant for.
-        progress: Called with the share of the work that is done, from 0 to 1.
+        progress: Called several times a second with the share of the work that is done, from 0
+            to 1. To cancel the work, raise an exception from it; `draw` then raises the same.
 
     Raises:
         StipplerError: For any bad input or setting.

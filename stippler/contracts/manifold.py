@@ -129,7 +129,10 @@ class Manifold(ABC):
 
     @abstractmethod
     def basis(self, degree: float, precise: bool) -> Basis:
-        """The fast transform: good to about 1e-8 if `precise`, else to about 1e-2."""
+        """The fast transform: good to about 1e-8 if `precise`.
+
+        Otherwise about 1e-2 will do, and less for the shortest waves, which weigh little.
+        """
 
     @abstractmethod
     def coefficients(self, basis: Basis) -> Array:

@@ -18,7 +18,8 @@ class Style(ABC):
             sweeps.
         alignment: How strongly strokes keep to the directions of `Start.across`; about 1.
         detail: A factor on the number of points. Tight folds need more than 1.
-        corners: Whether the line is then remade as a short tour of straight segments.
+        corners: Whether the line is a short tour of straight segments through dots. The start
+            then gives only their first order.
         parallel: Whether, on a picture, it starts as parallel strokes of the right tones. They
             then cover black more fully, and keep some line in the palest tones.
         default_for: When it is used without being named: for a "drawing", which is a flat picture

@@ -28,7 +28,7 @@ NEARLY_DOUBLE = 1.5  # a level with this many times the points gets midpoints, n
 NOISE = 1e-4  # line spacings by which the start is shaken
 # The factors on λ for the runs of the last step, which also doubles N. The paper's is 100. The
 # error of tone that uneven steps leave falls as 1/λ², but a stiffer curve settles more slowly.
-STIFFENINGS = {"draft": (100,), "normal": (100, 100), "fine": (10, 10, 30, 30, 100, 300, 500, 500)}
+STIFFENINGS = {"draft": (100,), "normal": (100, 100), "fine": (10, 10, 30, 100, 300, 500)}
 
 
 @dataclass(eq=False)

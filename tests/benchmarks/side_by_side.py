@@ -21,9 +21,10 @@ CAMERA, LENGTH = photograph("camera.png"), 14_400
 TOUR_SECONDS = 20
 PIXELS, WIDTH = 20, 0.8  # to a mm; and mm, which suits this length
 LINEAR, TSP = "--tone linear", "--style tsp"
-PAPER = f"--method paper {LINEAR}"
+PAPER, FINE = "--method paper", "--quality fine"
 CLASSIC = None  # in place of flags
-METHODS = ["", LINEAR, PAPER, f"{PAPER} --quality fine", TSP, f"{TSP} {LINEAR}", CLASSIC]
+SHOWN = ["", LINEAR, f"{PAPER} {LINEAR} {FINE}", TSP, f"{TSP} {LINEAR}", CLASSIC]
+METHODS = [*SHOWN[:2], PAPER, f"{PAPER} {LINEAR}", *SHOWN[2:]]
 
 
 def ours(flags, path):
@@ -50,8 +51,8 @@ def rendered(line):
 
 
 def tour_figures(line):
-    corners = line[:-1]
-    sides = np.diff(line, axis=0) @ [1, 1j]
+    corners = line[1:][np.diff(line, axis=0).any(axis=1)]
+    sides = np.diff(closed(corners), axis=0) @ [1, 1j]
     turns = np.degrees(abs(np.angle(sides / np.roll(sides, 1))))
     ratio = length_of(line) / length_of(closed(shortest_tour(corners, TOUR_SECONDS)))
     per_metre = turns.sum() / 180 / length_of(line) * 1000
@@ -75,7 +76,7 @@ def main(path):
             tours.append([name, *tour_figures(line)])
     side = PIXELS * SIZE + 200
     sheet = Image.new("L", (3 * side, 2 * side), 255)
-    for place, flags in enumerate(each for each in METHODS if each != PAPER):
+    for place, flags in enumerate(SHOWN):
         sheet.paste(images[flags], (side * (place % 3), side * (place // 3)))
     sheet.reduce(7).quantize(8).save(DOCS / "images" / "side-by-side.png", optimize=True)
     header = ["Tone error", "Likeness", "Crossings", "Speed held", "Seconds", "Ticks", "MB"]

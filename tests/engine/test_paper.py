@@ -1,5 +1,6 @@
 import pytest
 from experiments import PUBLISHED_BY_POINTS, decay, refine, slope, torus_curve
+from helpers import ramp
 
 import stippler
 
@@ -27,3 +28,12 @@ def test_a_length_of_the_second_parameter_figure():
 )
 def test_the_discrepancy_falls_as_the_theory_says(source, manifold, method, lengths, theory):
     assert slope(*decay(source, manifold, method, lengths)) == pytest.approx(theory, abs=0.3)
+
+
+def test_fine_quality_ends_nearer_the_picture_than_normal():
+    method = stippler.Paper(iterations=30)
+    normal, fine = (
+        stippler.draw(ramp(), size=40, length=250, method=method, quality=quality).layers[0]
+        for quality in ("normal", "fine")
+    )
+    assert fine.discrepancy < normal.discrepancy

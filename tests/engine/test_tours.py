@@ -111,3 +111,9 @@ def test_dots_in_an_even_tone_lie_nearly_as_in_a_honeycomb():
     dots = np.concatenate(stippler.draw(np.zeros((50, 50)), size=60, dots=3000).strokes)
     gaps = cKDTree(dots).query(dots, 7)[0][:, 1:]
     assert np.mean(gaps[:, 0] / gaps.mean(axis=1)) > 0.81  # 1 there, and 0.55 at random
+
+
+def test_tsp_art_has_the_length_asked_where_a_few_samples_draw_its_corners_together():
+    samples = np.random.default_rng(0).normal(size=(200, 2))
+    line = stippler.draw(samples, size=60, length=800, style="tsp", quality="draft")
+    assert line.length == pytest.approx(800, rel=0.012)
