@@ -1,6 +1,7 @@
 """Taking the crossings out of a curve, by reversing the stretches between them."""
 
 import numpy as np
+import scipy
 
 from stippler.common.arrays import Array, neighbour_tree, norms, rows
 from stippler.common.progress import still_working
@@ -10,7 +11,8 @@ MOST_PASSES = 100  # each may uncover new crossings, but few curves need ten
 USUAL_RUN = 1.2  # times the median; longer runs are rare, and are searched one by one
 LEAST_GAIN = 1e-6  # of the length that a move replaces; less is rounding, and could cycle
 RUN = 0.95  # line spacings; a finer curve is searched in runs of steps that are about so long
-STRAIGHT = 0.9  # of their length: two runs in a row with middles this far apart hold no loop
+# A loop turns by over half a circle, so the changes of its unit heading add up to over 2.
+LOOP = 1.9
 
 
 def uncrossed(curve: Curve, passes: int = MOST_PASSES) -> Curve:
@@ -19,15 +21,46 @@ def uncrossed(curve: Curve, passes: int = MOST_PASSES) -> Curve:
     Swapping the ends of crossing segments always shortens a curve (the triangle inequality), so
     distances find every crossing on any surface, and stretches that nearly touch in space.
     """
+    given, order, touched, tree = curve, np.arange(len(curve)), None, None
     for _ in range(passes):
         still_working()
         ahead = curve.towards(1)
         steps = norms(ahead)
-        first, second = _shortening(curve, steps, *_near_segments(curve, ahead, steps))
+        reach = 2 * float(steps.max())
+        # Any crossing that is left, or new, is where the last pass meant to swap. To search only
+        # there is quicker, unless those places are many or the longest step is long.
+        if touched is not None and len(touched) * reach**2 < steps.sum() * steps.mean():
+            tree = tree or neighbour_tree(given.manifold.embed(given.points))
+            pairs = _near_points(tree, touched, reach, order)
+        else:
+            pairs = _near_segments(curve, ahead, steps)
+        first, second = _shortening(curve, steps, *pairs)
         if not len(first):
             break
-        curve = curve.through(rows(curve.points, _reversed_between(first, second, len(curve))))
+        touched = np.unique(order[np.r_[first, second, first + 1, second + 1] % len(curve)])
+        order = order[_reversed_between(first, second, len(curve))]
+        curve = given.through(rows(given.points, order))
     return curve
+
+
+def _near_points(
+    tree: "scipy.spatial.cKDTree", points: Array, reach: float, order: Array
+) -> tuple[Array, Array]:
+    """Each segment that ends at one of these points, with each that starts within reach of it.
+
+    The points are numbered as in the tree, and the segments by their place in `order`.
+    """
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order))
+    one, other = place[_within(tree, points, reach).T]
+    return np.r_[one, one - 1] % len(order), np.tile(other, 2)
+
+
+def _within(tree: "scipy.spatial.cKDTree", points: Array, reach: Array | float) -> Array:
+    """Rows of one of these points of the tree, and one that is so near it."""
+    near = tree.query_ball_point(tree.data[points], reach, return_sorted=False)
+    owners = np.repeat(points, [len(found) for found in near])
+    return np.column_stack([owners, np.concatenate(near).astype(np.intp)])
 
 
 def _near_segments(curve: Curve, ahead: Array, steps: Array) -> tuple[Array, Array]:
@@ -41,10 +74,10 @@ def _near_segments(curve: Curve, ahead: Array, steps: Array) -> tuple[Array, Arr
     lengths = np.add.reduceat(weights, firsts)
     middles = (np.add.reduceat(middles.T * weights, firsts, axis=1) / lengths).T
     one, other = _near_runs(middles, lengths)
-    apart = norms(rows(middles, one) - rows(middles, other))
-    is_plain = (abs(one - other) == 1) & (apart > STRAIGHT * (lengths[one] + lengths[other]) / 2)
-    one, other = one[~is_plain], other[~is_plain]
-    curled = np.union1d(one[abs(one - other) <= 1], other[abs(one - other) <= 1])
+    headings = ahead.T / (steps + 1e-30)
+    bends = np.add.reduceat(norms(np.diff(headings, prepend=headings[:, :1]).T), firsts)
+    is_plain = (abs(one - other) == 1) & (bends[one] + bends[other] < LOOP)
+    one, other, curled = one[~is_plain], other[~is_plain], np.flatnonzero(bends >= LOOP)
     within = np.indices((size, size)).reshape(2, -1)
     first, second = (
         np.minimum(size * np.r_[runs, curled][:, None] + offsets, len(curve) - 1).ravel()
@@ -60,9 +93,7 @@ def _near_runs(middles: Array, lengths: Array) -> tuple[Array, Array]:
     pairs = [tree.query_pairs(usual, output_type="ndarray")]
     long = np.flatnonzero(lengths > usual)
     if len(long):
-        near = tree.query_ball_point(middles[long], lengths[long], return_sorted=False)
-        owners = np.repeat(long, [len(found) for found in near])
-        pairs.append(np.column_stack([owners, np.concatenate(near).astype(np.intp)]))
+        pairs.append(_within(tree, long, lengths[long]))
     one, other = np.concatenate(pairs).T
     return one, other
 

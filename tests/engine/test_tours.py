@@ -43,6 +43,15 @@ def test_uncrossing_finds_a_loop_that_is_smaller_than_the_spacing():
     assert not is_simple(curls.polyline()) and is_simple(uncrossed(curls).polyline())
 
 
+def test_uncrossing_finds_a_knot_of_three_steps_anywhere_in_a_long_smooth_stretch():
+    ring = 0.4 * np.exp(1j * np.linspace(0, 2 * np.pi, 2000, endpoint=False))
+    for place in range(100, 200, 7):
+        knotted, step = ring.copy(), ring[place + 1] - ring[place]
+        knotted[place + 1 : place + 3] = ring[place] + step * np.array([1.8 + 0.3j, 1.2 + 0.3j])
+        curve = Curve(PLANE, 0.5 + np.c_[knotted.real, knotted.imag])
+        assert not is_simple(curve.polyline()) and is_simple(uncrossed(curve).polyline())
+
+
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_hilberts_curve_steps_from_each_cell_to_a_neighbour(dimension):
     cells = np.indices((8,) * dimension).reshape(dimension, -1).T + 0.5
