@@ -43,14 +43,17 @@ def find_ground(manifold: Manifold, grid: Grid, length: float) -> Ground:
     inside = sharp - np.maximum(OUTLINE * nearby * beside_blank, least)
     inked = inside > 0
     with ThreadPoolExecutor(1) as helper:
+        measuring = helper.submit(sheet.depth, inked)
         blurring = helper.submit(sheet.blurred_within, sharp, inked, SOFT * spacing)
-        depth = sheet.depth(inked)
+        has_outline = inked.any() and not inked.all()
+        outline = (
+            neighbour_tree(manifold.embed(zero_points(sheet, inside))) if has_outline else None
+        )
+        depth = measuring.result()
         near = inked & (depth < EXACT * spacing)
-        if near.any() and not inked.all():
-            outline = zero_points(sheet, inside)
+        if outline and near.any():
             centres = (np.argwhere(near) + 0.5) * sheet.sides(depth)
-            search = neighbour_tree(manifold.embed(outline))
-            depth[near] = np.maximum(search.query(manifold.embed(centres), workers=2)[0], 1e-9)
+            depth[near] = np.maximum(outline.query(manifold.embed(centres), workers=2)[0], 1e-9)
         solid = _solid_density(sheet, sharp, depth, spacing)
     return Ground(sheet, sharp, np.where(solid > 0, solid, blurring.result()), depth, solid > 0)
 
@@ -69,8 +72,9 @@ def _solid_density(sheet: Sheet, sharp: Array, depth: Array, spacing: float) -> 
     label, count = sheet.parts(depth > 0)
     # A stroke too thin to have an inside counts as even.
     inner = depth > INNER * spacing
+    owner, tones = label[inner].astype(np.intp), sharp[inner].astype(float)
     cells, total, squares = (
-        np.bincount(label[inner], sharp[inner] ** power, count + 1) for power in range(3)
+        np.bincount(owner, each, count + 1) for each in (None, tones, tones**2)
     )
     thin = np.bincount(label.ravel(), sharp.ravel()) / np.maximum(np.bincount(label.ravel()), 1)
     means = np.where(cells > 0, total / np.maximum(cells, 1), thin)

@@ -77,14 +77,16 @@ class _Links:
         self.forwards = weight * _turn((along + sign * np.roll(along, -1, axis)) * half_side)
         self.backwards = self.forwards.conj()
 
-    def expected(self, phase: Array) -> Array:
-        """The sum of what each cell's two neighbours expect of it."""
+    def add_expected(self, phase: Array, total: Array) -> None:
+        """Add what each cell's two neighbours expect of it."""
         ahead, sent = np.roll(phase, -1, self.axis), phase * self.forwards
         for numbers in (ahead.view(np.float32), sent.view(np.float32)):
             numbers *= self.signs
         ahead *= self.backwards
-        ahead += np.roll(sent, 1, self.axis)
-        return ahead
+        total += ahead
+        total, sent = total.swapaxes(0, self.axis), sent.swapaxes(0, self.axis)
+        total[1:] += sent[:-1]
+        total[0] += sent[-1]
 
 
 def _relaxed(phase: Array, links: list[_Links], pinned: Array, sweeps: int) -> Array:
@@ -94,7 +96,7 @@ def _relaxed(phase: Array, links: list[_Links], pinned: Array, sweeps: int) -> A
         total = INERTIA * phase
         total += pinned
         for each in links:
-            total += each.expected(phase)
+            each.add_expected(phase, total)
         total *= 1 / (abs(total) + 1e-12)
         phase = total
     return phase
