@@ -9,7 +9,7 @@ from helpers import letter_f, ramp
 
 import stippler
 from stippler.common import progress, threads
-from stippler.common.progress import reporting, still_working
+from stippler.common.progress import reported, still_working
 from stippler.common.threads import side_by_side
 from stippler.pipeline import solve
 
@@ -58,12 +58,22 @@ def test_cancelling_at_any_stage_raises_the_callers_exception_and_blames_nobody(
     assert len(heard) == calls
 
 
+@pytest.mark.parametrize("kind", [Stop, StopIteration])
+def test_the_exception_that_cancels_comes_back_unchanged(kind):
+    error, cause = kind(), KeyError()
+
+    def listener(share):
+        raise error from cause
+
+    with pytest.raises(kind) as raised:
+        stippler.draw(ramp(), size=20, progress=listener)
+    assert raised.value is error and error.__cause__ is cause
+
+
 def test_the_listener_is_not_flooded(monkeypatch):
     monkeypatch.setattr(progress, "INTERVAL", 1000)
     shares = []
-    with reporting(shares.append) as report:
-        for share in np.linspace(0.5, 0.9):
-            report(share)
+    reported(lambda report: [report(share) for share in np.linspace(0.5, 0.9)], shares.append)
     assert shares == [pytest.approx(0.5, abs=0.01), 1]
 
 

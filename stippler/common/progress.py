@@ -2,15 +2,16 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
+from typing import TypeVar
 
 import numpy as np
 
 from stippler.common.arrays import Array
 
 Progress = Callable[[float], None]
+T = TypeVar("T")
 
 INTERVAL = 0.1  # seconds between two calls of the listener, at least
 CREEP = 0.002  # of what is left: the move that shows that work of an unknown size goes on
@@ -32,18 +33,21 @@ def still_working() -> None:
         meter.report(0)
 
 
-@contextmanager
-def reporting(listener: Progress) -> Iterator[Progress]:
-    """Within this, the listener hears shares that only rise, and at the end it hears 1."""
+def reported(task: Callable[[Progress], T], listener: Progress) -> T:
+    """While the task runs, the listener hears shares that only rise, and at the end it hears 1."""
     meter = _Meter(listener)
     token = _current.set(meter)
+    cause: Exception | None = None
     try:
-        yield meter.report
+        result = task(meter.report)
     except _Cancelled as cancelled:
-        raise cancelled.cause from None
+        cause = cancelled.cause
     finally:
         _current.reset(token)
+    if cause is not None:
+        raise cause  # out here, it keeps its own cause and context
     listener(1.0)
+    return result
 
 
 class _Cancelled(BaseException):

@@ -4,11 +4,12 @@ import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from contextlib import suppress
 from typing import TypeVar
 
 import numpy as np
 
-from stippler.common.progress import INTERVAL, Progress, reporting
+from stippler.common.progress import INTERVAL, Progress, reported
 
 T = TypeVar("T")
 
@@ -27,15 +28,15 @@ def side_by_side(
                 raise CancelledError
             shares[place] = share
 
-        with reporting(listener) as own:
-            own(0)
-            return tasks[place](own)
+        listener(0)
+        return reported(tasks[place], listener)
 
+    futures = {}
     with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as pool:
         try:
             # The largest start first, so that no core is left with one at the end.
-            largest_first = sorted(range(len(tasks)), key=lambda place: -sizes[place])
-            futures = {place: pool.submit(run, place) for place in largest_first}
+            for place in sorted(range(len(tasks)), key=lambda place: -sizes[place]):
+                futures[place] = pool.submit(run, place)
             pending = set(futures.values())
             while pending:
                 finished, pending = wait(pending, INTERVAL, FIRST_EXCEPTION)
@@ -44,4 +45,8 @@ def side_by_side(
                 progress(float(np.average(shares, weights=sizes)))
         finally:
             stopped.set()
+            # A second Ctrl-C would leave them in compiled code as Python ends, which aborts it.
+            while not all(future.done() for future in futures.values()):
+                with suppress(KeyboardInterrupt):
+                    wait(futures.values())
     return [futures[place].result() for place in range(len(tasks))]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from stippler.common.progress import Progress, parts, reporting
+from stippler.common.progress import Progress, parts, reported
 from stippler.contracts.source import Source
 from stippler.contracts.toolpath import Toolpath
 from stippler.errors import telling_what_was_left_out
@@ -30,8 +30,7 @@ def run(
 
     `on_accepted` is told the formats at that point, so that a caller can check where they will go.
     """
-    with reporting(progress) as report:
-        return _run(source, job, parts(report, STAGES)[1], on_accepted)
+    return reported(lambda own: _run(source, job, parts(own, STAGES)[1], on_accepted), progress)
 
 
 def _run(
