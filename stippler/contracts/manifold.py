@@ -131,7 +131,7 @@ class Manifold(ABC):
     def basis(self, degree: float, precise: bool) -> Basis:
         """The fast transform: good to about 1e-8 if `precise`.
 
-        Otherwise about 1e-2 will do, and less for the shortest waves, which weigh little.
+        Otherwise about 1e-2 will do. The shortest waves weigh little, and may be further off.
         """
 
     @abstractmethod

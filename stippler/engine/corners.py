@@ -23,7 +23,7 @@ EVALUATIONS = 0.7  # times those of dots, as the tour hides how regular its corn
 STIFFNESS = 0.11  # local spacings that the tour goes further to spare a turn of 60°
 SURPLUS = 1.07  # the tour is aimed so much too long, which leaves room to straighten it
 STRAIGHTENINGS, STRAIGHTEST = 12, 0.2  # at most, and the bound on each as a share of a step
-ACCEPTED = (0.99, 1.15)  # of the length asked; any other tour is made again with other corners
+SHORTEST, LONGEST = 0.99, 1.15  # of the length asked; another tour gets other corners
 ATTEMPTS = (20, 2, 1)  # the shares of the progress that each gets, as one nearly always does
 MOST_GROWTH = 2  # the factor by which an estimate may raise the number of corners
 # For corners on a picture:
@@ -38,28 +38,36 @@ CORNER_STEP = 0.9  # local spacings between corners, for a tour as long as the l
 
 
 def straight_tour(manifold: Manifold, problem: Problem, progress: Progress) -> Solution:
+    solution = None
+    if problem.corners_on:
+        corners = _OnPicture(problem.corners_on, manifold, problem)
+        solution = _toured(corners, manifold, problem, progress)
+    # Where bridges or thin strokes make up the length, no number of corners changes it.
+    if not (solution and _OnPicture.accepts(solution.curve.length() / problem.length)):
+        drafting, touring = parts(progress, [1, 4])
+        solution = _toured(_AlongDraft(manifold, problem, drafting), manifold, problem, touring)
+    tour = uncrossed(_straightened(solution.curve, problem.length)).with_length(problem.length)
+    return replace(solution, curve=balanced(tour, manifold.coefficients, problem.length, False))
+
+
+def _toured(
+    corners: "_OnPicture | _AlongDraft", manifold: Manifold, problem: Problem, progress: Progress
+) -> Solution:
     """With as many corners as give the length, which grows as the root of their number."""
-    preparing, *attempts = parts(progress, [ATTEMPTS[0] / 5, *ATTEMPTS])
     effort, spacing = DOT_EFFORTS[problem.quality], manifold.spacing(problem.length)
     effort = replace(effort, evaluations=round(EVALUATIONS * effort.evaluations))
-    corners = (
-        _OnPicture(problem.corners_on, manifold, problem)
-        if problem.corners_on
-        else _AlongDraft(manifold, problem, preparing)
-    )
     count = corners.needed * SURPLUS**2
-    for attempt in attempts:
+    for attempt in parts(progress, ATTEMPTS):
         spreading, ordering = parts(attempt, [1, 1])
         points, masses = corners.placed(max(round(count), FEWEST))
         solution = spread(corners.on, points, masses, spacing, effort, spreading)
-        tour = shortened(corners.in_order(solution.curve.points), ordering, STIFFNESS)
+        tour = uncrossed(shortened(corners.in_order(solution.curve.points), ordering, STIFFNESS))
         tour = tour if problem.closed else opened(tour)
         ratio = tour.length() / problem.length
-        if ACCEPTED[0] <= ratio <= ACCEPTED[1]:
+        if corners.accepts(ratio):
             break
         count *= _growth(ratio / SURPLUS)
-    tour = uncrossed(_straightened(tour, problem.length)).with_length(problem.length)
-    return replace(solution, curve=balanced(tour, manifold.coefficients, problem.length, False))
+    return replace(solution, curve=tour)
 
 
 def _growth(ratio: float) -> float:
@@ -80,11 +88,15 @@ class _OnPicture:
         length = STEP * float(local_spacings(on, scattered(on, count, self.rng)).sum())
         self.needed = min(count * (problem.length / length) ** 2, MOST_GROWTH * in_black)
 
+    @staticmethod
+    def accepts(ratio: float) -> bool:
+        return SHORTEST <= ratio <= LONGEST
+
     def placed(self, count: int) -> tuple[Array, Array]:
         return scattered(self.on, count, self.rng), np.full(count, 1 / count)
 
     def in_order(self, points: Array) -> Curve:
-        """Along the style's start, so that the tour passes over blank ground only as that does."""
+        """Along the style's start, so that it passes over blank ground only as that does."""
         embed = self.guide.manifold.embed
         nearest = neighbour_tree(embed(self.guide.points)).query(embed(points), workers=2)[1]
         along = Curve(self.guide.manifold, points[np.argsort(nearest, kind="stable")])
@@ -107,6 +119,11 @@ class _AlongDraft:
         self.points, self.local = line.points, np.maximum(local, CLOSEST * self.spacing)
         self.passed = np.cumsum(line.steps() / self.local, dtype=float)
         self.needed = float(self.passed[-1]) / CORNER_STEP
+
+    @staticmethod
+    def accepts(ratio: float) -> bool:
+        """A long tour stays, as fewer corners would only cut the ends off its strokes."""
+        return ratio >= SHORTEST
 
     def placed(self, count: int) -> tuple[Array, Array]:
         marks = (np.arange(count) + 0.5) * self.passed[-1] / count

@@ -116,6 +116,23 @@ def test_tsp_art_does_not_jump_across_a_gap_that_it_can_go_round():
     assert np.linalg.norm(np.diff(line, axis=0), axis=1).max() < 4
 
 
+@pytest.mark.parametrize("length", [None, 160])
+def test_tsp_art_keeps_to_a_thin_circle(length):
+    y, x = np.mgrid[-15:15:240j, -15:15:240j]
+    ring = (abs(np.hypot(x, y) - 12) > 0.19).astype(float)
+    (line,) = stippler.draw(ring, size=30, style="tsp", quality="draft", length=length).strokes
+    places = Curve(PLANE, line[:-1]).resampled(2000, order=1).points - 15
+    assert np.percentile(abs(np.linalg.norm(places, axis=1) - 12), 95) < 0.25
+    assert len(np.unique(np.degrees(np.angle(places @ [1, 1j])) // 10)) == 36
+
+
+def test_tsp_art_draws_a_lone_stroke_from_end_to_end():
+    stroke = np.ones((200, 200))
+    stroke[100, 10:190] = 0
+    (line,) = stippler.draw(stroke, size=25, style="tsp").strokes
+    assert np.ptp(line[:, 0]) > 0.94 * 22.5
+
+
 def test_dots_in_an_even_tone_lie_nearly_as_in_a_honeycomb():
     dots = np.concatenate(stippler.draw(np.zeros((50, 50)), size=60, dots=3000).strokes)
     gaps = cKDTree(dots).query(dots, 7)[0][:, 1:]

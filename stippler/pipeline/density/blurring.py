@@ -10,7 +10,7 @@ from stippler.common.images import LONGEST_SIDE, fitted, resized
 from stippler.common.progress import still_working
 from stippler.pipeline.density.filters import window_mean
 
-PIXELS, DRAFT_PIXELS = 3, 2  # to a line spacing; the line cannot show finer detail
+PIXELS, COARSE_PIXELS = 3, 2  # to a line spacing; the line cannot show finer detail
 FEWEST_PIXELS = 64  # along the longest side, for a very coarse line
 BROAD_PIXELS = 3  # that a broad blur spans on the small picture
 
@@ -19,11 +19,11 @@ BROAD_PIXELS = 3  # that a broad blur spans on the small picture
 class LineScale:
     spacing: float  # as a share of the picture's longest side
     wraps: tuple[bool, ...]
-    is_draft: bool = False
+    is_coarse: bool = False
 
     @property
     def longest(self) -> int:
-        pixels = DRAFT_PIXELS if self.is_draft else PIXELS
+        pixels = COARSE_PIXELS if self.is_coarse else PIXELS
         return int(np.clip(pixels / self.spacing, FEWEST_PIXELS, LONGEST_SIDE))
 
     @property

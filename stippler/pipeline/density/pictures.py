@@ -67,7 +67,9 @@ def _toned(plain: Array, chroma: Array | None, mask: Pixels | None, setup: Setup
     _refuse_blank(tones.darkness, setup)
     if tones.kind == "linear":
         return tones.darkness
-    scale = LineScale(_line_spacing(tones.darkness, setup), wraps, settings.quality == "draft")
+    # Parallel strokes round a thin mark up to two lines, so they do not need it measured finely.
+    is_coarse = settings.quality == "draft" and setup.is_parallel
+    scale = LineScale(_line_spacing(tones.darkness, setup), wraps, is_coarse)
     darkness = detailed(tones, scale, setup.is_parallel, _width_ratio(setup))
     return darkness if mask is None else darkness * (_mask_values(mask, darkness.shape) > MASKED)
 
