@@ -56,6 +56,8 @@ def decay(source, name, method, lengths):
     for length in lengths:
         # At a diameter of 2 mm, the sphere's millimetres are its own unit.
         options = {"size": 2, "line_width": 0.005} if name == "sphere" else {}
+        if method == "ink":  # `flow` aims at the tones of the stretched tile, and not the torus's
+            options["style"] = "maze"
         drawn = stippler.draw(
             source, manifold=name, method=method, length=length, tone="linear", **options
         )

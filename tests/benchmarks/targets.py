@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -25,40 +26,69 @@ from stippler import draw  # noqa: E402
 CAMERA = photograph("camera.png")
 PLAIN = ("--size", "200mm", "--tone", "linear")
 COST = ["Seconds", "Ticks", "MB"]
+TURNS = 5
+TIMED = [
+    "",
+    "--quality draft",
+    "--quality fine",
+    "--machine grbl-laser",
+    "--to png",
+    "--line-width 0.1mm --max-width 0.5mm",
+    "--style maze",
+    "--style tsp",
+    "--dots 50000",
+    "--size 200mm --length 45m --tone linear",
+    "--page a3",
+    "--size 474mm",
+]
 
 
-def cost(*arguments, runs=3):
-    spent = stippler(*arguments, runs=runs)
+def cost(*arguments):
+    return in_columns(stippler(*arguments, runs=3))
+
+
+def in_columns(spent):
     return [f"{spent.seconds:.1f}", f"{spent.ticks:.0f}", f"{spent.megabytes:.0f}"]
 
 
-def speed(folder):
-    rows, out = [], ("-o", folder / "a")
-    for flags in (
-        "",
-        "--quality draft",
-        "--machine grbl-laser",
-        "--to png",
-        "--size 200mm --length 45m --tone linear",
-        "--page a3",
-        "--size 474mm",
-        "--style tsp",
-        "--dots 50000",
-    ):
-        rows.append([f"`{flags}`" if flags else "none", *cost(CAMERA, *flags.split(), *out)])
-    colours = (photograph("astronaut.png"), "--inks", "cmyk", *out)
-    rows.append(["`astronaut.png --inks cmyk`", *cost(*colours)])
+@contextmanager
+def other_core_busy():
     busy = subprocess.Popen([sys.executable, "-c", "while True: pass"])
     try:
-        rows.append(["none, with the other core busy", *cost(CAMERA, *out)])
+        yield
     finally:
         busy.kill()
+
+
+@contextmanager
+def one_core():
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
-    rows.append(["none, on one core", *cost(CAMERA, *out)])
-    rows.append(["`astronaut.png --inks cmyk`, on one core", *cost(*colours)])
-    os.sched_setaffinity(0, cores)
-    return table(["Flags", *COST], rows)
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def speed(folder):
+    """The commands take turns, so that a slow minute falls on all of them."""
+    jobs = {f"`{flags}`" if flags else "none": (CAMERA, flags, nullcontext) for flags in TIMED}
+    jobs["none, with the other core busy"] = CAMERA, "", other_core_busy
+    jobs["none, on one core"] = CAMERA, "", one_core
+    for remark, setting in (("", nullcontext), (", on one core", one_core)):
+        colours = photograph("astronaut.png"), "--inks cmyk", setting
+        jobs[f"`astronaut.png --inks cmyk`{remark}"] = colours
+    costs = {name: [] for name in jobs}
+    for _ in range(TURNS):
+        for name, (picture, flags, setting) in jobs.items():
+            with setting():
+                costs[name].append(stippler(picture, *flags.split(), "-o", folder / "a"))
+    rows = []
+    for name, each in costs.items():
+        each.sort(key=lambda spent: spent.ticks)
+        spread = f"{each[0].ticks:.0f} to {each[-1].ticks:.0f}"
+        rows.append([name, *in_columns(each[TURNS // 2]), spread])
+    return table(["Flags", *COST, "Ticks of all runs"], rows)
 
 
 def pauses(folder):
@@ -91,15 +121,14 @@ def defaults(folder):
     pictures = [CAMERA, photograph("astronaut.png"), SAMPLES / "portrait.jpg", SAMPLES / "cat.jpg"]
     for flags in ("", "--line-width 0.1mm --max-width 0.5mm", "--style maze", "--quality draft"):
         for picture in pictures:
-            spent = cost(picture, *flags.split(), "-o", svg, runs=1)
             centre = ["--svg-centre-line"] * ("max-width" in flags)
             stippler(picture, *flags.split(), *centre, "--to", "svg,png", "-o", svg)
             (line,) = measure.strokes_in(svg)
             found = [*measure.likeness(png, picture, 150).values(), measure.speed_held(line)]
             name = f"`{picture.name} {flags}".strip() + "`"
-            rows.append([name, *(f"{each:.3f}" for each in found), measure.crossings(line), *spent])
+            rows.append([name, *(f"{each:.3f}" for each in found), measure.crossings(line)])
     figures = ["Likeness", "Pale likeness", "Contrast", "Speed held", "Crossings"]
-    return table(["Command", *figures, *COST], rows)
+    return table(["Command", *figures], rows)
 
 
 def drawings(folder):
@@ -113,11 +142,11 @@ def drawings(folder):
         "45m --quality draft",
     ):
         path = folder / ("a.gcode" if "machine" in flags else "a.svg")
-        spent = cost(CAMERA, *PLAIN, "--length", *flags.split(), "-o", path)
+        stippler(CAMERA, *PLAIN, "--length", *flags.split(), "-o", path)
         found = measure.drawing(path, CAMERA, 200)
         figures = [f"{found['tone_error']:.2f}", found["crossings"], f"{found['speed_held']:.3f}"]
-        rows.append([f"`{flags}`", *figures, *spent])
-    return table(["`--length`", "Tone error", "Crossings", "Speed held", *COST], rows)
+        rows.append([f"`{flags}`", *figures])
+    return table(["`--length`", "Tone error", "Crossings", "Speed held"], rows)
 
 
 def photographs(folder):
