@@ -101,7 +101,10 @@ def test_the_replayed_widths_are_those_of_the_preview(machine):
     moves = program.moves[last_travel + 1 :]
     line = np.array([moves[0].start, *(point for move in moves for point in move.points)])
     offset = np.array([110, 110]) - np.divide(toolpath.size, 2) if machine == "marlin" else 0
-    assert apart(line - offset, toolpath.strokes[0]) < 0.03 and not output.warnings
+    # In a tight turn, an arc through the stroke's points bulges beyond its chords.
+    steps = np.diff(toolpath.strokes[0], axis=0) @ [1, 1j]
+    bulge = abs(steps[1:] * np.angle(steps[1:] / steps[:-1])).max() / 8
+    assert apart(line - offset, toolpath.strokes[0]) < 0.025 + bulge and not output.warnings
     assert len({move.feed for move in moves}) == 1 and not program.beam
 
     lengths = np.array([length_of(np.array([move.start, *move.points])) for move in moves])
