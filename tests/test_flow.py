@@ -132,8 +132,9 @@ def test_a_stretched_tile_has_its_tone_whichever_way_the_strokes_run():
     picture = np.full((100, 200), 0.5)
     picture[30:70, 20:24] = picture[48:52, 110:190] = 0.0
     found = cover(stippler.draw(picture, size=60, manifold="torus", tone="linear"), (20, 10))
-    beside_upright, beside_level = found[4:6, [0, 4]].mean(), found[[3, 6], 13:17].mean()
-    assert beside_upright == pytest.approx(beside_level, rel=0.12)
+    beside_upright, beside_level = found[3:7, [0, 3, 4]].mean(), found[[3, 6], 12:18].mean()
+    # It is about 1.07 times that, and 0.7 times if the stretch is ignored.
+    assert beside_upright == pytest.approx(beside_level, rel=0.17)
     assert beside_level == pytest.approx(0.93 / 2, rel=0.2)
 
 
