@@ -35,6 +35,10 @@ class LineScale:
     def modes(self) -> list[str] | str:
         return ["wrap" if wrap else "nearest" for wrap in self.wraps[::-1]] or "nearest"
 
+    def window(self, spacings: float) -> int:
+        """The odd width in pixels that reaches so far to each side of its middle."""
+        return 2 * round(spacings * self.pixels) + 1
+
     def fit(self, values: Array) -> Array:
         return resized(values, fitted(values.shape, self.longest))
 

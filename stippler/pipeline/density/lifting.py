@@ -85,7 +85,7 @@ def _with_highlights(drawn: Array, darkness: Array, scale: LineScale) -> Array:
     label, count = scipy.ndimage.label(drawn < 1)
     if not count:
         return drawn
-    around = window_max(label, 2 * round(scale.pixels) + 1)
+    around = window_max(label, scale.window(1))
     rim = (around > 0) & (label == 0)
     tones = np.bincount(around[rim], darkness[rim], count + 1)
     is_soft = tones < HIGHLIGHT_RIM * np.bincount(around[rim], minlength=count + 1)

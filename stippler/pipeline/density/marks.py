@@ -43,13 +43,13 @@ def without_specks(darkness: Array, plain: Array, scale: LineScale) -> Array:
 
 def with_bolder_strokes(darkness: Array, scale: LineScale, is_parallel: bool) -> Array:
     """Thin strokes on blank ground, such as handwriting, darkened beyond black."""
-    window = 2 * round(STROKE_REACH * scale.pixels) + 1
+    window = scale.window(STROKE_REACH)
     is_thin = window_min(window_max(darkness < BLANK, window), window) & (darkness > DARK)
     if not is_thin.any():
         return darkness
     crowding = window_mean(darkness, 3 * window)
     lone = np.clip((CROWDED - crowding) / CROWDING_RAMP, 0, 1) * is_thin
-    height = window_max(scale.blur(darkness, STROKE_BLUR), 2 * round(scale.pixels) + 1)
+    height = window_max(scale.blur(darkness, STROKE_BLUR), scale.window(1))
     lines_worth = height * ((2 * np.pi) ** 0.5 * BLUR_SIGMA)
     ink = PARALLEL_INK if is_parallel else STROKE_INK
     gain = np.clip(ink / np.maximum(lines_worth, 0.01), 1, MOST_GAIN) - 1
@@ -60,7 +60,7 @@ def with_bolder_strokes(darkness: Array, scale: LineScale, is_parallel: bool) ->
 
 def _spread(darkness: Array, scale: LineScale) -> Array:
     """Strokes that are far darker than black, made wider and paler with the same ink."""
-    too_dark = window_max(darkness > DARKEST, 2 * round(scale.pixels) + 1)
+    too_dark = window_max(darkness > DARKEST, scale.window(1))
     if not too_dark.any():
         return darkness
     moved = darkness * too_dark

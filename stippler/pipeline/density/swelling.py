@@ -24,7 +24,7 @@ def line_density(darkness: Array, ratio: float, scale: LineScale) -> Array:
     palest = np.maximum(darkness, calm * (darkness > FAINT))
     density = np.clip(even, darkness, palest / ratio)
     # The lines of a thin stroke must stay within it, and its pale rim would draw them apart.
-    window = 2 * round(NARROW * scale.pixels) + 1
+    window = scale.window(NARROW)
     cores = window_min(darkness > FAINT, window, scale.wraps[::-1])
     is_broad = window_max(cores, window + 2, scale.wraps[::-1])
     return np.where(is_broad, density, darkness)

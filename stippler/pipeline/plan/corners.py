@@ -40,6 +40,6 @@ def corner_target(
 
 
 def _thin_share(darkness: Array, scale: LineScale) -> float:
-    window = 2 * round(THIN * scale.pixels) + 1
+    window = scale.window(THIN)
     is_broad = window_max(window_min(darkness > INKED, window), window)
     return float(darkness[~is_broad].sum() / darkness.sum())
