@@ -17,6 +17,7 @@ from stippler.contracts.source import Source
 from stippler.contracts.style import Style
 from stippler.contracts.targets import Picture, Samples, Shape, Target
 from stippler.contracts.toolpath import (
+    STRUT_WIDTH,
     Layer,
     Toolpath,
     bounds_of,
@@ -63,6 +64,7 @@ __all__ = [
     "Needs",
     "NoOptions",
     "Output",
+    "STRUT_WIDTH",
     "Toolpath",
     "bounds_of",
     "extent_of",

@@ -66,6 +66,8 @@ def draw(
     density: Literal["surface", "colour", "curvature", "volume"] = "surface",
     up: Literal["x", "y", "z", "-x", "-y", "-z"] | None = None,
     bend_radius: float | str | None = None,
+    struts: int | str | None = None,
+    material: Literal["pla", "resin", "aluminium", "copper", "steel"] | None = None,
     to: str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
     machine: File | None = None,
     progress: Callable[[float], None] | None = None,

@@ -67,7 +67,7 @@ def _argument(spelled: str, name: str, about: Option, rest: str) -> tuple[str, i
     }
     words = list(named[spelled].claims) if spelled in named else list(map(str, about.choices))
     value = "|".join(rf"{re.escape(word)}(?![\w-])" for word in words)
-    value = NUMBER if about.is_number else value
+    value = NUMBER if about.is_number else rf"auto\b|{NUMBER}" if name == "struts" else value
     found = value and re.match(rf" ((?:{value})(?:(?:, | or )(?:{value}))*)", rest)
     if not found:
         return name, 0

@@ -1,7 +1,7 @@
 """The contract between the host and an exporter plugin."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Literal, TypeVar
@@ -29,6 +29,8 @@ class Needs:
         spacing: The least room between stretches, in mm, to leave when no length is given.
         disc: Whether the machine is round. `--size` is then its diameter, and the drawing is
             fitted to that disc before it is solved.
+        material: If the wire will stand by itself, the `--material` that it is usually made of.
+            The host then reports its sag.
     """
 
     dimensions: tuple[int, ...] = (2,)
@@ -36,6 +38,7 @@ class Needs:
     bend_radius: float = 0.0
     spacing: float = 0.0
     disc: bool = False
+    material: str = ""
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,10 @@ class Exporter(ABC, Generic[OptionsT]):
         another machine was meant. Like `check`, this is also called before solving.
         """
         return {}
+
+    def pieces(self, toolpath: Toolpath, options: OptionsT) -> Sequence[tuple[float, float]]:
+        """If it cuts the wire, the pieces as in `Toolpath.pieces`, so that previews show them."""
+        return ()
 
     @abstractmethod
     def export(self, toolpath: Toolpath, options: OptionsT) -> bytes | Output:

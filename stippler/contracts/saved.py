@@ -13,11 +13,12 @@ import numpy as np
 from stippler.common import limits
 from stippler.common.arrays import Array
 from stippler.contracts.choices import Choices, Machine
+from stippler.contracts.content import Mesh
 from stippler.contracts.source import Source
 from stippler.contracts.toolpath import Layer, Toolpath, extent_of
 from stippler.errors import StipplerError
 
-VERSION = 3
+VERSION = 4
 USUAL_WIDTH_1 = 0.3  # mm: the line's width in version 1 when neither user nor machine gave one
 # The header's keys, spelled out so that a change to the dataclasses cannot change the format.
 TOOLPATH_KEYS = {
@@ -74,6 +75,12 @@ def _pack(toolpath: Toolpath, prefix: str, arrays: dict[str, Any]) -> dict[str, 
     header["max_width"] = toolpath.max_width
     if toolpath.relief is not None:
         arrays[f"{prefix}relief"] = toolpath.relief
+    if toolpath.mesh:
+        arrays[f"{prefix}vertices"] = toolpath.mesh.vertices
+        arrays[f"{prefix}faces"] = toolpath.mesh.faces
+    if toolpath.struts is not None:
+        arrays[f"{prefix}struts"] = toolpath.struts
+    header["material"], header["pieces"] = toolpath.material, toolpath.pieces
     header["flat"] = toolpath.flat and _pack(toolpath.flat, "flat_", arrays)
     return header
 
@@ -140,6 +147,28 @@ def _colour(text: str) -> None:
         raise ValueError("not a colour")
 
 
+def _sculpture(header: dict[str, Any], prefix: str, arrays: Mapping[str, Array]) -> dict[str, Any]:
+    """The fields that came with version 4."""
+    pieces = tuple((float(start), float(length)) for start, length in header.get("pieces", ()))
+    fields: dict[str, Any] = {"material": str(header.get("material", "")), "pieces": pieces}
+    struts, faces = arrays.get(f"{prefix}struts"), arrays.get(f"{prefix}faces")
+    if not np.isfinite(pieces).all() or (np.diff([start for start, _ in pieces]) <= 0).any():
+        raise ValueError("the pieces are not in order")
+    if (struts is not None or faces is not None) and len(header["size"]) != 3:
+        raise ValueError("a flat line has neither struts nor a mesh")
+    if struts is not None:
+        is_near = (abs(struts) <= 2 * max(header["size"])).all()
+        if struts.shape[1:] != (2, 3) or len(struts) > limits.STRUTS or not is_near:
+            raise ValueError("not the ends of struts")
+        fields["struts"] = struts.astype(float)
+    if faces is not None:
+        vertices, faces = _table(arrays[f"{prefix}vertices"], 3), _table(faces, 3)
+        if not 0 <= faces.min() <= faces.max() < len(vertices):
+            raise ValueError("the faces do not fit the vertices")
+        fields["mesh"] = Mesh(vertices.astype(np.float32), faces.astype(np.int32))
+    return fields
+
+
 def _unpack(header: dict[str, Any], prefix: str, arrays: Mapping[str, Array]) -> Toolpath:
     layers, most = [], header.get("max_width")  # before version 3, no line swelled
     for number, about in enumerate(header["layers"]):
@@ -169,6 +198,7 @@ def _unpack(header: dict[str, Any], prefix: str, arrays: Mapping[str, Array]) ->
         layers=tuple(layers),
         max_width=most and float(most),
         relief=None if relief is None else _table(relief, relief.shape[-1]),
+        **_sculpture(header, prefix, arrays),
         flat=header["flat"] and _unpack(header["flat"], "flat_", arrays),
         **{key: kind(header[key]) for key, kind in TOOLPATH_KEYS.items()},
     )

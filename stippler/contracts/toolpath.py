@@ -9,6 +9,9 @@ from stippler.common.arrays import Array, norms
 from stippler.common.polylines import distances_along
 from stippler.common.units import length_text, size_text
 from stippler.contracts.choices import Choices
+from stippler.contracts.content import Mesh
+
+STRUT_WIDTH = 0.85  # of the wire's: enough to be rigid, and its ends hide inside the wire
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,6 +65,12 @@ class Toolpath:
         makeable: Whether a machine can make this; otherwise it is only to be looked at.
         wraps: Along which axes the line may leave one side and return by the other.
         relief: Heights from 0 to 1 over the picture, top row first, if it is a view of a mesh.
+        mesh: The mesh that a 3D line was drawn on, in the same coordinates and without its paint.
+        struts: Ties between strands of a 3D line: the points on its centre line that each one
+            joins, indexed [strut, end, axis]. None if there are none.
+        material: What the wire is made of, if the user said.
+        pieces: If a format cuts the wire: for each piece, how far along the line it starts and
+            how long to cut it, in mm.
         flat: For a line on a sphere, the same line on a map.
         warnings: What the user should know about this result.
         choices: The machines and options that it was drawn with, which `export` uses again.
@@ -84,6 +93,10 @@ class Toolpath:
     makeable: bool = True
     wraps: tuple[bool, ...] = ()
     relief: Array | None = None
+    mesh: Mesh | None = None
+    struts: Array | None = None
+    material: str = ""
+    pieces: tuple[tuple[float, float], ...] = ()
     flat: "Toolpath | None" = None
     warnings: tuple[str, ...] = ()
     choices: Choices = field(default_factory=Choices)

@@ -116,3 +116,15 @@ class Settings:
         "The radius of the wire's tightest bend. Default: the wire's diameter.",
         unit="mm", low=0.005, high=LARGEST, group=MESH,
     )  # fmt: skip
+    struts: str | None = option(
+        None,
+        "Tie neighbouring strands of a sculpture with short struts: auto for as few as will hold "
+        "it, or their number. Default: none.",
+        group=MESH,
+    )
+    material: Literal["pla", "resin", "aluminium", "copper", "steel"] | None = option(
+        None,
+        "What a sculpture is made of, for its sag and its struts. Default: pla if it is printed, "
+        "and aluminium if it is bent.",
+        group=MESH,
+    )

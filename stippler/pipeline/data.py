@@ -142,6 +142,7 @@ class Density:
     pens: list[Pen]
     targets: list[Target]
     relief: Array | None = None  # as in `Toolpath`
+    mesh: Mesh | None = None  # likewise, at a size of 1
     tones: list[Picture] | None = None  # for a line that swells, what its widths must show
 
 

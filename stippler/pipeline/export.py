@@ -15,6 +15,7 @@ from stippler.errors import StipplerError, blaming
 from stippler.host.profiles import load_machine
 from stippler.host.registry import installed
 from stippler.pipeline.data import Format
+from stippler.pipeline.stand import with_sag
 
 RATE_SLACK, WIDTH_SLACK = 1.05, 1e-3  # a factor, and mm: what rounding may add to a change of width
 
@@ -31,7 +32,26 @@ def export(toolpath: Toolpath, format: Format) -> Output:
     idle = [no_effect(flag(name, key), why) for key, why in ignored.items() if key in format.typed]
     named = {"machine": format.machine.name} if format.machine else {}
     warnings = (*format.notes, *idle, *_too_sudden(view, format), *output.warnings)
-    return Output(output.data, {**named, **output.figures}, warnings)
+    output = Output(output.data, {**named, **output.figures}, warnings)
+    return with_sag(output, view, format.needs.material) if format.needs.material else output
+
+
+def export_all(toolpath: Toolpath, formats: list[Format]) -> list[Output]:
+    outputs = [export(toolpath, each) for each in formats]
+    if outputs and not any(each.needs.material for each in formats):
+        outputs[0] = with_sag(outputs[0], toolpath, "")  # if --material or --struts asked for it
+    return outputs
+
+
+def with_pieces(toolpath: Toolpath, formats: list[Format]) -> Toolpath:
+    """With those of the first format that cuts the wire."""
+    for each in formats:
+        if each.needs.stock == "wire":
+            with blaming(f"The {each.exporter.name} exporter"):
+                cut = each.exporter.pieces(checked_view(toolpath, each)[0], each.options)
+                if pieces := tuple((float(start), float(length)) for start, length in cut):
+                    return replace(toolpath, pieces=pieces)
+    return toolpath
 
 
 def checked_view(toolpath: Toolpath, format: Format) -> tuple[Toolpath, Mapping[str, str]]:

@@ -1,16 +1,33 @@
 """Checks what the user asked for, as far as that can be done without the input."""
 
+import re
 from collections.abc import Mapping
 from functools import partial
 from os import PathLike
 from typing import Any
 
-from stippler.contracts.options import checked, flag
+from stippler.common import limits
+from stippler.contracts.options import checked, flag, says_unset
 from stippler.contracts.source import Source
+from stippler.errors import StipplerError
 from stippler.host.profiles import load_machine
 from stippler.host.registry import installed
 from stippler.host.settings import Settings
 from stippler.pipeline.data import Job, Options
+
+
+def _struts(value: object) -> str | None:
+    """The word auto, or a whole number in digits."""
+    if value is None:
+        return None
+    text = "0" if says_unset(value) else str(value).strip().lower()
+    if text == "auto":
+        return text
+    if re.fullmatch("[0-9]{1,9}", text) and int(text) <= limits.STRUTS:
+        return str(int(text))
+    raise StipplerError(
+        f"--struts: {value!r} is not auto, none or a whole number up to {limits.STRUTS}."
+    )
 
 
 def make_job(
@@ -26,7 +43,8 @@ def make_job(
     for name, options in {**formats, **(later or {})}.items():
         checked(host.exporters[name].options, options, partial(flag, name))
     profile = load_machine(machine) if machine else None
-    values = checked(Settings, {**settings, "mask": mask and mask.name}, flag)
+    given = {**settings, "mask": mask and mask.name, "struts": _struts(settings.get("struts"))}
+    values = checked(Settings, given, flag)
     style = host.styles[values["style"]].name if "style" in values else None
     if style:
         # The style for any line goes with dots and saved results too, where it asks for nothing.

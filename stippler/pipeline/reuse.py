@@ -26,7 +26,7 @@ from stippler.pipeline.place.moving import placed
 from stippler.pipeline.place.widths import with_range
 from stippler.pipeline.scale import placement_of_toolpath
 
-CHANGEABLE = ("size", "page", "margin", "line_width", "max_width")
+CHANGEABLE = ("size", "page", "margin", "line_width", "max_width", "struts", "material")
 SAME_TONES = 0.01  # the share by which widths may be off their scale without a warning
 # For measuring how much of the darkest parts a line covers:
 CELL_WIDTHS, CELL_STEPS = 10, 8  # the least side of a cell, so that it holds several stretches
@@ -45,6 +45,8 @@ def reuse(saved: Toolpath, job: Job) -> tuple[Toolpath, list[Format], list[str]]
 
     suited = formats + able_to_take(unwritten, layouts, saved.makeable)
     toolpath, warnings = _resized(saved, job.settings, suited)
+    if (toolpath.size, toolpath.line_width) != (saved.size, saved.line_width):
+        toolpath = replace(toolpath, pieces=())
     kept_width = saved.choices.width_was_chosen and toolpath.line_width == saved.line_width
     width_was_chosen = kept_width or job.is_set("line_width")
     toolpath = with_choices(toolpath, formats + unwritten, job, width_was_chosen)

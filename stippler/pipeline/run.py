@@ -10,12 +10,13 @@ from stippler.pipeline.check import check
 from stippler.pipeline.choose import choose
 from stippler.pipeline.data import Format, Job, Result
 from stippler.pipeline.density import find_density
-from stippler.pipeline.export import export
+from stippler.pipeline.export import export_all, with_pieces
 from stippler.pipeline.place import place
 from stippler.pipeline.plan import make_plan
 from stippler.pipeline.read import read
 from stippler.pipeline.reuse import reuse
 from stippler.pipeline.solve import solve_lines
+from stippler.pipeline.stand import stand
 
 STAGES = (0.05, 0.87, 0.08)  # the usual shares of the time before, in and after solving
 
@@ -51,5 +52,7 @@ def _run(
         on_accepted(formats)
         solutions = solve_lines(plan, progress)
         toolpath = place(solutions, plan)
-    outputs = [export(toolpath, each) for each in formats if job.exports]
-    return Result(toolpath, formats, outputs, warnings)
+    toolpath, too_few = stand(toolpath, job, formats)
+    toolpath = with_pieces(toolpath, formats)
+    outputs = export_all(toolpath, formats) if job.exports else []
+    return Result(toolpath, formats, outputs, warnings + too_few)

@@ -4,11 +4,13 @@ from stippler.pipeline.check import advice
 from stippler.pipeline.data import Plan
 from stippler.pipeline.export import checked_view
 from stippler.pipeline.place import stand_in
+from stippler.pipeline.stand import check_can_stand
 
 
 def check(plan: Plan) -> list[str]:
     """The formats see a stand-in for the line, so that nobody waits for a solve in vain."""
     setup, outline = plan.setup, stand_in(plan)
+    check_can_stand(outline, setup.job)
     for each in setup.formats:
         checked_view(outline, each)
     return [

@@ -33,7 +33,8 @@ def choose_medium(
     widths = [width, settings.line_width, *(each.line_width for each in machines if each)]
     width = next(filter(None, widths), None)
     width_is_free = width is None and kind == "none"
-    if settings.bend_radius or (manifold.layouts == (3,) and manifold.makeable):
+    stands = 3 in manifold.layouts and bool(settings.struts or settings.material)
+    if settings.bend_radius or stands or (manifold.layouts == (3,) and manifold.makeable):
         kind = "wire"
     width = width or _usual_width(kind, manifold, settings)
     widest = swelling_to(settings.max_width, width)
@@ -48,7 +49,8 @@ def choose_medium(
             f"Use --bend-radius {TIGHTEST_BEND * width:.3g}mm or more."
         )
     spacing = max(spacing, TURNING_ROOM * radius, *(each.spacing for each in needs))
-    return Medium(kind, width, spacing, radius, width_is_free and not settings.bend_radius, widest)
+    width_is_free = width_is_free and not (settings.bend_radius or stands)
+    return Medium(kind, width, spacing, radius, width_is_free, widest)
 
 
 def swelling_to(max_width: float | None, width: float) -> float | None:

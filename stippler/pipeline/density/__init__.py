@@ -10,6 +10,7 @@ from stippler.errors import StipplerError, within_memory
 from stippler.pipeline.data import Density, Pen, Reading, Setup
 from stippler.pipeline.density.pictures import picture_density
 from stippler.pipeline.density.shapes import shape_of_mesh, shape_of_voxels
+from stippler.pipeline.density.solid import kept_mesh
 from stippler.pipeline.density.top_view import top_view
 from stippler.pipeline.density.upright import upright
 
@@ -22,7 +23,8 @@ def find_density(reading: Reading, setup: Setup) -> Density:
         if isinstance(content, list):
             parts = upright(content, settings.up or reading.up, name)
             if "shape" in setup.manifold.inputs:
-                return Density([Pen()], [shape_of_mesh(parts, settings.density, name)])
+                shape = shape_of_mesh(parts, settings.density, name)
+                return Density([Pen()], [shape], mesh=kept_mesh(parts))
             pixels, relief = top_view(parts, settings.density == "colour", name)
             return replace(picture_density(pixels, reading.mask, setup), relief=relief)
         if isinstance(content, Voxels):

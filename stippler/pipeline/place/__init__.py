@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from stippler.common.arrays import Array
+from stippler.contracts.content import Mesh
+from stippler.contracts.manifold import Manifold
 from stippler.contracts.toolpath import Layer, Toolpath
 from stippler.engine.problem import Solution
 from stippler.pipeline.choose.remembered import with_choices
@@ -71,6 +73,13 @@ def _layer(pen: Pen, solution: Solution, polylines: list[Array], scale: float) -
     return with_widths(layer, solution.curve, scale * solution.widths, curve.points)
 
 
+def _mesh_under(manifold: Manifold, mesh: Mesh | None) -> Mesh | None:
+    """Unless the manifold moves or stretches its target."""
+    if not (mesh and manifold.physical and len(manifold.extent) == 3):
+        return None
+    return mesh if np.allclose(mesh.vertices.max(axis=0), manifold.extent, atol=1e-4) else None
+
+
 def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: bool) -> Toolpath:
     """From layers in the manifold's own unit."""
     setup, manifold, medium = plan.setup, plan.lines[0].manifold, plan.medium
@@ -94,7 +103,10 @@ def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: 
         toolpath = replace(toolpath, flat=flat)
     radius = (setup.job.settings.bend_radius or medium.width) * (medium.kind == "wire")
     toolpath = replace(
-        toolpath, bend_radius=radius / plan.placement.scale, relief=plan.density.relief
+        toolpath,
+        bend_radius=radius / plan.placement.scale,
+        relief=plan.density.relief,
+        mesh=_mesh_under(manifold, plan.density.mesh),
     )
     toolpath = with_choices(
         toolpath, setup.formats + setup.unwritten, setup.job, setup.job.is_set("line_width")

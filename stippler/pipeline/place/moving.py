@@ -35,9 +35,16 @@ def _scaled(toolpath: Toolpath, scale: float, page: tuple[float, ...] | None = N
     extent, old = extent_of(toolpath) * scale, margin_of(toolpath)
     size = extent if page is None else np.array(page)
     new = (size - extent) / 2
+
+    def move(points: Array) -> Array:
+        return np.asarray((points - old) * scale + new)
+
+    mesh = toolpath.mesh
     return replace(
         toolpath,
-        layers=_moved(toolpath, lambda points: (points - old) * scale + new),
+        layers=_moved(toolpath, move),
+        mesh=mesh and replace(mesh, vertices=move(mesh.vertices).astype(np.float32)),
+        struts=None if toolpath.struts is None else move(toolpath.struts),
         size=tuple(size.tolist()),
         bend_radius=toolpath.bend_radius * scale,
         margin=tuple(new.tolist()),

@@ -3,11 +3,12 @@
 import numpy as np
 
 from stippler.plugin import Output, StipplerError, Toolpath
+from stippler_plugins.exporters.bender.options import cuts_pieces
+from stippler_plugins.exporters.bender.plan import Piece, plan_bends
 from stippler_plugins.exporters.gcode import planner
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 from stippler_plugins.exporters.gcode.program import GcodeProgram
 from stippler_plugins.exporters.numbers import number
-from stippler_plugins.exporters.wire.bending import plan_bends
 from stippler_plugins.exporters.wire.checks import check_one_wire
 
 
@@ -18,6 +19,11 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
     if options.units != "mm" or options.frame:
         # In inch mode a firmware would scale the angles on X, Y or Z as well.
         raise StipplerError("A bender has neither inches nor a frame. Leave that option out.")
+    if cuts_pieces(options) and not options.pause.strip():
+        raise StipplerError(
+            "This bender has no pause text for cutting off a piece. Add a line such as "
+            'pause = "M0" to its profile.'
+        )
 
 
 def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
@@ -28,17 +34,29 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
     program.add(f"; cut {bends.figures['cut_length_mm']} mm of wire")
     program.add(f"; for a bend radius of {number(bends.radius)} mm, to the wire's centre line")
     program.template("warm_up")
+    for place, piece in enumerate(bends.pieces, 1):
+        program.add(f"; piece {place}: {piece.description}" if cuts_pieces(options) else "")
+        _bend(program, piece, bends.radius)
+        if cuts_pieces(options):
+            program.add(f"; cut off piece {place} at the bend point")
+            program.template("pause")
+            program.add("G90")  # the text may have changed the mode
+    program.template("end")
+    return program.output(bends.figures, bends.all_warnings("gcode"))
+
+
+def _bend(program: GcodeProgram, piece: Piece, radius: float) -> None:
+    options = program.options
+    feed, rotate, bend = list(options.axes)
     program.add(f"G92 {feed}0 {rotate}0")
     # The pin wraps wire that was already fed, so each feed includes the arc of the coming bend.
-    advances = bends.straights + bends.radius * np.radians(bends.angles)
-    rows = zip(np.cumsum(advances), np.cumsum(bends.rotations), bends.commanded, strict=True)
+    advances = piece.straights + radius * np.radians(piece.angles)
+    rows = zip(np.cumsum(advances), np.cumsum(piece.rotations), piece.commanded, strict=True)
     for fed, turned, angle in rows:
         program.add(f"G1 {feed}{number(fed)} F{number(options.feed)}")
         if angle:
             program.add(f"G1 {rotate}{number(turned)} F{number(options.travel_feed)}")
             program.add(f"G1 {bend}{number(angle)}", f"G1 {bend}0")
-    swings = np.abs([*bends.rotations, *bends.commanded, *bends.commanded])
+    swings = np.abs([*piece.rotations, *piece.commanded, *piece.commanded])
     program.seconds += sum(planner.move_time(each, options.feed, options) for each in advances)
     program.seconds += sum(planner.move_time(each, options.travel_feed, options) for each in swings)
-    program.template("end")
-    return program.output(bends.figures, bends.warnings)

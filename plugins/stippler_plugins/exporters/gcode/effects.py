@@ -6,9 +6,9 @@ from collections.abc import Collection
 
 from stippler.plugin import StipplerError, Toolpath
 from stippler_plugins.exporters import fitting
-from stippler_plugins.exporters.gcode import swelling, texts
+from stippler_plugins.exporters.bender.options import BendOptions, cuts_pieces
+from stippler_plugins.exporters.gcode import relief, swelling, texts
 from stippler_plugins.exporters.gcode.options import PRINTER_KEYS, GcodeOptions
-from stippler_plugins.exporters.wire.bending import BendOptions
 
 BENDER_KEYS = (*vars(BendOptions()), "axes")
 POWER_KEYS = ("power", "power_min", "power_max")
@@ -40,7 +40,7 @@ def idle_options(
     idle(tool != "bender", "it is for benders", *BENDER_KEYS)
     idle(not is_flat, f"a {tool} has no such text", "tool_on", "tool_off")
     idle(not is_flat, "it is for lasers, pens and engravers", "passes", "depth", *ARC_KEYS)
-    on_a_bed = ("bed", "origin", "tolerance", "pause", *CORNERING_KEYS)
+    on_a_bed = ("bed", "origin", "tolerance", *CORNERING_KEYS)
     idle(tool == "bender", "a bender only feeds, rotates and bends", *on_a_bed)
     rapid = "travel is G0, whose speed is set in the firmware; it changes only the time estimate"
     idle(is_flat, rapid, "travel_feed")
@@ -68,9 +68,15 @@ def idle_options(
     idle(not toolpath.smooth, fitting.NOT_SMOOTH, "tolerance", *ARC_KEYS)
     only_dots = all(len(stroke) == 1 for stroke in toolpath.strokes)
     idle(only_dots and tool != "laser", "the tool does not move while it makes a dot", *moving)
+    idle(
+        toolpath.relief is None, "only a mesh is printed as a relief", "flat_layers", "clear_angle"
+    )
+    idle(not relief.is_curved(toolpath, options), "the layers are flat", "clear_angle")
     idle(not options.arcs, "no arcs are written", "arc_tolerance")
     changes = options.plate if tool == "printer" else len(toolpath.layers) > 1
-    idle(not changes, "this job changes no pen or filament", "pause")
+    if tool == "bender":
+        idle(not cuts_pieces(options), "the wire is not cut into pieces", "pause")
+    idle(not changes and tool != "bender", "this job changes no pen or filament", "pause")
 
     filled_in = texts.placeholders(options, *(key for key in texts.TEMPLATES if key not in reasons))
     filled_in |= set(POWER_KEYS) if "power" in filled_in else set()

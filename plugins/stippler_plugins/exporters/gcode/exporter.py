@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import TypeVar
 
 from stippler.plugin import Exporter, Needs, Output, StipplerError, Toolpath
+from stippler_plugins.exporters.bender.options import bender_needs
+from stippler_plugins.exporters.bender.plan import pieces_to_show
 from stippler_plugins.exporters.gcode import bender, effects, flat, printer, swelling, texts
 from stippler_plugins.exporters.gcode.options import GcodeOptions
-from stippler_plugins.exporters.wire.bending import bender_needs
 
 OptionsT = TypeVar("OptionsT", bound=GcodeOptions)
 
@@ -45,6 +46,9 @@ class GcodeExporter(Exporter[OptionsT]):
     ) -> dict[str, str]:
         with self._own_flags():
             return effects.idle_options(toolpath, options, given)
+
+    def pieces(self, toolpath: Toolpath, options: OptionsT) -> list[tuple[float, float]]:
+        return pieces_to_show(toolpath, options) if options.tool == "bender" else []
 
     def export(self, toolpath: Toolpath, options: OptionsT) -> Output:
         writers = {"printer": printer.write, "bender": bender.write}

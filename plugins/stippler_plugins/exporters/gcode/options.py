@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 from stippler.plugin import option
-from stippler_plugins.exporters.wire.bending import BENDERS, BendOptions
+from stippler_plugins.exporters.bender.options import BENDERS, BendOptions
 
 PRINTER_KEYS = (
     "height",
     "layer_height",
+    "flat_layers",
+    "clear_angle",
     "plate",
     "filament",
     "max_bead",
@@ -64,6 +66,17 @@ class GcodeOptions(BendOptions):
         unit="mm", low=0.02, high=1e3, group=PRINTERS,
     )  # fmt: skip
     layer_height: float = _length(0.2, "The height of one layer.", PRINTERS, low=0.02)
+    flat_layers: bool = option(
+        False,
+        "Print a mesh's relief in flat layers of many strokes, which may be as steep as they like.",
+        group=PRINTERS,
+    )
+    clear_angle: float = option(
+        8.0,
+        "The steepest slope that the print head clears, in degrees from its nozzle's tip. "
+        "A relief in one line is no steeper.",
+        low=0.1, high=60, group=PRINTERS,
+    )  # fmt: skip
     plate: float = _length(
         0, "Print a backing plate this thick first, and pause for another filament.", PRINTERS
     )
@@ -124,7 +137,7 @@ class GcodeOptions(BendOptions):
     warm_up: str = option("", "It heats or spins up, and is left out of a frame.", group=TEXTS)
     tool_on: str = option("", "It comes before each stroke.", group=TEXTS)
     tool_off: str = option("", "It comes before each travel and at the end.", group=TEXTS)
-    pause: str = option("", "It waits for a change of pen or filament.", group=TEXTS)
+    pause: str = option("", "It waits for a change of pen or filament, or for a cut.", group=TEXTS)
     end: str = option("", "It closes the file.", group=TEXTS)
 
     axes: str = option("XYZ", "The letters of the axes that feed, rotate and bend.", group=BENDERS)

@@ -2,7 +2,6 @@
 
 import math
 import re
-from typing import TypeVar
 
 import numpy as np
 
@@ -12,44 +11,31 @@ from stippler.plugin import (
     StipplerError,
     Toolpath,
     distances_along,
-    extent_of,
     is_closed,
-    margin_of,
-    runs,
 )
 from stippler_plugins.exporters import fitting
-from stippler_plugins.exporters.gcode import bed, planner, texts
+from stippler_plugins.exporters.gcode import bed, relief, texts
+from stippler_plugins.exporters.gcode.nozzle import HOP, Nozzle, bead_area
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 from stippler_plugins.exporters.gcode.program import GcodeProgram
-from stippler_plugins.exporters.numbers import number
-from stippler_plugins.exporters.polylines import at_distances
 
 BORDER = 5.0  # mm round the picture, for the plate's rim and the prime line
 PLATE_RIM = 2.0  # mm of plate round the line
 PRIME_GAP, PRIME_LENGTH = 4.0, 100.0  # mm: clear of the plate, and long enough to fill the nozzle
-RELIEF_HEIGHT = 6.0  # mm, unless the user gives one
-SHORTEST_BEAD = 4  # line widths; a shorter piece of a relief's layer would be a blob
-HOP = 0.4  # mm of lift for travel, which clears the beads
-PARK = 10.0  # mm of lift for a pause and at the end
 PARK_GAP = 25.0  # mm in front of the picture, for a change of filament
-RETRACT_FEED, Z_FEED = 1800, 600  # mm/min, which the slowest usual printers manage
+STEEPEST_RAMP = 4  # degrees at which a curved layer leaves the one below; Z is a slow axis
+RAMPED = 0.75  # the share of its thickness that it gains so; it starts with the rest
+PERIMETER = "External perimeter"  # what slicers' previews call such a bead
 KLIPPER_PAUSE = (
     "The filament change uses PAUSE, which needs [pause_resume] in printer.cfg. Without it, "
     "Klipper prints on in the plate's colour. Resume before [idle_timeout] frees the motors, "
     "which takes 10 minutes unless you have changed it."
 )
 
-Width = TypeVar("Width", float, Array)
-
-
-def bead_area(width: Width, height: float) -> Width:
-    """A rectangle with round sides."""
-    return height * (width - height) + math.pi * height**2 / 4
-
 
 def _layer_counts(toolpath: Toolpath, options: GcodeOptions) -> tuple[int, int]:
     """Of the plate, and of the line."""
-    usual = options.layer_height if toolpath.relief is None else RELIEF_HEIGHT
+    usual = options.layer_height if toolpath.relief is None else relief.RELIEF_HEIGHT
     plate = max(round(options.plate / options.layer_height), options.plate > 0)
     return plate, max(round((options.height or usual) / options.layer_height), 1)
 
@@ -83,70 +69,6 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
             raise StipplerError(message)
 
 
-class Nozzle:
-    def __init__(self, program: GcodeProgram, width: float) -> None:
-        self.program, self.options, self.width = program, program.options, width
-        self.filament, self.layers, self.retracted, self.placed = 0.0, 0, False, False
-
-    @property
-    def z(self) -> float:
-        return self.layers * self.options.layer_height
-
-    def feed_ratio(self, width: Width) -> Width:
-        """The length of filament for a length of bead."""
-        return bead_area(width, self.options.layer_height) / (
-            math.pi * self.options.filament**2 / 4
-        )
-
-    def lift_to(self, z: float) -> None:
-        self.program.add(f"G1 Z{number(z)} F{Z_FEED}")
-        self.program.seconds += planner.move_time(HOP, Z_FEED, self.options)
-
-    def retract(self, back: bool) -> None:
-        if back != self.retracted and self.options.retraction:
-            distance = -self.options.retraction if back else self.options.retraction
-            self.program.add(f"G1 E{number(distance)} F{RETRACT_FEED}")
-            self.program.seconds += planner.move_time(abs(distance), RETRACT_FEED, self.options)
-        self.retracted = back
-
-    def park(self) -> None:
-        self.retract(True)
-        self.lift_to(min([self.z + PARK, *(self.options.bed or ())[2:]]))
-
-    def next_layer(self) -> None:
-        self.layers += 1
-        # PrusaSlicer's markers, then Cura's.
-        self.program.add(
-            ";LAYER_CHANGE", f";Z:{number(self.z)}", f";HEIGHT:{number(self.options.layer_height)}"
-        )
-        self.program.add(f";LAYER:{self.layers - 1}", f";WIDTH:{number(self.width)}")
-
-    def lay(self, line: Array, kind: str | None = None) -> None:
-        """One bead on the current layer. If it starts where the last ended, nothing stops.
-
-        A third column is the width of a bead that swells.
-        """
-        line, widths = np.hsplit(self.program.snapped(line), [2])
-        if len(line) < 2:
-            return
-        self.program.add(f";TYPE:{kind}" if kind else "")
-        joined = self.placed and np.array_equal(line[0], self.program.position)
-        if not joined:
-            self.retract(self.placed or self.retracted)
-            self.lift_to(self.z + HOP if self.placed else max(self.z + HOP, self.options.safe_z))
-            self.program.travel(line[0])
-            self.lift_to(self.z)
-            self.retract(False)
-        used = self.feed_ratio(self.width) * distances_along(line)
-        if widths.size:
-            ratios = self.feed_ratio((widths[:-1, 0] + widths[1:, 0]) / 2)
-            used = np.r_[0, np.cumsum(ratios * np.diff(distances_along(line)))]
-        # Rounding the running total carries each remainder forward.
-        total = self.filament + used
-        self.program.follow(line, np.diff(np.round(total, 5)), self.z if joined else None)
-        self.filament, self.placed = float(total[-1]), True
-
-
 def _plate_layer(low: Array, high: Array, pitch: float, axis: int) -> Array:
     """One zigzag of touching beads, running along `axis`."""
     rows = np.linspace(low[1 - axis], high[1 - axis], round((high - low)[1 - axis] / pitch) + 1)
@@ -154,32 +76,35 @@ def _plate_layer(low: Array, high: Array, pitch: float, axis: int) -> Array:
     return np.column_stack([ends, np.repeat(rows, 2)])[:, :: -1 if axis else 1]
 
 
-def _heights(line: Array, toolpath: Toolpath, relief: Array) -> Array:
-    x, y = ((line[:, :2] - margin_of(toolpath)) / extent_of(toolpath)).T
-    rows = np.clip(((1 - y) * relief.shape[0]).astype(int), 0, relief.shape[0] - 1)
-    heights: Array = relief[
-        rows, np.clip((x * relief.shape[1]).astype(int), 0, relief.shape[1] - 1)
-    ]
-    return heights
+def _lay_flat(nozzle: Nozzle, layers: list[list[Array]]) -> None:
+    for level, lines in enumerate(layers):
+        if level:
+            nozzle.next_layer()
+        # An open line runs back the way it came, so that the extrusion need not stop.
+        if level % 2 and not is_closed(lines[0][:, :2]):
+            lines = [line[::-1] for line in lines[::-1]]
+        for place, line in enumerate(lines):
+            nozzle.lay(line, None if place else PERIMETER)
 
 
-def _relief_layers(
-    paths: list[Array], toolpath: Toolpath, relief: Array, count: int
-) -> list[list[Array]]:
-    """Each flat layer holds the parts of the one below where the surface is high enough."""
-    layers: list[list[Array]] = [list(paths), *([] for _ in range(count - 1))]
-    shortest = SHORTEST_BEAD * toolpath.line_width
-    for path in paths:
-        along = distances_along(path[:, :2])
-        along = np.union1d(along, np.arange(0, along[-1], shortest))
-        path = at_distances(path, along, 2)
-        reached = np.rint(_heights(path, toolpath, relief) * (count - 1))
-        for level in range(1, count):
-            spans = [
-                (a, b) for a, b in runs(reached >= level) if along[b - 1] - along[a] >= shortest
-            ]
-            layers[level].extend(path[start:stop] for start, stop in spans)
-    return [layer for layer in layers if layer]
+def _lay_curved(nozzle: Nozzle, curved: relief.Curved, paths: list[Array]) -> None:
+    """Each layer climbs onto the last as a vase's spiral does, so the nozzle never stops."""
+    base, slope = nozzle.z, math.tan(math.radians(min(nozzle.options.clear_angle, STEEPEST_RAMP)))
+    thickest = max(float(each.max()) for each in curved.thicknesses)
+    below = [np.full(len(path), base) for path in paths]
+    for level in range(1, curved.count + 1):
+        nozzle.next_layer(thickest)
+        way = -1 if level % 2 and not is_closed(paths[0][:, :2]) else 1
+        for place, index in enumerate(range(len(paths))[::way]):
+            line, bottoms = paths[index][::way], below[index][::way]
+            tops = base + level * curved.thicknesses[index][::way]
+            if nozzle.continues_at(line[0]) and is_closed(line[:, :2]):
+                lag = RAMPED * curved.thicknesses[index][0] - slope * distances_along(line[:, :2])
+                tops = np.maximum(tops - np.maximum(lag, 0), bottoms)
+            elif nozzle.continues_at(line[0]):  # it turns back, so it stops here anyway
+                nozzle.lift_to(tops[0])
+            nozzle.lay(line, None if place else PERIMETER, np.column_stack([bottoms, tops]))
+            below[index] = tops[::way]
 
 
 def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
@@ -198,9 +123,14 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
     program.add(*modes)
     plate, count = _layer_counts(toolpath, options)
     paths = fitting.fit_chords(toolpath, options.tolerance, gentle=True, widths=True)
-    layers = [paths] * count
-    if toolpath.relief is not None:
-        layers = _relief_layers(paths, toolpath, toolpath.relief, count)
+    curved, layers = None, [paths] * count
+    if toolpath.relief is not None and relief.is_curved(toolpath, options):
+        curved = relief.curved_layers(paths, toolpath, toolpath.relief, options)
+        layers = [curved.paths]
+    elif toolpath.relief is not None:
+        layers = relief.flat_layers(paths, toolpath, toolpath.relief, count)
+    shift = np.pad(corner, (0, paths[0].shape[1] - 2))
+    layers = [[line + shift for line in lines] for lines in layers]
     points = np.concatenate(paths)[:, :2] + corner
     low, high = points.min(axis=0), points.max(axis=0)
     reach = min(PRIME_LENGTH, (options.bed or (0,))[0] - 2 * BORDER) / 2
@@ -222,21 +152,14 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
         program.travel(np.array([middle, max(low[1] - PARK_GAP, front + 1)]))
         program.template("pause")
         program.add(*texts.reheating(options), *modes)
-    for level, lines in enumerate(layers):
-        if level:
-            nozzle.next_layer()
-        # An open line runs back the way it came, so that the extrusion need not stop.
-        if level % 2 and not is_closed(lines[0][:, :2]):
-            lines = [line[::-1] for line in lines[::-1]]
-        for place, line in enumerate(lines):
-            nozzle.lay(
-                line + np.pad(corner, (0, line.shape[1] - 2)),
-                None if place else "External perimeter",
-            )
+    _lay_flat(nozzle, layers)
+    if curved:
+        _lay_curved(nozzle, curved, layers[0])
     nozzle.park()
     program.template("end")
+    figures = {"filament_mm": round(nozzle.filament, 1), "layers": nozzle.layers}
     needs_macro = plate and re.search(r"(?m)^PAUSE\b", texts.commands(options, "pause"))
-    return program.output(
-        {"filament_mm": round(nozzle.filament, 1), "layers": nozzle.layers},
-        (KLIPPER_PAUSE,) if needs_macro else (),
-    )
+    warnings = (KLIPPER_PAUSE,) if needs_macro else ()
+    if curved:
+        figures["relief_mm"], warnings = round(curved.depth, 2), (*warnings, *curved.warnings)
+    return program.output(figures, warnings)

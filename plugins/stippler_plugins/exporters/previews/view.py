@@ -60,6 +60,6 @@ def seen(toolpath: Toolpath, view: str) -> Toolpath:
         replace(layer, strokes=tuple(stroke @ turn - low for stroke in layer.strokes))
         for layer in toolpath.layers
     )
-    return replace(
-        toolpath, layers=layers, margin=(), size=tuple((points.max(axis=0) + border - low).tolist())
-    )
+    struts = None if toolpath.struts is None else toolpath.struts @ turn - low
+    size = tuple((points.max(axis=0) + border - low).tolist())
+    return replace(toolpath, layers=layers, margin=(), size=size, struts=struts, mesh=None)

@@ -1,38 +1,27 @@
-"""The wire as a solid to print: STL and 3MF, in millimetres."""
+"""The wire as a solid to print: STL and 3MF."""
 
-import io
-import zipfile
 from abc import abstractmethod
 from dataclasses import dataclass
 
-import numpy as np
-
-from stippler.plugin import Exporter, Needs, Output, Toolpath, importing, option, plain_text, unit
-from stippler_plugins.exporters.fitting.chords import chords_within
-from stippler_plugins.exporters.numbers import each_row
+from stippler.plugin import STRUT_WIDTH, Exporter, Needs, Output, Toolpath, option, plain_text
+from stippler_plugins.exporters.wire.base import THINNEST_BASE, tips_over, with_base
+from stippler_plugins.exporters.wire.booleans import Body, body_of, library, triangles_of, union
 from stippler_plugins.exporters.wire.checks import check_one_wire, verified
-from stippler_plugins.exporters.wire.tube import THINNEST_BASE, Triangles, tube, with_base
+from stippler_plugins.exporters.wire.files import stl_file, threemf_file
+from stippler_plugins.exporters.wire.tube import Triangles, as_chords, tube
 
 THINNEST = 1.0  # mm; no common printer makes a free-standing wire thinner
-FINENESS = 40  # the width over how far chords may stray, within what the solver leaves free
-ANYWHERE = np.array([[-np.inf], [np.inf]])
-SCHEMAS = "http://schemas.openxmlformats.org/package/2006"
-MODEL = "3D/3dmodel.model"
-CONTENT_TYPES = f"""<Types xmlns="{SCHEMAS}/content-types">
-<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
-<Default Extension="model" ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/>
-</Types>"""
-RELATIONSHIPS = f"""<Relationships xmlns="{SCHEMAS}/relationships">
-<Relationship Target="/{MODEL}" Id="rel0"
- Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/>
-</Relationships>"""
 
 
 @dataclass(frozen=True)
-class SolidOptions:
+class FacetOptions:
     tolerance: float = option(
         0.05, "How far the facets may stray from a round wire.", unit="mm", low=0.005, high=5
     )
+
+
+@dataclass(frozen=True)
+class SolidOptions(FacetOptions):
     base: float | None = option(
         None,
         "Stand the wire on a base of this thickness. Default: none.",
@@ -42,33 +31,47 @@ class SolidOptions:
     )
 
 
+def _has_struts(toolpath: Toolpath) -> bool:
+    return toolpath.struts is not None and len(toolpath.struts) > 0
+
+
+def _tied(mesh: Triangles, toolpath: Toolpath, tolerance: float) -> Body:
+    radius = STRUT_WIDTH * toolpath.line_width / 2
+    struts = () if toolpath.struts is None else toolpath.struts
+    return union([body_of(mesh), *(body_of(tube(ends, radius, tolerance)) for ends in struts)])
+
+
 class Solid(Exporter[SolidOptions]):
     options = SolidOptions
 
     def needs(self, options: SolidOptions) -> Needs:
-        return Needs(dimensions=(3, 2), stock="wire")
+        return Needs(dimensions=(3, 2), stock="wire", material="pla")
 
     def check(self, toolpath: Toolpath, options: SolidOptions) -> None:
         check_one_wire(toolpath)
         if options.base:
-            with importing("manifold3d", "Joining a base"):
-                import manifold3d  # noqa: F401
+            library()
 
     def export(self, toolpath: Toolpath, options: SolidOptions) -> Output:
         line, figures = verified(toolpath)
-        width = toolpath.line_width
-        stray = min(options.tolerance, width / FINENESS)
-        (line,) = chords_within([line], stray, toolpath.smooth, ANYWHERE)
+        width, warnings = toolpath.line_width, []
+        line = as_chords(line, toolpath, options.tolerance)
         mesh = tube(line, width / 2, options.tolerance)
-        warnings = []
         if options.base:
             thickness = max(options.base, THINNEST_BASE * width)
-            mesh = with_base(mesh, line, width, thickness)
+            mesh = with_base(_tied(mesh, toolpath, options.tolerance), line, width, thickness)
             if thickness > options.base:
                 warnings.append(
                     f"--{self.name}-base {options.base:g}mm is too thin to hold this wire, so the "
                     f"base is {thickness:.3g}mm thick."
                 )
+        elif _has_struts(toolpath):
+            mesh = triangles_of(_tied(mesh, toolpath, options.tolerance))
+        if not options.base and toolpath.dimension == 3 and tips_over(line, width):
+            warnings.append(
+                f"By itself, this sculpture tips over easily, or rolls. "
+                f"Add --{self.name}-base 3mm, or hang it."
+            )
         if width < THINNEST:
             warnings.append(
                 f"A wire of {width:g}mm is too thin for most printers. "
@@ -88,38 +91,13 @@ class Stl(Solid):
     default_for = ("sculpture",)
 
     def encode(self, mesh: Triangles, title: str) -> bytes:
-        corners = mesh[0].astype(np.float32)[mesh[1]]
-        facets = np.zeros(
-            len(corners), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "<u2")]
-        )
-        sides = np.diff(corners.astype(float), axis=1)
-        facets["normal"], facets["corners"] = unit(np.cross(sides[:, 0], sides[:, 1])), corners
-        header = f"stippler, in mm: {title}".encode().ljust(80, b"\0")
-        return header + len(facets).to_bytes(4, "little") + facets.tobytes()
+        return stl_file(mesh, title)
 
 
 class ThreeMf(Solid):
-    """Written here because trimesh puts random identifiers and the time into its files."""
-
     name = "3mf"
     suffix = ".3mf"
     description = "It holds the same solid as stl, in a smaller file that knows its unit."
 
     def encode(self, mesh: Triangles, title: str) -> bytes:
-        # The format asks for a model in the positive octant.
-        vertices = mesh[0] - np.minimum(mesh[0].min(axis=0), 0)
-        model = (
-            '<model unit="millimeter" xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02">'
-            f'<resources><object id="1" type="model" name="{title}"><mesh><vertices>\n'
-            + each_row('<vertex x="%.5f" y="%.5f" z="%.5f"/>\n', vertices)
-            + "</vertices><triangles>\n"
-            + each_row('<triangle v1="%d" v2="%d" v3="%d"/>\n', mesh[1])
-            + '</triangles></mesh></object></resources><build><item objectid="1"/></build></model>'
-        )
-        parts = {"[Content_Types].xml": CONTENT_TYPES, "_rels/.rels": RELATIONSHIPS, MODEL: model}
-        stream = io.BytesIO()
-        with zipfile.ZipFile(stream, "w") as archive:
-            for name, text in parts.items():
-                xml = f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'
-                archive.writestr(zipfile.ZipInfo(name), xml, zipfile.ZIP_DEFLATED, 3)
-        return stream.getvalue()
+        return threemf_file(mesh, title)

@@ -1,24 +1,29 @@
-"""A watertight tube round a line, and a base for it to stand on."""
+"""A watertight tube round a line."""
 
 import math
 
 import numpy as np
 
-from stippler.plugin import Array, distances_along, dots, is_closed, unit
+from stippler.plugin import Array, Toolpath, distances_along, dots, is_closed, unit
+from stippler_plugins.exporters.fitting.chords import chords_within
 
 Triangles = tuple[Array, Array]  # vertices, and triangles wound anticlockwise from outside
 FEWEST_SIDES = 6  # of the tube, however coarse the tolerance
-# The base:
-SOLE = 0.75  # wire diameters from the lowest centre line down to the underside of a base
-THINNEST_BASE = 0.62  # diameters; it then reaches nearly halfway up the lowest wire
-FEET = 0.15  # of the height: the base lies under all wire that is this low
-CORE = 0.1  # of the size: it also reaches this far round the centre of mass, against tipping
-BRIM = 0.03  # of the size, and a diameter more: its border
-ROUNDNESS = 48  # segments to a circle at its corners
-SUNK = 0.1  # of the height, and at most a diameter: how deep the lowest wire lies in it
-OFF_CENTRE = 0.13  # diameters; a top that met the tube's edges exactly would leave slivers
-SLIVER = 1e-5  # of the size: smaller features are merged
-FLAT_SOLE = 0.05  # diameters: vertices this near the underside are put back on it
+FINENESS = 40  # the width over how far chords may stray, within what the solver leaves free
+ANYWHERE = np.array([[-np.inf], [np.inf]])
+
+
+def joined(meshes: list[Triangles]) -> Triangles:
+    """Listed as one mesh, though they stay separate bodies."""
+    firsts = np.cumsum([0, *(len(vertices) for vertices, _ in meshes)])
+    faces = [faces + first for (_, faces), first in zip(meshes, firsts, strict=False)]
+    return np.vstack([vertices for vertices, _ in meshes]), np.vstack(faces)
+
+
+def as_chords(line: Array, toolpath: Toolpath, tolerance: float) -> Array:
+    """A stretch of the toolpath's line, in as few steps as a solid needs."""
+    stray = min(tolerance, toolpath.line_width / FINENESS)
+    return chords_within([line], stray, toolpath.smooth, ANYWHERE)[0]
 
 
 def _normals(line: Array, tangents: Array, closed: bool) -> Array:
@@ -60,33 +65,3 @@ def tube(line: Array, radius: float, tolerance: float) -> Triangles:
         )
         faces += [fan[:, ::-1], fan + len(vertices) - sides]
     return vertices, np.concatenate(faces)
-
-
-def with_base(mesh: Triangles, line: Array, width: float, thickness: float) -> Triangles:
-    """Joined into one solid with a slab under the lowest wire and the centre of mass."""
-    import manifold3d
-
-    lowest, height = line[:, 2].min(), np.ptp(line[:, 2])
-    size = float(np.ptp(line, axis=0).max())
-    feet = line[line[:, 2] <= lowest + FEET * height, :2]
-    outline = manifold3d.CrossSection.hull_points(
-        np.vstack(
-            [
-                feet,
-                line[:, :2].mean(axis=0)
-                + CORE * size * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]]),
-            ]
-        )
-    ).offset(width + BRIM * size, manifold3d.JoinType.Round, 2.0, ROUNDNESS)
-    top = lowest + min(SUNK * height, width) + OFF_CENTRE * width
-    bottom = min(top - thickness, lowest - SOLE * width)
-    slab = outline.extrude(thickness).translate((0, 0, bottom))
-    wire = manifold3d.Manifold(
-        manifold3d.Mesh(mesh[0].astype(np.float32), mesh[1].astype(np.uint32))
-    )
-    # Slivers at the joint would be welded into broken triangles when an STL is read.
-    joined = (wire + slab).simplify(SLIVER * size).to_mesh()
-    vertices = np.array(joined.vert_properties[:, :3], float)
-    # That also shifts vertices a little, and the sole must stay flat.
-    vertices[vertices[:, 2] < bottom + FLAT_SOLE * width, 2] = bottom
-    return vertices, np.array(joined.tri_verts, int)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from stippler.plugin import Exporter, Needs, Output, Toolpath, plain_text
+from stippler_plugins.exporters.bender.options import BendOptions, bender_needs, cuts_pieces
+from stippler_plugins.exporters.bender.plan import pieces_to_show, plan_bends
 from stippler_plugins.exporters.numbers import each_row, number, rounded
-from stippler_plugins.exporters.wire.bending import BendOptions, bender_needs, plan_bends
 from stippler_plugins.exporters.wire.checks import check_one_wire
 
 
@@ -19,6 +20,9 @@ class BendTable(Exporter[BendOptions]):
 
     def check(self, toolpath: Toolpath, options: BendOptions) -> None:
         check_one_wire(toolpath)
+
+    def pieces(self, toolpath: Toolpath, options: BendOptions) -> list[tuple[float, float]]:
+        return pieces_to_show(toolpath, options)
 
     def export(self, toolpath: Toolpath, options: BendOptions) -> Output:
         bends = plan_bends(toolpath, options)
@@ -35,8 +39,11 @@ class BendTable(Exporter[BendOptions]):
             "Its axis points the way of increasing length.",
             "commanded_deg is angle_deg with the overbend for springback.",
         ]
-        rows = np.column_stack([bends.straights, bends.rotations, bends.angles, bends.commanded])
         text = "".join(f"# {note}\n" for note in notes)
         text += "length_mm,rotation_deg,angle_deg,commanded_deg\n"
-        text += each_row("%.4f,%.4f,%.4f,%.4f\n", rounded(rows, 4))
-        return Output(text.encode("ascii"), bends.figures, bends.warnings)
+        for place, piece in enumerate(bends.pieces, 1):
+            if cuts_pieces(options):
+                text += f"# piece {place}\n# {piece.description}\n"
+            rows = [piece.straights, piece.rotations, piece.angles, piece.commanded]
+            text += each_row("%.4f,%.4f,%.4f,%.4f\n", rounded(np.column_stack(rows), 4))
+        return Output(text.encode("ascii"), bends.figures, bends.all_warnings(self.name))

@@ -1,0 +1,114 @@
+"""Jigs: printed blocks in whose grooves a wire is bent by hand, a piece at a time."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from stippler.plugin import (
+    Array,
+    Exporter,
+    Needs,
+    Output,
+    StipplerError,
+    Toolpath,
+    distances_along,
+    option,
+    plain_text,
+)
+from stippler_plugins.exporters.jig.block import block_for, border_of
+from stippler_plugins.exporters.jig.cutting import Piece, cut
+from stippler_plugins.exporters.polylines import evenly
+from stippler_plugins.exporters.wire.booleans import library, triangles_of
+from stippler_plugins.exporters.wire.checks import centre_line, check_one_wire, verified
+from stippler_plugins.exporters.wire.files import stl_file
+from stippler_plugins.exporters.wire.tube import Triangles, as_chords, joined
+
+STRAND_ROOM = 9.0  # mm between strands, for fingers and pliers, unless a length is asked
+WALL = 0.8  # mm between two grooves, at the least: two beads of a usual nozzle
+POINTS_A_WIDTH = 3
+STRAY = 0.05  # mm that a groove's chords may leave the line
+APART = 5.0  # mm between blocks
+MOST_BLOCKS = 200
+
+
+@dataclass(frozen=True)
+class GrooveOptions:
+    play: float = option(
+        0.3, "How much wider than the wire the groove is.", unit="mm", low=0.1, high=10
+    )
+
+
+@dataclass(frozen=True)
+class JigOptions(GrooveOptions):
+    bed: float = option(
+        180.0,
+        "The side of the printer's bed, which each block must fit.",
+        unit="mm",
+        low=50,
+        high=2000,
+    )
+
+
+def _room(width: float, options: JigOptions) -> float:
+    return options.bed - border_of(width + options.play)
+
+
+def _cut(toolpath: Toolpath, options: JigOptions) -> tuple[Array, list[Piece]]:
+    return _cut_once(centre_line(toolpath).astype(float).tobytes(), toolpath.line_width, options)
+
+
+@functools.lru_cache(maxsize=1)  # the host asks for the pieces, and then for the file
+def _cut_once(line: bytes, width: float, options: JigOptions) -> tuple[Array, list[Piece]]:
+    points = evenly(np.frombuffer(line).reshape(-1, 3), (width + options.play) / POINTS_A_WIDTH)
+    return points, cut(points, width + options.play + WALL, _room(width, options), MOST_BLOCKS)
+
+
+def _side_by_side(blocks: list[Triangles]) -> Triangles:
+    """In rows that read like a page, and make about a square."""
+    sizes = np.array([np.ptp(vertices[:, :2], axis=0) for vertices, _ in blocks]) + APART
+    page, x, top, bottom = math.sqrt(sizes.prod(axis=1).sum()), 0.0, 0.0, 0.0
+    moved = []
+    for (vertices, triangles), (width, depth) in zip(blocks, sizes.tolist(), strict=True):
+        if x > page:
+            x, top = 0.0, bottom
+        moved.append((vertices - vertices.min(axis=0) + [x, top - depth, 0], triangles))
+        x, bottom = x + width, min(bottom, top - depth)
+    vertices, faces = joined(moved)
+    return vertices - [0, bottom, 0], faces
+
+
+class Jig(Exporter[JigOptions]):
+    name = "jig"
+    suffix = ".jig.stl"
+    description = "It holds numbered blocks to print, in whose grooves you bend the wire by hand."
+    options = JigOptions
+
+    def needs(self, options: JigOptions) -> Needs:
+        return Needs(dimensions=(3, 2), stock="wire", spacing=STRAND_ROOM, material="aluminium")
+
+    def check(self, toolpath: Toolpath, options: JigOptions) -> None:
+        check_one_wire(toolpath)
+        library()
+        if _room(toolpath.line_width, options) < 4 * toolpath.line_width:
+            raise StipplerError(
+                f"A block for a wire of {toolpath.line_width:g}mm does not fit the bed. Use a "
+                "larger --jig-bed or a thinner --line-width."
+            )
+
+    def pieces(self, toolpath: Toolpath, options: JigOptions) -> list[tuple[float, float]]:
+        verified(toolpath)
+        points, pieces = _cut(toolpath, options)
+        along = distances_along(points) * toolpath.length / distances_along(points)[-1]
+        return [(along[each.first], along[each.last] - along[each.first]) for each in pieces]
+
+    def export(self, toolpath: Toolpath, options: JigOptions) -> Output:
+        verified(toolpath)
+        (points, pieces), blocks = _cut(toolpath, options), []
+        for number, piece in enumerate(pieces, 1):
+            path = as_chords(points[piece.first : piece.last + 1], toolpath, STRAY) @ piece.axes.T
+            block = block_for(path - path.min(axis=0), toolpath.line_width + options.play, number)
+            blocks.append(triangles_of(block))
+        figures = {"blocks": len(blocks), "cut_length_mm": round(toolpath.length, 1)}
+        return Output(stl_file(_side_by_side(blocks), plain_text(toolpath.title)), figures)

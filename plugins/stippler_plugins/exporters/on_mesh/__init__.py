@@ -1,0 +1,1 @@
+"""Formats that hold the solid mesh, with the line sunk in its surface."""

@@ -1,0 +1,51 @@
+"""The whole mesh with a groove along the line, to wind wire on."""
+
+from stippler.plugin import (
+    Exporter,
+    Needs,
+    Output,
+    StipplerError,
+    Toolpath,
+    distances_along,
+    plain_text,
+)
+from stippler_plugins.exporters.jig import GrooveOptions
+from stippler_plugins.exporters.on_mesh.seating import seated
+from stippler_plugins.exporters.on_mesh.solid import check_has_solid, solid_of
+from stippler_plugins.exporters.wire.booleans import body_of, triangles_of_all, without_crumbs
+from stippler_plugins.exporters.wire.files import stl_file
+from stippler_plugins.exporters.wire.tube import as_chords, tube
+
+STRAY = 0.025  # mm that the groove's chords and facets may each narrow it, which is added to it
+CURE = "Use a larger --size or a thinner --line-width."
+
+
+class Mandrel(Exporter[GrooveOptions]):
+    name = "mandrel"
+    suffix = ".mandrel.stl"
+    description = "It holds the solid mesh with a groove along the line, to wind wire on."
+    options = GrooveOptions
+
+    def needs(self, options: GrooveOptions) -> Needs:
+        return Needs(dimensions=(3,), stock="wire")
+
+    def check(self, toolpath: Toolpath, options: GrooveOptions) -> None:
+        check_has_solid(toolpath)
+
+    def export(self, toolpath: Toolpath, options: GrooveOptions) -> Output:
+        solid, warnings = solid_of(toolpath)
+        on, groove = seated(toolpath, solid), toolpath.line_width + options.play
+        stray = max(STRAY, groove / 100)
+        cutter = tube(as_chords(on.line, toolpath, stray), groove / 2 + stray, stray)
+        parts = without_crumbs(solid - body_of(cutter), groove)
+        if not parts:
+            raise StipplerError(f"The groove would leave nothing of the mesh. {CURE}")
+        if sum(part.volume() > 0 for part in parts) > len(solid.decompose()):
+            warnings.append(f"The groove cuts through a thin part of the mesh. {CURE}")
+        mesh = triangles_of_all(parts)
+        figures = {
+            "cut_length_mm": round(float(distances_along(on.line)[-1]), 1),
+            "triangles": len(mesh[1]),
+        }
+        data = stl_file(mesh, plain_text(toolpath.title))
+        return Output(data, figures, (*warnings, *on.warnings))
