@@ -8,8 +8,10 @@ import numpy as np
 from stippler.plugin import Manifold, Start, StipplerError, Style, hookimpl
 from stippler_plugins.grid import Grid
 from stippler_plugins.styles.directions import edge_directions
-from stippler_plugins.styles.starts import tree_start
+from stippler_plugins.styles.starts import tree_start, wound_start
 from stippler_plugins.styles.stripes import stripe_start
+
+NO_SURFACE = "--style flow needs a picture, or the surface of a mesh or a globe."
 
 
 class Maze(Style):
@@ -34,7 +36,10 @@ class Coral(Style):
 
 class Flow(Style):
     name = "flow"
-    description = "It runs in long, parallel strokes along the picture's forms, like an engraving."
+    description = (
+        "It runs in long, parallel strokes along a picture's forms, like an engraving, and in "
+        "rings round a mesh or a globe."
+    )
     stiffness = 0.36
     alignment = 0.12
     parallel = True
@@ -49,13 +54,17 @@ class Flow(Style):
         return Flow(math.radians(self.screens[rank % len(self.screens)]))
 
     def check(self, manifold: type[Manifold]) -> None:
-        if manifold.layouts != (2,):
-            raise StipplerError("--style flow follows the edges of a flat picture.")
+        if manifold.layouts != (2,) and manifold.target_points is Manifold.target_points:
+            raise StipplerError(NO_SURFACE)
 
     def start(self, manifold: Manifold, length: float, rng: np.random.Generator) -> Start:
         target = manifold.target_grid()
         if start := target and stripe_start(manifold, Grid(*target), length, self.turn, rng):
             return start
+        if manifold.layouts != (2,):
+            if start := wound_start(manifold, length, rng):
+                return start
+            raise StipplerError(f"{NO_SURFACE} Use another --style.")
         across = edge_directions(manifold, length, everywhere=True)
         return tree_start(manifold, length, rng, across=across, fallback=self.name)
 

@@ -27,6 +27,7 @@ from stippler_plugins.styles.directions import Field
 from stippler_plugins.styles.outline import Outline, outline
 from stippler_plugins.styles.tangent_planes import TangentPlanes
 from stippler_plugins.styles.tree import CANDIDATES, even_nodes
+from stippler_plugins.styles.winding import winding
 
 NODES = 0.25  # in a square of the local line spacing; the outline then has about the right length
 # On a picture:
@@ -62,6 +63,17 @@ def tree_start(
         start = _on_surface(manifold, surface, length, nodes, across, rng)
     start = start or manifold.start(length, fallback, rng)
     return replace(start, across=across) if across else start
+
+
+def wound_start(manifold: Manifold, length: float, rng: np.random.Generator) -> Start | None:
+    """A start whose strands run in rings round a surface. None if the target is no surface."""
+    surface = manifold.target_points(manifold.spacing(length), rng)
+    if surface is None:
+        return None
+    rings, nodes = winding(manifold, surface, length, rng), NODES * length**2
+    places, across = (rings.nodes, rings.across) if rings else (None, None)
+    start = _on_surface(manifold, surface, length, nodes, across, rng, places)
+    return replace(start or manifold.start(length, "flow", rng), across=across)
 
 
 def _on_picture(
@@ -129,8 +141,9 @@ def _on_surface(
     nodes: float,
     across: Field | None,
     rng: np.random.Generator,
+    places: Array | None = None,
 ) -> Start | None:
-    """None if the surface has too few points for it."""
+    """None if the surface has too few points for it. `places` are nodes to use for the tree."""
     spacing, darkness = manifold.spacing(length), surface.weights / peak_density(surface.weights)
     count = round(nodes * (darkness @ darkness / darkness.sum() / manifold.support_volume))
     if count < FEWEST_NODES or len(surface.points) < CANDIDATES * count:
@@ -142,7 +155,8 @@ def _on_surface(
         return np.where(np.isfinite(gap), darkness[near % len(darkness)] / spacing, 0)
 
     candidates = surface.points[weighted_choice(darkness**2, count * CANDIDATES, rng)]
-    places = even_nodes(manifold, candidates, density)
+    if places is None or len(places) < FEWEST_NODES:
+        places = even_nodes(manifold, candidates, density)
     line = outline(manifold, places, candidates, density, spacing, across)
     extra, lengths = line.extra_ink(spacing)
     bridges = lengths / length
