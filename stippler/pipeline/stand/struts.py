@@ -44,14 +44,14 @@ def _places(wire: Wire, closed: bool) -> Array:
         pairs = stride * _facing(nodes[::stride], closed)
     pairs = pairs[~wire.is_held[pairs].all(axis=1)]
     if not len(pairs):
-        return pairs
+        return np.asarray(pairs)
     gaps = norms(parting(nodes, pairs))
     short = gaps <= max(LONGEST * wire.width, LONGEST_IN_GAPS * float(np.median(gaps)))
     pairs = pairs[short][np.argsort(gaps[short], kind="stable")]
     while len(pairs) > MOST_PLACES:  # the shortest of each bunch stands for it
         stride *= 2
         pairs = pairs[np.sort(np.unique(pairs // stride, axis=0, return_index=True)[1])]
-    return pairs
+    return np.asarray(pairs)
 
 
 def choose_struts(wire: Wire, closed: bool, count: int | None, allowed: float) -> Array:

@@ -82,11 +82,11 @@ def _piece(
 ) -> Piece:
     angles, straights = turns_of(corners)[1], straights_of(corners, radius)
     rotations = (-1 if options.flip else 1) * rotations_of(corners)
-    columns = (
+    rotate, bend, commanded = (
         np.degrees(np.r_[each, 0]) for each in (rotations, angles, _commanded(angles, options))
     )
     length = float(straights.sum() + radius * angles.sum()) + options.grip
-    return Piece(straights, *columns, cut_length=round(length, 2), start=start, joints=joints)
+    return Piece(straights, rotate, bend, commanded, round(length, 2), start, joints)
 
 
 def plan_bends(toolpath: Toolpath, options: BendOptions) -> Bends:

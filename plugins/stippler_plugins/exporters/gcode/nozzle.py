@@ -19,7 +19,8 @@ Size = TypeVar("Size", float, Array)
 
 def bead_area(width: Size, height: Size) -> Size:
     """A rectangle with round sides."""
-    return height * (width - height) + math.pi * height**2 / 4
+    area: Size = height * (width - height) + math.pi * height**2 / 4
+    return area
 
 
 class Nozzle:

@@ -159,7 +159,7 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
     program.template("end")
     figures = {"filament_mm": round(nozzle.filament, 1), "layers": nozzle.layers}
     needs_macro = plate and re.search(r"(?m)^PAUSE\b", texts.commands(options, "pause"))
-    warnings = (KLIPPER_PAUSE,) if needs_macro else ()
+    warnings: tuple[str, ...] = (KLIPPER_PAUSE,) if needs_macro else ()
     if curved:
         figures["relief_mm"], warnings = round(curved.depth, 2), (*warnings, *curved.warnings)
     return program.output(figures, warnings)

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from stippler.plugin import (
+    STRUT_WIDTH,
     Array,
     Exporter,
     Needs,
@@ -20,6 +21,7 @@ from stippler.plugin import (
     size_text,
 )
 from stippler_plugins.exporters import fitting
+from stippler_plugins.exporters.previews.pieces import cut_list, joints_of, layers_of_pieces
 
 PAGE = Path(__file__).with_name("viewer.html")
 SCRIPT = Path(__file__).with_name("viewer.js")
@@ -42,8 +44,9 @@ class Html(Exporter[NoOptions]):
         return math.inf
 
     def export(self, toolpath: Toolpath, options: NoOptions) -> bytes:
-        layers = []
-        for layer in toolpath.layers:
+        is_cut = bool(toolpath.pieces) and len(toolpath.strokes) == 1
+        layers, pieces = [], layers_of_pieces(toolpath) if is_cut else []
+        for layer in pieces or toolpath.layers:
             lines = list(layer.strokes)
             if not layer.tints:  # which belong to the points
                 tolerance = (toolpath.max_width or toolpath.line_width) / FINENESS
@@ -65,6 +68,9 @@ class Html(Exporter[NoOptions]):
             "width": toolpath.line_width,
             "background": toolpath.background,
             "layers": layers,
+            "joints": joints_of(pieces, toolpath) if pieces else [],
+            "struts": [] if toolpath.struts is None else toolpath.struts.round(3).tolist(),
+            "strutWidth": STRUT_WIDTH * toolpath.line_width,
         }
         widths = (toolpath.line_width, toolpath.max_width)
         facts = {
@@ -74,11 +80,14 @@ class Html(Exporter[NoOptions]):
             "Strokes": str(len(toolpath.strokes)),
             "Manifold": toolpath.manifold,
         }
+        if toolpath.struts is not None:
+            facts["Struts"] = str(len(toolpath.struts))
         page = string.Template(PAGE.read_text("utf-8")).substitute(
             title=html.escape(printable(toolpath.title)),
             facts="".join(
                 f"<dt>{key}<dd>{html.escape(printable(text))}" for key, text in facts.items()
             ),
+            cut_list=cut_list(toolpath) if pieces else "",
             scene=json.dumps(scene).replace("<", "\\u003c"),
             script=SCRIPT.read_text("utf-8"),
         )

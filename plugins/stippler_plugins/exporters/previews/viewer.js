@@ -2,8 +2,10 @@
 const scene = JSON.parse(document.getElementById("scene").textContent);
 const canvas = document.querySelector("canvas"), pen = canvas.getContext("2d");
 const slider = document.getElementById("done"), button = document.getElementById("play");
+const trueView = document.getElementById("true-view"), ticks = [...document.querySelectorAll("aside input")];
 const dimension = scene.size.length, solid = dimension === 3;
 const SHEETS = 24, WIDTH_STEP = 1.03, PLAY_SECONDS = 30, WIRE = [150, 78, 34];
+const UNTICKED = 0.1, TAG = 9;  // the strength of the other pieces; the radius of a joint's number
 const home = {azimuth: 0.61, elevation: 0.35, zoom: 1, x: 0, y: 0};
 let view = {...home}, playing = false, lastFrame = 0, queued = false, drag = null;
 
@@ -15,14 +17,14 @@ const stock = rgb(scene.background), dark = stock[1] < 128;
 // Segments that share a nib, which is a colour and a width, are painted together.
 const segments = [];
 let total = 0;
-for (const layer of scene.layers) {
+for (const [piece, layer] of scene.layers.entries()) {
   const points = new Float32Array(bytes(layer.points).buffer), tints = layer.tints && bytes(layer.tints);
   const point = index => points.subarray(dimension * index, dimension * (index + 1));
-  const plain = solid && scene.layers.length === 1 ? WIRE : rgb(layer.colour);
+  const plain = solid && scene.layers.length === 1 && !ticks.length ? WIRE : rgb(layer.colour);
   const widths = layer.widths && new Float32Array(bytes(layer.widths).buffer), nibs = new Map();
   const nibFor = width => {
     const size = Math.round(Math.log(width / scene.width) / Math.log(WIDTH_STEP));
-    if (!nibs.has(size)) nibs.set(size, {colour: plain, width: scene.width * WIDTH_STEP ** size});
+    if (!nibs.has(size)) nibs.set(size, {colour: plain, piece, width: scene.width * WIDTH_STEP ** size});
     return nibs.get(size);
   };
   let first = 0;
@@ -37,6 +39,8 @@ for (const layer of scene.layers) {
     first += count;
   }
 }
+const strutNib = {colour: WIRE, width: scene.strutWidth};
+for (const [start, end] of scene.struts) segments.push([start, end, strutNib, total]);
 
 function projection() {
   const [width, height, depth = 0] = scene.size, reach = Math.hypot(width, height, depth);
@@ -52,6 +56,25 @@ function projection() {
     const nearness = Math.min(Math.max(0.5 + 1.5 * (z * se - away * ce) / reach, 0), 1);
     return [left + scale * (x * ca + y * sa), top - scale * (away * se + z * ce), nearness];
   }];
+}
+
+// Each joint's number, the nearest on top. Piece n runs from joint n to the next.
+function paintJoints(project, isShown) {
+  const count = scene.joints.length, radius = TAG * devicePixelRatio;
+  const tags = scene.joints.map((place, joint) => [...project(place), joint])
+    .filter(([, , , joint]) => isShown(joint) || isShown((joint + count - 1) % count));
+  Object.assign(pen, {globalCompositeOperation: "source-over", font: `${1.25 * radius}px system-ui, sans-serif`,
+                      textAlign: "center", textBaseline: "middle", lineWidth: devicePixelRatio});
+  for (const [x, y, nearness, joint] of tags.sort((a, b) => a[2] - b[2])) {
+    pen.strokeStyle = nearness < 0.5 ? "#888" : "#222";
+    pen.fillStyle = "#fff";
+    pen.beginPath();
+    pen.arc(x, y, radius, 0, 2 * Math.PI);
+    pen.fill();
+    pen.stroke();
+    pen.fillStyle = pen.strokeStyle;
+    pen.fillText(joint + 1, x, y);
+  }
 }
 
 function paint() {
@@ -75,10 +98,14 @@ function paint() {
   }
   pen.lineCap = "round";
   if (!solid && scene.layers.length > 1) pen.globalCompositeOperation = dark ? "screen" : "multiply";
-  sheets.forEach((sheet, level) => sheet.forEach((ends, {colour, width}) => {
+  const isChoosing = ticks.some(tick => tick.checked), isShown = piece => !isChoosing || ticks[piece]?.checked;
+  const paintSheets = shown => sheets.forEach((sheet, level) => sheet.forEach((ends, {colour, width, piece}) => {
+    if (Boolean(isShown(piece)) !== shown) return;
     pen.lineWidth = width * scale;
-    const strength = 0.12 + 0.88 * (level / SHEETS) ** 1.3;
-    pen.strokeStyle = `rgb(${Array.from(colour, (value, c) => stock[c] + (value - stock[c]) * strength)})`;
+    // The true view tells depth by shade alone, so the far side stays as strong as the near.
+    const isTrue = trueView.checked || isChoosing, shade = isTrue ? 0.55 + 0.45 * level / SHEETS : 1;
+    const strength = !shown ? UNTICKED : isTrue ? 1 : 0.12 + 0.88 * (level / SHEETS) ** 1.3;
+    pen.strokeStyle = `rgb(${Array.from(colour, (value, c) => stock[c] + (value * shade - stock[c]) * strength)})`;
     pen.beginPath();
     for (let at = 0; at < ends.length; at += 4) {
       pen.moveTo(ends[at], ends[at + 1]);
@@ -86,12 +113,15 @@ function paint() {
     }
     pen.stroke();
   }));
+  paintSheets(false);
+  paintSheets(true);
   if (tool && slider.value < 1) {
     Object.assign(pen, {globalCompositeOperation: "source-over", fillStyle: "#e0202a"});
     pen.beginPath();
     pen.arc(tool[0], tool[1], Math.max(5 * devicePixelRatio, pen.lineWidth), 0, 2 * Math.PI);
     pen.fill();
   }
+  paintJoints(project, isShown);
 }
 
 function frame(now) {
@@ -139,7 +169,8 @@ canvas.onwheel = event => {
   update();
 };
 canvas.ondblclick = () => { view = {...home}; update(); };
-slider.oninput = onresize = update;
+oninput = onresize = update;
+trueView.parentElement.hidden = !solid;
 document.getElementById("hint").textContent =
   (solid ? "Drag to orbit, shift-drag to move" : "Drag to move") + ", scroll to zoom, double-click to reset";
 paint();

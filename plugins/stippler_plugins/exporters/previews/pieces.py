@@ -1,0 +1,54 @@
+"""A cut wire as the page shows it: its pieces in colours, and their list."""
+
+import itertools
+
+import numpy as np
+
+from stippler.plugin import Array, Layer, Toolpath, distances_along, is_closed
+
+# Paul Tol's muted colours, which people who are colour-blind can tell apart.
+COLOURS = ("#332288", "#cc6677", "#117733", "#999933", "#882255", "#44aa99", "#aa4499")
+CLOSING_COLOUR = "#555555"  # for a last piece that would otherwise have the first one's
+
+
+def _colours(count: int) -> list[str]:
+    colours = [COLOURS[each % len(COLOURS)] for each in range(count)]
+    return [*colours[:-1], CLOSING_COLOUR] if count > 1 and colours[-1] == colours[0] else colours
+
+
+def _part(line: Array, along: Array, start: float, stop: float) -> Array:
+    places = np.r_[start, along[(along > start) & (along < stop)], stop]
+    return np.column_stack([np.interp(places, along, axis) for axis in line.T])
+
+
+def layers_of_pieces(toolpath: Toolpath) -> list[Layer]:
+    line = toolpath.strokes[0]
+    along, starts = distances_along(line), [start for start, _ in toolpath.pieces]
+    parts = [_part(line, along, *span) for span in itertools.pairwise([*starts, along[-1]])]
+    return [
+        Layer(strokes=(part,), curve=part, closed=False, colour=colour)
+        for part, colour in zip(parts, _colours(len(parts)), strict=True)
+    ]
+
+
+def joints_of(pieces: list[Layer], toolpath: Toolpath) -> list[list[float]]:
+    """Piece n runs from joint n to the next. The free ends of an open line count as joints."""
+    joints = [each.strokes[0][0].tolist() for each in pieces]
+    return joints if is_closed(toolpath.strokes[0]) else [*joints, toolpath.strokes[0][-1].tolist()]
+
+
+def cut_list(toolpath: Toolpath) -> str:
+    """As HTML. It holds only numbers."""
+    count = len(toolpath.pieces)
+    joints = count + (not is_closed(toolpath.strokes[0]))
+    rows = "".join(
+        f'<tr><th><label><input type="checkbox"><i style="background: {colour}"></i>{number}'
+        f"</label><td>{length:.1f}<td>{number} to {number % joints + 1}"
+        for number, (colour, (_, length)) in enumerate(
+            zip(_colours(count), toolpath.pieces, strict=True), 1
+        )
+    )
+    return (
+        "<aside><table><caption>Cut list. Tick pieces to see them alone.</caption>"
+        f"<thead><tr><th>Piece<th>Cut, mm<th>Joints<tbody>{rows}</table></aside>"
+    )
