@@ -12,6 +12,7 @@ from stippler_plugins import toolkit
 import stippler.plugin
 import stippler.testing
 from stippler.host.registry import installed
+from stippler.host.settings import Settings
 
 # A part may import only those before it.
 LAYERS = ["errors", "common", "contracts", "host", "plugin", "engine", "pipeline", "api", "testing"]
@@ -71,6 +72,7 @@ def test_no_import_goes_in_a_circle():
 def test_the_host_tests_for_no_plugins_name():
     names = {name for plugin in installed().plugins for _, name in plugin.provides}
     assert {"plane", "gcode", "tsp", "stl"} <= names
+    names -= vars(Settings()).keys()  # --struts is a setting as well as a format
     for module, tree in HOST.items():
         for test in ast.walk(tree):
             if isinstance(test, ast.Compare | ast.Subscript | ast.Call | ast.IfExp | ast.Match):

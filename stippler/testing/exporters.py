@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from stippler.common.arrays import Array
+from stippler.contracts.content import Mesh
 from stippler.contracts.exporter import Exporter, Output
 from stippler.contracts.options import checked
 from stippler.contracts.toolpath import Layer, Toolpath
@@ -23,6 +24,23 @@ HOSTILE_TITLE = "Ä!?~(%)\nM112 <script>"
 def _layer(points: Array, closed: bool = True, **about: Any) -> Layer:
     stroke = np.vstack([points, points[:1]]) if closed else points
     return Layer(strokes=(stroke,), curve=points, closed=closed, **about)
+
+
+def _prism(ring: Array, height: float) -> Mesh:
+    """Upright on z = 0, round a ring that runs anticlockwise and sees its own middle."""
+    count, outline = len(ring), np.vstack([ring, ring.mean(axis=0)])
+    vertices = np.vstack(
+        [np.pad(outline, ((0, 0), (0, 1)), constant_values=z) for z in (0, height)]
+    )
+    here, onward, middle = np.arange(count), np.roll(np.arange(count), -1), np.full(count, count)
+    up = count + 1
+    faces = [
+        (onward, here, middle),
+        (here, onward, onward + up),
+        (here, onward + up, here + up),
+        (here + up, onward + up, middle + up),
+    ]
+    return Mesh(vertices, np.vstack([np.column_stack(each) for each in faces]))
 
 
 def example_toolpaths() -> dict[str, Toolpath]:
@@ -42,7 +60,11 @@ def example_toolpaths() -> dict[str, Toolpath]:
         "inks": replace(flat, layers=(*flat.layers, inner)),
         "dots": replace(flat, layers=(dots,), smooth=False),
         "wire": replace(
-            flat, layers=(_layer(saddle),), size=(60.0, 50.0, 20.0), columns=("x", "y", "z")
+            flat,
+            layers=(_layer(saddle),),
+            size=(60.0, 50.0, 20.0),
+            columns=("x", "y", "z"),
+            mesh=_prism(ring[::10], 20.0),
         ),
     }
 

@@ -148,7 +148,9 @@ def test_a_relief_on_a_plate_swells_in_every_layer():
     toolpath = stippler.draw(
         SAMPLES / "duck.stl", size=40, machine="marlin", max_width=0.8, quality="draft"
     )
-    moves = replay(stippler.export(toolpath, "gcode", plate=0.4, height=1).data).moves
+    moves = replay(
+        stippler.export(toolpath, "gcode", plate=0.4, height=1, flat_layers=True).data
+    ).moves
     steps = [(move, np.linalg.norm(move.points[0] - move.start)) for move in moves]
     for z, swells in ((0.4, False), (0.6, True), (0.8, True)):
         laid = [(m, step) for m, step in steps if m.extruded and step > 0.1 and abs(m.z - z) < 0.01]

@@ -129,8 +129,9 @@ def test_the_style_contract_catches_randomness_of_its_own():
 
 
 def test_a_style_that_does_not_suit_names_those_that_do(run, unsolved):
-    for style in ("flow", "tsp"):
-        assert "Use --style maze or coral." in run(SAMPLES / "duck.stl", "--style", style).err
+    assert "Use --style maze, coral or flow." in run(SAMPLES / "duck.stl", "--style", "tsp").err
+    in_rotations = run("uniform", "--manifold", "rotations", "--style", "flow").err
+    assert "Use --style maze or coral." in in_rotations
 
 
 def test_naming_the_default_style_asks_for_nothing(run):

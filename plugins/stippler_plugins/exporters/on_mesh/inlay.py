@@ -2,14 +2,7 @@
 
 from dataclasses import dataclass
 
-from stippler.plugin import (
-    Exporter,
-    Needs,
-    Output,
-    Toolpath,
-    option,
-    plain_text,
-)
+from stippler.plugin import Exporter, Needs, Output, Toolpath, option, plain_text
 from stippler_plugins.exporters.on_mesh.ridge import ridge
 from stippler_plugins.exporters.on_mesh.seating import seated
 from stippler_plugins.exporters.on_mesh.solid import check_has_solid, solid_of

@@ -32,16 +32,18 @@ def _flanks(outwards: Array, sideways: Array, closed: bool) -> Array:
 def _filed(feet: Array, ups: Array, heights: Array, faces: Array, radius: float) -> Array:
     """Vertices at these heights over their feet, lowered until no facet that shows overhangs."""
     heights, floor = heights.copy(), -SUNK * radius
-    faces = faces[norms(ups[faces[:, 0]]) > 0]
+    changed = faces = faces[norms(ups[faces[:, 0]]) > 0]
     for _ in range(math.ceil(2 / FILING)):
         still_working()
-        corners = feet[faces] + heights[faces, None] * ups[faces]
+        corners = feet[changed] + heights[changed, None] * ups[changed]
         facing = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
-        highest = faces[np.arange(len(faces)), heights[faces].argmax(axis=1)]
+        highest = changed[np.arange(len(changed)), heights[changed].argmax(axis=1)]
         faulty = highest[(-facing[:, 2] > np.sin(STEEPEST)) & (heights[highest] > floor)]
         if not len(faulty):
             break
         heights[faulty] = np.maximum(heights[faulty] - FILING * radius, floor)
+        is_lowered = np.bincount(faulty, minlength=len(heights)) > 0
+        changed = faces[is_lowered[faces].any(axis=1)]
     return np.asarray(feet + heights[:, None] * ups)
 
 

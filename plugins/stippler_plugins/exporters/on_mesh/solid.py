@@ -3,12 +3,13 @@
 import numpy as np
 import scipy
 
-from stippler.plugin import Array, Mesh, StipplerError, Toolpath, extent_of
+from stippler.plugin import Array, Mesh, StipplerError, Toolpath, extent_of, neighbour_tree
 from stippler_plugins.exporters.wire.booleans import Body, body_of, library, union
 from stippler_plugins.exporters.wire.checks import check_one_wire
 from stippler_plugins.exporters.wire.tube import Triangles
 
 BALL_SIDES = 256  # round a globe's equator
+WELD = 1e-6  # of the size: CAD programs round the copies of a vertex differently
 THINNEST = 0.25  # line widths: a solid that is thinner on average could not hold the line
 AS_WIRE = "or print the line alone with --to stl."
 CAPPED = "The mesh is open, so its holes were closed with flat caps. Check them in your slicer."
@@ -31,9 +32,13 @@ def check_has_solid(toolpath: Toolpath) -> None:
 
 def _welded(mesh: Mesh) -> Triangles:
     """Without the triangles that lose a corner, or that stand twice."""
-    rows = np.ascontiguousarray(mesh.vertices, np.float32) + np.float32(0)
+    rows = np.ascontiguousarray(mesh.vertices, np.float32)
     _, first, which = np.unique(rows.view("V12").ravel(), return_index=True, return_inverse=True)
-    faces = which[mesh.faces]
+    rows = rows[first]
+    pairs = neighbour_tree(rows).query_pairs(WELD * float(np.ptp(rows)), output_type="ndarray")
+    near = scipy.sparse.coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(rows),) * 2)
+    bunch = scipy.sparse.csgraph.connected_components(near)[1]
+    first, faces = np.unique(bunch, return_index=True)[1], bunch[which][mesh.faces]
     faces = faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
     from_least = (faces.argmin(axis=1)[:, None] + np.arange(3)) % 3
     return rows[first], np.unique(np.take_along_axis(faces, from_least, axis=1), axis=0)
