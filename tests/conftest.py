@@ -1,5 +1,7 @@
+import json
 import os
 import shutil
+import subprocess
 import sys
 import textwrap
 from dataclasses import dataclass
@@ -58,6 +60,15 @@ def reference():
     if "STIPPLER_REFERENCE" not in os.environ:
         pytest.skip("STIPPLER_REFERENCE does not name the folder of reference data")
     return Path(os.environ["STIPPLER_REFERENCE"]) / "data"
+
+
+@pytest.fixture
+def makeable(reference):
+    """The figures of the reference folder's independent models of sag, benders and nozzles."""
+    script = reference.parent / "tools" / "makeable.py"
+    return lambda *words: json.loads(
+        subprocess.check_output([sys.executable, script, *map(str, words)])
+    )
 
 
 @pytest.fixture

@@ -142,3 +142,44 @@ def rolled(data, diameter):
     at = np.arange(0, len(rows) - 0.9, 0.25)
     theta, rho = (np.interp(at, range(len(rows)), column) for column in rows.T)
     return np.c_[np.sin(theta), np.cos(theta)] * rho[:, None] * diameter / 2
+
+
+def bender_clearances(data, radius):
+    """For each bend, how near the formed part comes to the stock's axis within the nose, and how
+    far it swings below it. The stock is fed along +x, and the nose begins 3 mm behind the die."""
+    part, fed, turned, waiting, found = np.zeros((1, 3)), 0.0, 0.0, 0.0, []
+    for name, words in commands(data):
+        if name == "G92":
+            part, fed, turned = np.zeros((1, 3)), 0.0, 0.0
+        elif name == "G1" and "X" in words:
+            waiting, fed = words["X"] - fed, words["X"]
+            straight = np.outer(np.linspace(waiting, 0, int(waiting) + 2), [1, 0, 0])
+            part = np.vstack([part + [waiting, 0, 0], straight[1:]])
+        elif name == "G1" and "Y" in words:
+            turns = np.outer(np.linspace(0, turned - words["Y"], 9), [1, 0, 0])
+            poses = [part @ each.T for each in Rotation.from_rotvec(turns, True).as_matrix()]
+            part, turned = poses[-1], words["Y"]
+        elif name == "G1" and words.get("Z"):
+            is_new = np.arange(len(part)) >= len(part) - len(straight)
+            for angle in np.radians(np.linspace(0, words["Z"], 9)[1:]):
+                wrapped = np.where(is_new, np.minimum(part[:, 0] / radius, angle), angle)
+                flat = (part[:, 0] - radius * wrapped + 1j * (part[:, 1] - radius)) * np.exp(
+                    1j * wrapped
+                )
+                poses.append(np.column_stack([flat.real, flat.imag + radius, part[:, 2]]))
+            part, (x, y, z) = poses[-1], np.vstack(poses).T
+            found.append((np.hypot(y, z)[x < -3].min(initial=np.inf), -z.min()))
+    return np.array(found).T
+
+
+def beads_of(data):
+    """Unbroken runs of extrusion, as rows of the X, Y, Z, E and F of each move."""
+    runs, state, is_laying = [], dict.fromkeys("XYZEF", 0.0), False
+    for name, words in commands(data):
+        if name in ("G0", "G1"):
+            before, state = state, state | {"E": 0.0} | words
+            if state["E"] > 0 and "X" in words:
+                runs += [] if is_laying else [[[before[key] for key in "XYZEF"]]]
+                runs[-1].append([state[key] for key in "XYZEF"])
+            is_laying = state["E"] > 0 and "X" in words
+    return [np.array(run) for run in runs]

@@ -4,6 +4,7 @@ import io
 
 import numpy as np
 import pytest
+import trimesh
 from helpers import SAMPLES, is_simple, letter_f, ramp, svg_lines
 from machines import grbl_seconds
 from PIL import Image
@@ -171,3 +172,17 @@ def test_a_line_too_short_for_stripes_still_comes_out(length, manifold):
     for picture in (ramp(), letter_f(), np.zeros((4, 40))):
         toolpath = stippler.draw(picture, size=10, length=length, line_width=0.1, manifold=manifold)
         assert toolpath.length == pytest.approx(length, rel=0.01)
+
+
+@pytest.mark.parametrize("surface", ["mesh", "globe"])
+def test_on_a_surface_it_winds_in_level_rings(surface):
+    source = {"source": "uniform", "manifold": "sphere"}
+    if surface == "mesh":
+        source = {"source": trimesh.creation.icosphere(3).apply_scale([1, 1, 1.5])}
+
+    def level_share(style):
+        toolpath = stippler.draw(**source, size=80, length=2000, style=style, quality="draft")
+        steps = np.diff(toolpath.strokes[0], axis=0)
+        return np.mean(abs(steps[:, 2]) < 0.25 * np.linalg.norm(steps, axis=1))
+
+    assert level_share("maze") < 0.5 and level_share("flow") > 0.7

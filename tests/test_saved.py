@@ -85,6 +85,25 @@ def test_the_third_formats_result_still_opens():
     assert 100 <= min(powers) < 150 and 280 < max(powers) <= 300
 
 
+def test_the_fourth_formats_result_still_opens():
+    """Never remake this file either."""
+    toolpath = stippler.draw(DATA / "version-4.npz")
+    assert (toolpath.material, toolpath.struts.shape) == ("copper", (3, 2, 3))
+    assert toolpath.mesh.faces.shape == (12, 3) and np.ptp(toolpath.mesh.vertices) == 30
+    assert sum(length for _, length in toolpath.pieces) == pytest.approx(toolpath.length)
+    assert stippler.export(toolpath, "mandrel").figures["cut_length_mm"] > 400
+
+
+def test_a_sculpture_comes_back_whole_unless_its_parts_do_not_fit(run):
+    toolpath = stippler.draw(DATA / "version-4.npz")
+    stippler.save(toolpath, "a.npz")
+    assert same(stippler.draw("a.npz"), toolpath)
+    arrays = dict(np.load("a.npz"))
+    for name, factor in (("faces", 2), ("struts", 1e9), ("vertices", np.nan)):
+        np.savez("bad.npz", **arrays | {name: arrays[name] * factor})
+        assert "damaged" in run("bad.npz").err
+
+
 def test_the_first_releases_profile_still_reads():
     """Never change this file either."""
     options = load_machine(DATA / "version-1.toml").options

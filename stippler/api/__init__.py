@@ -19,8 +19,8 @@ from stippler.errors import StipplerError
 from stippler.host.profiles import load_machine
 from stippler.host.registry import format_by_suffix, installed
 from stippler.host.settings import Settings
-from stippler.pipeline import export as exporting
 from stippler.pipeline.choose.options import choose_format, foreign_text_warning
+from stippler.pipeline.export import export_all
 from stippler.pipeline.job import make_job
 from stippler.pipeline.run import run
 
@@ -124,7 +124,7 @@ def export(
     if chosen and chosen.exporter != exporter.name:
         raise StipplerError(f"The machine {chosen.name} takes {chosen.exporter}, not {format}.")
     settled = choose_format(exporter, options, chosen, toolpath.dimension, toolpath)
-    output = exporting.export(toolpath, settled)
+    (output,) = export_all(toolpath, [settled])
     return replace(output, warnings=tuple(map(in_python, output.warnings)))
 
 

@@ -20,7 +20,7 @@ from stippler.pipeline.stand import with_sag
 RATE_SLACK, WIDTH_SLACK = 1.05, 1e-3  # a factor, and mm: what rounding may add to a change of width
 
 
-def export(toolpath: Toolpath, format: Format) -> Output:
+def _export(toolpath: Toolpath, format: Format) -> Output:
     _check_drawable(toolpath)
     view, ignored = checked_view(toolpath, format)
     name = format.exporter.name
@@ -37,7 +37,7 @@ def export(toolpath: Toolpath, format: Format) -> Output:
 
 
 def export_all(toolpath: Toolpath, formats: list[Format]) -> list[Output]:
-    outputs = [export(toolpath, each) for each in formats]
+    outputs = [_export(toolpath, each) for each in formats]
     if outputs and not any(each.needs.material for each in formats):
         outputs[0] = with_sag(outputs[0], toolpath, "")  # if --material or --struts asked for it
     return outputs

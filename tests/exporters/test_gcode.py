@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-import trimesh
 from helpers import apart, arc_points, closed, length_of, ramp, replay
 from scipy.spatial import cKDTree
 from stippler_plugins.exporters.polylines import at_distances
@@ -133,19 +132,6 @@ def test_beads_do_not_run_into_each_other():
     first, second = cKDTree(points).query_pairs(0.385, output_type="ndarray").T
     assert np.minimum(second - first, len(points) - second + first).max() * 0.05 < 1
     assert toolpath.line_width == 0.45 and not toolpath.warnings
-
-
-def test_a_mesh_prints_as_a_relief_that_never_overhangs(tmp_path):
-    trimesh.creation.cone(20, 10).export(tmp_path / "cone.stl")
-    toolpath = stippler.draw(tmp_path / "cone.stl", size=30, machine="marlin", quality="draft")
-    moves = [move for move in replay(gcode(toolpath, "marlin", height=2).data).moves if move.code][
-        1:
-    ]
-    z = np.array([move.z for move in moves])
-    radii = np.linalg.norm([move.points[0] - 110 for move in moves], axis=1)
-    reach = [radii[z == level].max() for level in np.unique(z)]
-    assert len(reach) >= 9 and reach == sorted(reach, reverse=True)
-    assert reach[5] == pytest.approx(7.5, abs=1)
 
 
 @pytest.mark.parametrize(

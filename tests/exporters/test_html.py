@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import subprocess
@@ -5,9 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from lxml import html
 from PIL import Image
+from solids import dense
 
 import stippler
+from stippler.testing import example_toolpaths
 
 TITLE = "</title><script>document.body.remove()</script><img src=x> $title"
 QUIET = [
@@ -33,15 +37,18 @@ def test_the_page_is_offline_and_its_title_is_text(drawing):
     assert "&lt;img src=x&gt; $title" in page and "80 x 60 mm" in page
 
 
-def screenshot(judge, folder, page):
-    """The darkness of the canvas."""
+def chromium(judge, folder, page, action):
     command = [judge("chromium"), "--headless", *QUIET, f"--user-data-dir={folder / 'profile'}"]
     command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    path, shot = folder / "page.html", folder / "page.png"
-    path.write_bytes(page)
-    arguments = [f"--screenshot={shot}", "--window-size=800,600", path.as_uri()]
-    subprocess.run(command + arguments, check=True, capture_output=True, timeout=90)
-    return 255 - np.asarray(Image.open(shot).convert("L"), int)[110:-130]
+    (path := folder / "page.html").write_bytes(page)
+    arguments = [action, "--window-size=800,600", path.as_uri()]
+    return subprocess.run(command + arguments, check=True, capture_output=True, timeout=90).stdout
+
+
+def screenshot(judge, folder, page):
+    """The darkness of the canvas."""
+    chromium(judge, folder, page, f"--screenshot={folder / 'page.png'}")
+    return 255 - np.asarray(Image.open(folder / "page.png").convert("L"), int)[110:-130]
 
 
 def test_chromium_shows_a_line_that_swells_at_its_widths(drawing, judge, tmp_path):
@@ -70,3 +77,36 @@ def test_chromium_shows_moves_zooms_and_plays(name, request, judge, tmp_path):
     assert whole > 3000
     assert (ink["drag"] != ink["still"]).sum() > whole
     assert 0 < ink["zoom"].sum() < 0.6 * whole and 0 < ink["play"].sum() < 0.6 * whole
+
+
+def test_a_cut_wire_has_a_cut_list_and_numbered_joints():
+    wire = example_toolpaths()["wire"]
+    cut = replace(wire, pieces=((0, 40), (40, 60), (100, wire.length - 100)))
+    page = html.fromstring(stippler.export(cut, "html").data)
+    rows = [[cell.text_content() for cell in row] for row in page.iterfind(".//tbody/tr")]
+    assert rows[:2] == [["1", "40.0", "1 to 2"], ["2", "60.0", "2 to 3"]] and rows[2][2] == "3 to 1"
+    scene = json.loads(page.get_element_by_id("scene").text)
+    assert scene["joints"] == pytest.approx(dense(wire.strokes[0])[[0, 400, 1000]], abs=0.2)
+    assert len({layer["colour"] for layer in scene["layers"]}) == 3
+    assert b"<aside" not in stippler.export(wire, "html").data
+
+
+def test_chromium_shows_one_piece_alone_the_struts_and_the_true_view(sculpture, judge, tmp_path):
+    pieces = tuple((sculpture.length * each / 8, sculpture.length / 8) for each in range(8))
+    struts = np.random.default_rng(0).choice(sculpture.strokes[0], (150, 2))
+    page = stippler.export(replace(sculpture, pieces=pieces, struts=struts), "html").data
+    script = """<script>
+    const inked = () => {
+      paint();
+      const pixels = pen.getImageData(0, 0, canvas.width, canvas.height).data;
+      return pixels.filter((value, at) => at % 4 === 1 && value < 170).length;
+    };
+    const counts = [inked()];
+    trueView.click(); counts.push(inked());
+    segments.length -= scene.struts.length; counts.push(inked());
+    ticks[2].click(); counts.push(inked());
+    document.title = counts.join(" ");
+    </script>"""
+    shown = html.fromstring(chromium(judge, tmp_path, page + script.encode(), "--dump-dom"))
+    faded, true, untied, alone = map(int, shown.findtext(".//title").split())
+    assert true > 1.2 * faded and true > 1.05 * untied and 0.05 < alone / untied < 0.4

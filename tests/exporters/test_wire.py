@@ -1,4 +1,3 @@
-import io
 import re
 import subprocess
 from dataclasses import replace
@@ -7,52 +6,16 @@ import numpy as np
 import pytest
 import shapely
 import trimesh
-from helpers import SAMPLES, length_of, ramp
-from machines import bent_wire, commands
+from helpers import SAMPLES, ramp
 from scipy.spatial import cKDTree
-from scipy.spatial.transform import Rotation
-from stippler_plugins.exporters.polylines import at_distances
+from solids import dense, mesh_of
 
 import stippler
 from stippler.testing import example_toolpaths
 
 
 def solid(toolpath, name="stl", **options):
-    return trimesh.load_mesh(io.BytesIO(stippler.export(toolpath, name, **options).data), name)
-
-
-def dense(line, step=0.1):
-    return at_distances(line, np.linspace(0, length_of(line), int(length_of(line) / step)))
-
-
-def rebuilt(data):
-    """The wire from the table alone, by the convention that its notes state."""
-    radius = float(re.search(rb"bend_radius_mm: ([\d.]+)", data)[1])
-    rows = np.loadtxt(
-        [line for line in data.decode().splitlines() if line[0].isdigit()], delimiter=","
-    )
-    points, heading, normal = [np.zeros(3)], np.array([1.0, 0, 0]), np.array([0, 0, 1.0])
-    for straight, rotation, angle, _ in rows:
-        points.append(points[-1] + straight * heading)
-        normal = Rotation.from_rotvec(rotation * heading, degrees=True).apply(normal)
-        centre = points[-1] + radius * np.cross(normal, heading)
-        turns = Rotation.from_rotvec(np.outer(np.linspace(0, angle, 13)[1:], normal), degrees=True)
-        points.extend(centre + turns.apply(points[-1] - centre))
-        heading = turns[-1].apply(heading)
-    return np.array(points), rows
-
-
-def misfit(made, meant):
-    """The furthest gap after the best turn and shift. A mirror image cannot be turned to fit."""
-    made, meant = dense(made, 0.3), dense(meant, 0.3)
-    partners = meant[np.linspace(0, len(meant) - 1, len(made)).astype(int)]
-    for _ in range(15):
-        centred = made - made.mean(axis=0)
-        turn = Rotation.align_vectors(partners - partners.mean(axis=0), centred)[0]
-        made = turn.apply(centred) + partners.mean(axis=0)
-        gaps, nearest = cKDTree(meant).query(made)
-        partners = meant[nearest]
-    return gaps.max()
+    return mesh_of(stippler.export(toolpath, name, **options).data, name)
 
 
 @pytest.mark.parametrize("name", ["stl", "3mf"])
@@ -145,50 +108,6 @@ def test_a_base_too_thin_for_its_wire_is_thickened_with_a_warning():
     assert "0.62mm thick" in warning
 
 
-def test_a_helix_is_rebuilt_with_its_own_hand():
-    angle = np.linspace(0, 6 * np.pi, 600)
-    helix = np.c_[20 + 15 * np.cos(angle), 20 + 15 * np.sin(angle), 3 * angle]
-    layer = stippler.Layer(strokes=(helix,), curve=helix, closed=False)
-    toolpath = stippler.Toolpath(layers=(layer,), size=(40, 40, 60), line_width=1)
-    wire, rows = rebuilt(stippler.export(toolpath, "bends").data)
-    assert misfit(wire, helix) < 0.6 and (rows[1:-1, 1] > 0).all()
-    assert misfit(rebuilt(stippler.export(toolpath, "bends", flip=True).data)[0], helix) > 5
-
-
-def test_a_sculpture_is_rebuilt_within_the_reported_deviation(sculpture):
-    options = {
-        "radius": 2.5,
-        "min_straight": 2,
-        "springback": "5%",
-        "springback_offset": 1,
-        "grip": 30,
-    }
-    output = stippler.export(sculpture, "bends", **options)
-    wire, rows = rebuilt(output.data)
-    assert misfit(wire, sculpture.strokes[0]) < output.figures["deviation_mm"] + 0.3 < 4
-    assert length_of(wire) + 30 == pytest.approx(output.figures["cut_length_mm"], rel=1e-3)
-    assert np.linalg.norm(wire[-1]) < 0.05
-    assert rows[:, 0].min() >= 2 - 1e-3 and rows[:, 2].max() <= 135
-    assert rows[:-1, 3] == pytest.approx(1.05 * rows[:-1, 2] + 1, abs=1e-3)
-
-
-@pytest.mark.parametrize("axes", ["XYZ", "XAB"])
-def test_the_bender_makes_the_wire_of_the_table(sculpture, axes):
-    meant, rows = rebuilt(stippler.export(sculpture, "bends").data)
-    output = stippler.export(sculpture, "gcode", axes=axes)
-    wire, straights = bent_wire(output.data, sculpture.bend_radius, axes)
-    assert straights == pytest.approx(rows[:, 0], abs=0.002)
-    assert np.linalg.norm(wire[-1]) < 0.1 and misfit(wire, meant) < 0.3
-    assert length_of(wire) == pytest.approx(output.figures["cut_length_mm"], rel=1e-3)
-
-
-def test_the_bender_overbends_for_springback(sculpture):
-    _, rows = rebuilt(stippler.export(sculpture, "bends", springback=5).data)
-    data = stippler.export(sculpture, "gcode", springback=5).data
-    angles = [words["Z"] for name, words in commands(data) if name == "G1" and "Z" in words]
-    assert angles[::2] == pytest.approx(rows[:-1, 3], abs=1e-3) and not any(angles[1::2])
-
-
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("up", ["z", "x"])
 def test_a_flat_mesh_gives_a_flat_wire(tmp_path, up):
@@ -196,13 +115,3 @@ def test_a_flat_mesh_gives_a_flat_wire(tmp_path, up):
     toolpath = stippler.draw(tmp_path / "a.obj", size=50, up=up, quality="draft")
     assert sorted(np.ptp(toolpath.strokes[0], axis=0)) == pytest.approx([0, 47.5, 47.5], abs=2.5)
     assert solid(toolpath).is_volume and solid(toolpath).extents.min() < 2.01
-
-
-def test_turns_too_tight_for_the_bender_are_widened():
-    toolpath = stippler.draw(
-        SAMPLES / "duck.stl", size=60, length="1.2m", line_width=1, quality="draft"
-    )
-    output = stippler.export(toolpath, "bends", radius=1.5)
-    wire, rows = rebuilt(output.data)
-    assert rows[:, 0].min() >= 3 - 1e-3 and rows[:, 2].max() <= 135
-    assert misfit(wire, toolpath.strokes[0]) < output.figures["deviation_mm"] + 0.3 < 5
