@@ -47,6 +47,8 @@ def test_commands(clone, block):
         is_picture = str(words[0]).endswith((".jpg", ".png"))
         if is_picture and not re.search("gcode|stl|--(machine|coverage|dots|length)", command):
             quick += ["--coverage", "0.4"]
+        if str(words[0]).endswith(".stl") and "--size" not in words:
+            quick += ["--size", "60mm"]
         done = clone(*words, *quick)
         assert (done.code, bool(done.err)) == (0, "# warns" in command), (command, done.err)
         assert all(Path(name).stat().st_size for name in re.findall(r"(?m)^  ([^:\n]+)", done.out))

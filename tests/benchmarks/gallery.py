@@ -11,7 +11,7 @@ from PIL import Image
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from benchmarks.harness import DOCS, ROOT, extra, stippler  # noqa: E402
+from benchmarks.harness import DOCS, ROOT, extra, save_small, stippler  # noqa: E402
 
 if __name__ == "__main__":
     page = (DOCS / "gallery.md").read_text("utf-8")
@@ -24,6 +24,4 @@ if __name__ == "__main__":
                 continue
             source = found[0]
         stippler(source, *options.split(), "-o", DOCS / picture)
-        image = Image.open(DOCS / picture)
-        image.thumbnail((1300, 1300), Image.Resampling.LANCZOS)
-        image.quantize(8 if image.mode == "L" else 96).save(DOCS / picture, optimize=True)
+        save_small(Image.open(DOCS / picture), DOCS / picture)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.measure import tick
+from PIL import Image
 
 ROOT = Path(__file__).parents[2]
 DOCS, SAMPLES = ROOT / "docs", ROOT / "samples"
@@ -49,6 +50,11 @@ def timed(*command):
 def stippler(*arguments, runs=1):
     costs = [timed("-m", "stippler", *arguments, "--quiet") for _ in range(runs)]
     return sorted(costs, key=lambda cost: cost.ticks)[runs // 2]
+
+
+def save_small(image, path):
+    image.thumbnail((1300, 1300), Image.Resampling.LANCZOS)
+    image.quantize(8 if image.mode == "L" else 96).save(path, optimize=True)
 
 
 def table(header, rows):

@@ -67,6 +67,6 @@ def beads(path, width):
     tops = scipy.ndimage.grey_dilation(tops, footprint=squares > 0, structure=dome)
     level = np.maximum(tops, 0)
     normals = np.dstack([*np.negative(np.gradient(level)), np.ones_like(level)])
-    share = np.clip((level - np.percentile(level[level > 0], 2)) / np.ptp(level[level > 0]), 0, 1)
-    colours = 0.7 * COPPER + (IVORY - 0.7 * COPPER) * share[..., None] ** 2
+    share = np.interp(level, np.percentile(level[level > 0], [2, 100]), [0, 1])
+    colours = 0.45 * COPPER + (1.3 * COPPER - 0.45 * COPPER) * share[..., None]
     return _picture(colours, normals / np.linalg.norm(normals, axis=2, keepdims=True), tops)

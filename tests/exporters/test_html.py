@@ -1,11 +1,10 @@
 import json
-import os
 import re
-import subprocess
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from browser import chromium
 from lxml import html
 from PIL import Image
 from solids import dense
@@ -14,14 +13,6 @@ import stippler
 from stippler.testing import example_toolpaths
 
 TITLE = "</title><script>document.body.remove()</script><img src=x> $title"
-QUIET = [
-    "--disable-gpu",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
 ACTIONS = {
     "still": "",
     "drag": "canvas.dispatchEvent(new PointerEvent('pointerdown', {clientX: 0}));"
@@ -37,17 +28,9 @@ def test_the_page_is_offline_and_its_title_is_text(drawing):
     assert "&lt;img src=x&gt; $title" in page and "80 x 60 mm" in page
 
 
-def chromium(judge, folder, page, action):
-    command = [judge("chromium"), "--headless", *QUIET, f"--user-data-dir={folder / 'profile'}"]
-    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    (path := folder / "page.html").write_bytes(page)
-    arguments = [action, "--window-size=800,600", path.as_uri()]
-    return subprocess.run(command + arguments, check=True, capture_output=True, timeout=90).stdout
-
-
 def screenshot(judge, folder, page):
     """The darkness of the canvas."""
-    chromium(judge, folder, page, f"--screenshot={folder / 'page.png'}")
+    chromium(judge("chromium"), folder, page, f"--screenshot={folder / 'page.png'}")
     return 255 - np.asarray(Image.open(folder / "page.png").convert("L"), int)[110:-130]
 
 
@@ -107,6 +90,8 @@ def test_chromium_shows_one_piece_alone_the_struts_and_the_true_view(sculpture, 
     ticks[2].click(); counts.push(inked());
     document.title = counts.join(" ");
     </script>"""
-    shown = html.fromstring(chromium(judge, tmp_path, page + script.encode(), "--dump-dom"))
+    shown = html.fromstring(
+        chromium(judge("chromium"), tmp_path, page + script.encode(), "--dump-dom")
+    )
     faded, true, untied, alone = map(int, shown.findtext(".//title").split())
     assert true > 1.2 * faded and true > 1.05 * untied and 0.05 < alone / untied < 0.4
