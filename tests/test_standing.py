@@ -21,8 +21,8 @@ def tied():
     return stippler.draw(SAMPLES / "duck.stl", struts="auto", quality="draft")
 
 
-def sag_of(toolpath):
-    return stippler.export(toolpath, "struts").figures["sag_mm"]
+def sag_of(toolpath, material="pla"):
+    return stippler.export(replace(toolpath, material=material), "struts").figures["sag_mm"]
 
 
 @pytest.mark.parametrize(
@@ -34,7 +34,7 @@ def test_a_gallows_sags_as_beam_theory_says(material, modulus, density):
     # The weight of a millimetre of a wire 1 mm thick, over its bending stiffness.
     softness = 9.81e-6 * density * 16 / modulus
     down, out = arm**4 / 8 + arm**3 * height / 2, arm**2 * height**2 / 4
-    sag = sag_of(wire_along(dense(corners), 1, material=material))
+    sag = sag_of(wire_along(dense(corners), 1), material)
     assert sag == pytest.approx(softness * np.hypot(down, out), rel=0.01)
 
 
@@ -72,6 +72,20 @@ def test_a_saved_line_gains_loses_and_scales_its_struts(tied, tmp_path, unsolved
     assert larger.struts == pytest.approx(2 * tied.struts)
     assert larger.mesh.vertices == pytest.approx(2 * tied.mesh.vertices)
     assert len(stippler.draw(saved, struts="auto", material="steel").struts) < len(tied.struts)
+
+
+def test_a_material_is_remembered_only_if_it_was_chosen(run):
+    trimesh.creation.box().export("a.stl")
+    for flags, material in (([], "pla"), (["--material", "copper"], "copper")):
+        bent = run("a.stl", "--size", 30, "--struts", 1, "--to", "bends,npz", *flags)
+        assert f"material {flags[1] if flags else 'aluminium'}" in bent.out
+        assert f"material {material}" in run("a-line.npz", "--to", "stl").out
+    assert "sag" in run("a.stl", "--size", 30, "--struts", 1, "--to", "struts").out
+
+
+def test_python_is_told_that_struts_belong_to_draw():
+    with pytest.raises(stippler.StipplerError, match="Give it to draw"):
+        stippler.export(example_toolpaths()["wire"], "stl", struts="auto")
 
 
 def test_the_picture_shows_the_struts_and_can_show_the_far_side_as_it_is():

@@ -13,6 +13,7 @@ from stippler.api.inputs import as_picture, as_source
 from stippler.api.wording import in_python, naming_arguments
 from stippler.common.files import check_writable, write_all
 from stippler.contracts.exporter import Output
+from stippler.contracts.options import declared
 from stippler.contracts.toolpath import Toolpath
 from stippler.engine.problem import Paper
 from stippler.errors import StipplerError
@@ -123,6 +124,10 @@ def export(
     exporter, chosen = installed().exporters[format], load_machine(machine) if machine else None
     if chosen and chosen.exporter != exporter.name:
         raise StipplerError(f"The machine {chosen.name} takes {chosen.exporter}, not {format}.")
+    if stray := options.keys() & declared(Settings).keys() - declared(exporter.options).keys():
+        raise StipplerError(
+            f"{min(stray)} belongs to the line, not to a file. Give it to draw()."
+        )
     settled = choose_format(exporter, options, chosen, toolpath.dimension, toolpath)
     (output,) = export_all(toolpath, [settled])
     return replace(output, warnings=tuple(map(in_python, output.warnings)))

@@ -76,7 +76,8 @@ class Destinations:
             named = installed().format_of(self.file)
             stem = self.file.name[: -len(named.suffix) if named else None]
         paths = {name: self.folder / (stem + suffix) for name, suffix in suffixes.items()}
-        is_named = self.file and (named is None or named.suffix in suffixes.values())
+        endings = tuple(suffix.lower() for suffix in suffixes.values())
+        is_named = self.file and (named is None or self.file.name.lower().endswith(endings))
         if self.file and self.file.suffix and is_named and len(paths) == 1:
             paths = dict.fromkeys(paths, self.file)
         if len(set(paths.values())) < len(paths):

@@ -2,18 +2,30 @@
 
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from stippler.common.progress import INTERVAL, Progress, reported
 
 T = TypeVar("T")
 
 MOST_THREADS = 4  # each needs its own memory, and more would only wait for Python's lock
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """BLAS threads spin between short products, and stall each other when a core is busy.
+
+    This holds only the libraries that are loaded by now, and SciPy's comes late. So each stage
+    that may be the first to use it asks again.
+    """
+    with threadpool_limits(1, "blas"):
+        yield
 
 
 def side_by_side(

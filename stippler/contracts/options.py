@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import difflib
+import functools
 import math
 import numbers
 import types
@@ -74,6 +75,11 @@ def option(
 
 
 def declared(options: type[Any]) -> dict[str, Option]:
+    return dict(_declared(typing.cast(type, options)))
+
+
+@functools.cache  # reading the annotations is slow, and every export checks its options
+def _declared(options: type) -> dict[str, Option]:
     hints, found = typing.get_type_hints(options), {}
     for field in dataclasses.fields(options):
         kind = hints[field.name]

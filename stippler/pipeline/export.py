@@ -8,14 +8,15 @@ import numpy as np
 
 from stippler.common.arrays import norms
 from stippler.common.text import listed
+from stippler.common.threads import one_blas_thread
 from stippler.contracts.exporter import Output
 from stippler.contracts.options import flag, no_effect
 from stippler.contracts.toolpath import Layer, Toolpath, layouts_of
 from stippler.errors import StipplerError, blaming
 from stippler.host.profiles import load_machine
 from stippler.host.registry import installed
-from stippler.pipeline.data import Format
-from stippler.pipeline.stand import with_sag
+from stippler.pipeline.data import Format, Job
+from stippler.pipeline.stand import USUAL_MATERIAL, with_sag
 
 RATE_SLACK, WIDTH_SLACK = 1.05, 1e-3  # a factor, and mm: what rounding may add to a change of width
 
@@ -36,22 +37,33 @@ def _export(toolpath: Toolpath, format: Format) -> Output:
     return with_sag(output, view, format.needs.material) if format.needs.material else output
 
 
-def export_all(toolpath: Toolpath, formats: list[Format]) -> list[Output]:
+@one_blas_thread()
+def export_all(toolpath: Toolpath, formats: list[Format], job: Job | None = None) -> list[Output]:
     outputs = [_export(toolpath, each) for each in formats]
     if outputs and not any(each.needs.material for each in formats):
-        outputs[0] = with_sag(outputs[0], toolpath, "")  # if --material or --struts asked for it
+        # No file is the wire itself, so its sag is told only if --material or --struts asks.
+        usual = USUAL_MATERIAL if job and job.is_set("struts") else ""
+        outputs[0] = with_sag(outputs[0], toolpath, usual)
     return outputs
 
 
-def with_pieces(toolpath: Toolpath, formats: list[Format]) -> Toolpath:
-    """With those of the first format that cuts the wire."""
-    for each in formats:
-        if each.needs.stock == "wire":
-            with blaming(f"The {each.exporter.name} exporter"):
-                cut = each.exporter.pieces(checked_view(toolpath, each)[0], each.options)
-                if pieces := tuple((float(start), float(length)) for start, length in cut):
-                    return replace(toolpath, pieces=pieces)
-    return toolpath
+def with_pieces(toolpath: Toolpath, formats: list[Format]) -> tuple[Toolpath, list[str]]:
+    """With those of the first format that cuts the wire, and a warning if another differs."""
+    wires, cuts = [each for each in formats if each.needs.stock == "wire"], {}
+    for each in wires:
+        with blaming(f"The {each.exporter.name} exporter"):
+            cut = each.exporter.pieces(checked_view(toolpath, each)[0], each.options)
+            if pieces := tuple((float(start), float(length)) for start, length in cut):
+                cuts[each.exporter.name] = pieces
+    if wires:  # otherwise a saved result keeps its own
+        toolpath = replace(toolpath, pieces=next(iter(cuts.values()), ()))
+    is_shown = any(each.needs.stock == "none" for each in formats)
+    others = [name for name, pieces in cuts.items() if pieces != toolpath.pieces and is_shown]
+    return toolpath, [
+        f"Previews show the pieces of --to {next(iter(cuts))}, and --to {name} cuts the wire in "
+        "other places. Export each with a preview of its own."
+        for name in others
+    ]
 
 
 def checked_view(toolpath: Toolpath, format: Format) -> tuple[Toolpath, Mapping[str, str]]:

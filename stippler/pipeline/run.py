@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from stippler.common.progress import Progress, parts, reported
+from stippler.common.threads import one_blas_thread
 from stippler.contracts.source import Source
 from stippler.contracts.toolpath import Toolpath
 from stippler.errors import telling_what_was_left_out
@@ -21,6 +22,7 @@ from stippler.pipeline.stand import stand
 STAGES = (0.05, 0.87, 0.08)  # the usual shares of the time before, in and after solving
 
 
+@one_blas_thread()
 def run(
     source: Source,
     job: Job,
@@ -53,6 +55,6 @@ def _run(
         solutions = solve_lines(plan, progress)
         toolpath = place(solutions, plan)
     toolpath, too_few = stand(toolpath, job, formats)
-    toolpath = with_pieces(toolpath, formats)
-    outputs = export_all(toolpath, formats) if job.exports else []
-    return Result(toolpath, formats, outputs, warnings + too_few)
+    toolpath, differing = with_pieces(toolpath, formats)
+    outputs = export_all(toolpath, formats, job) if job.exports else []
+    return Result(toolpath, formats, outputs, warnings + too_few + differing)

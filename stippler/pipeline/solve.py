@@ -4,10 +4,8 @@ import importlib
 from dataclasses import replace
 from functools import partial
 
-from threadpoolctl import threadpool_limits
-
 from stippler.common.progress import Progress, parts
-from stippler.common.threads import side_by_side
+from stippler.common.threads import one_blas_thread, side_by_side
 from stippler.engine.problem import Solution
 from stippler.engine.solve import solve
 from stippler.pipeline.data import Plan, PlannedLine
@@ -17,17 +15,16 @@ SHORTER = (1, 0.75, 0.55, 0.4)  # shares of a length that nobody asked for, trie
 SCIPY_PARTS = ("fft", "linalg", "ndimage", "sparse.csgraph", "spatial")
 
 
+@one_blas_thread()
 def solve_lines(plan: Plan, progress: Progress) -> list[Solution]:
     tasks = [partial(_solved, line, plan) for line in plan.lines]
     sizes = [line.share for line in plan.lines]
-    # BLAS threads spin between the short products here and starve the transforms.
-    with threadpool_limits(1, "blas"):
-        if len(tasks) == 1 or not _is_thread_safe(plan.lines[0]):
-            return [task(part) for task, part in zip(tasks, parts(progress, sizes), strict=True)]
-        # Two threads that import parts of SciPy at once may each wait for the other.
-        for name in SCIPY_PARTS:
-            importlib.import_module(f"scipy.{name}")
-        return side_by_side(tasks, sizes, progress)
+    if len(tasks) == 1 or not _is_thread_safe(plan.lines[0]):
+        return [task(part) for task, part in zip(tasks, parts(progress, sizes), strict=True)]
+    # Two threads that import parts of SciPy at once may each wait for the other.
+    for name in SCIPY_PARTS:
+        importlib.import_module(f"scipy.{name}")
+    return side_by_side(tasks, sizes, progress)
 
 
 def _is_thread_safe(line: PlannedLine) -> bool:

@@ -126,6 +126,11 @@ def test_the_bender_pauses_after_each_piece_and_the_pieces_rebuild_the_line(duck
         assert misfit(wire, meant) < output.figures["deviation_mm"] + 1
 
 
+def test_a_line_too_dense_for_the_nose_is_told_so(duck):
+    assert not any("too close" in text for text in stippler.export(duck, "gcode").warnings)
+    assert any("too close" in text for text in stippler.export(duck, "gcode", nose=50).warnings)
+
+
 def test_a_bender_that_cannot_pause_is_refused(duck):
     with pytest.raises(stippler.StipplerError, match="no pause text"):
         stippler.export(duck, "gcode", pause="")

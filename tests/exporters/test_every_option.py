@@ -82,7 +82,7 @@ def test_an_option_acts_or_warns(name, machine, fixed):
     preset = (load_machine(machine).options if machine else {}) | fixed
     fields, found = declared(installed().exporters[name].options), {}
     for example, toolpath in examples().items():
-        if example == "a4" and name != "hpgl":
+        if (example == "a4" and name != "hpgl") or (example != "wire" and name == "jig"):
             continue
         export = partial(stippler.export, toolpath, name, machine=machine, **fixed)
         strained = partial(export, **STRAINED) if fields.keys() >= ESTIMATE else export

@@ -1,6 +1,7 @@
 """The blocks are read back from the file, and a wire is laid into each."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -104,3 +105,17 @@ def test_a_long_wire_is_cut_to_fit_the_bed():
 
 def test_the_default_duck_needs_few_blocks():
     assert len(stippler.draw(SAMPLES / "duck.stl", to="jig", quality="draft").pieces) <= 20
+
+
+def test_the_page_never_shows_the_pieces_of_another_format_unannounced(run):
+    saved = Path(__file__).parents[1] / "data" / "version-4.npz"  # it was drawn for a jig
+    both = run(saved, "--to", "jig,bends,html", "--bends-nose", 20)
+    assert "Previews show the pieces of --to jig, and --to bends" in both.err
+    for formats, is_cut in (("html", True), ("bends,html", False)):
+        assert run(saved, "--to", formats, "-o", "a").code == 0
+        assert ("Cut list" in Path("a.html").read_text("utf-8")) == is_cut
+
+
+def test_a_plain_stl_may_have_a_jigs_name(run):
+    assert run("f.png", "--size", 30, "--to", "stl", "-o", "a.jig.stl").code == 0
+    assert [path.name for path in Path().glob("*.stl")] == ["a.jig.stl"]

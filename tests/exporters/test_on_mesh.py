@@ -1,6 +1,7 @@
 """The line in the mesh that it was drawn on: as an inlay, and as a groove."""
 
 import io
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from solids import dense, inlay_parts, mesh_of, overhanging
 
 import stippler
 from stippler.plugin import Mesh
+from stippler.testing import example_toolpaths
 
 SIDE = 30
 
@@ -67,10 +69,23 @@ def test_a_mesh_is_welded_turned_outwards_and_capped(cube):
         assert any("is open" in text for text in output.warnings) == is_open
 
 
+def test_a_groove_through_a_thin_wall_gets_a_warning():
+    plate = stippler.draw(trimesh.creation.box([40, 30, 1.3]), size=40, quality="draft")
+    output = stippler.export(plate, "mandrel")
+    assert mesh_of(output.data).euler_number != 2
+    assert any(re.search("pierces a thin wall|cuts through", text) for text in output.warnings)
+
+
+def test_an_inlay_says_that_it_has_no_struts():
+    wire = example_toolpaths()["wire"]
+    tied = replace(wire, struts=wire.strokes[0][None, [75, 375]])
+    assert "struts are left out" in stippler.export(tied, "inlay").warnings[0]
+
+
 def test_a_line_between_two_bodies_gets_a_warning():
     apart = trimesh.creation.box() + trimesh.creation.box().apply_translation([1.6, 0, 0])
     output = stippler.export(stippler.draw(apart, size=45, quality="draft"), "mandrel")
-    assert mesh_of(output.data).body_count == 2 and "bridges a gap" in output.warnings[0]
+    assert mesh_of(output.data).body_count == 2 and "bridges a gap" in output.warnings[-1]
 
 
 @pytest.mark.parametrize("name", ["inlay", "mandrel"])

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from stippler.common.polylines import is_closed
+from stippler.common.threads import one_blas_thread
 from stippler.common.units import length_text
 from stippler.contracts.exporter import Output
 from stippler.contracts.toolpath import Toolpath, size_setting
@@ -35,6 +36,7 @@ def _softness(name: str) -> float:
     return MATERIALS[name].density / MATERIALS[name].modulus
 
 
+@one_blas_thread()
 def stand(toolpath: Toolpath, job: Job, formats: list[Format]) -> tuple[Toolpath, list[str]]:
     """With the material and the struts that were asked for, and warnings."""
     check_can_stand(toolpath, job)
@@ -52,7 +54,7 @@ def stand(toolpath: Toolpath, job: Job, formats: list[Format]) -> tuple[Toolpath
     wire = Wire(line, toolpath.line_width, MATERIALS[material])
     pairs = choose_struts(wire, is_closed(line), count, UNSEEN * size_setting(toolpath))
     too_few = f"This line has room for only {len(pairs)} of the {count} struts."
-    toolpath = replace(toolpath, struts=wire.nodes[pairs], material=material)
+    toolpath = replace(toolpath, struts=wire.nodes[pairs])
     return toolpath, [too_few] * (len(pairs) < (count or 0))
 
 
@@ -75,7 +77,7 @@ def with_sag(output: Output, toolpath: Toolpath, usual: str) -> Output:
     fate = f"sags by about {length_text(float(f'{sag:.2g}'))}" if sag < size else "collapses"
     cure = "Add --struts auto to tie it, or use"
     if toolpath.struts is not None:
-        cure = "If --struts auto does not hold it, use"
+        cure = "Its struts are not enough. Choose them anew with --struts auto, or if you did, use"
     warning = (
         f"In {MATERIALS[name].label}, this wire {fate} under its own weight. {cure} a thicker "
         "--line-width, a smaller --size or a stiffer --material."

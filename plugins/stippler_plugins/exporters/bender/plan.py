@@ -15,6 +15,8 @@ from stippler_plugins.exporters.wire.checks import centre_line, clearance
 
 MEASURING_PARTS = 10  # points to a diameter, for measuring the deviation
 TOUCHING = 0.98  # diameters between centre lines
+MANY_PIECES, STUB = 20, 3  # a warning comes for more that average less than these nose diameters
+MORE_ROOM = "Draw it anew from its source with this bender's options, or with a shorter --length."
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,15 +122,21 @@ def _planned(points: bytes, width: float, solved_radius: float, options: BendOpt
     deviation = max(neighbour_tree(a).query(b)[0].max() for a, b in ((made, meant), (meant, made)))
     room = clearance(bent, width, is_closed(line))
     touching = (
-        f"Bent like this, the wire passes {room:.2g}mm from itself, centre to centre. "
-        "A shorter --length or a smaller least straight gives it room."
+        f"Bent like this, the wire passes {room:.2g}mm from itself, centre to centre. {MORE_ROOM}"
     )
+    usual = sum(each.cut_length for each in pieces) / len(pieces)
+    crowded = (
+        f"The strands are too close for this nose, so the wire falls into {len(pieces)} pieces of "
+        f"about {usual:.0f}mm. {MORE_ROOM}"
+    )
+    is_crowded = len(pieces) > MANY_PIECES and usual < STUB * nose_of(options)
+    warnings = (touching,) * (room < TOUCHING * width) + (crowded,) * is_crowded
     figures: dict[str, float | str] = {"pieces": len(pieces)} if cuts_pieces(options) else {}
     figures["bends"] = sum(len(each.angles) - 1 for each in pieces)
     figures["cut_length_mm"] = round(sum(each.cut_length for each in pieces), 2)
     figures["deviation_mm"] = round(float(deviation), 2)
     colliding = 0 if cuts_pieces(options) else int(np.count_nonzero(forwards))
-    return Bends(pieces, radius, figures, (touching,) * (room < TOUCHING * width), colliding)
+    return Bends(pieces, radius, figures, warnings, colliding)
 
 
 def pieces_to_show(toolpath: Toolpath, options: BendOptions) -> list[tuple[float, float]]:

@@ -74,7 +74,7 @@ class GcodeOptions(BendOptions):
     clear_angle: float = option(
         8.0,
         "The steepest slope that the print head clears, in degrees from its nozzle's tip. "
-        "A relief in one line is no steeper.",
+        "The top of a relief in one line is no steeper.",
         low=0.1, high=60, group=PRINTERS,
     )  # fmt: skip
     plate: float = _length(

@@ -17,6 +17,7 @@ from stippler_plugins.exporters.wire.solids import FacetOptions
 from stippler_plugins.exporters.wire.tube import as_chords, tube
 
 BODY_COLOUR, LINE_COLOUR = "#F2EEE4", "#B86633"
+NO_STRUTS = "The struts are left out of the inlay, as its mesh holds the line."
 
 
 @dataclass(frozen=True)
@@ -54,4 +55,5 @@ class Inlay(Exporter[InlayOptions]):
         figures = {"triangles": len(body[1]) + len(line[1])}
         write = threemf_of_components if options.components else threemf_for_prusa
         data = write(parts, plain_text(toolpath.title))
+        warnings += [NO_STRUTS] * (toolpath.struts is not None)
         return Output(data, figures, (*warnings, *on.warnings))

@@ -12,12 +12,16 @@ from stippler.plugin import (
 from stippler_plugins.exporters.jig import GrooveOptions
 from stippler_plugins.exporters.on_mesh.seating import seated
 from stippler_plugins.exporters.on_mesh.solid import check_has_solid, solid_of
-from stippler_plugins.exporters.wire.booleans import body_of, triangles_of_all, without_crumbs
+from stippler_plugins.exporters.wire.booleans import Body, body_of, triangles_of_all, without_crumbs
 from stippler_plugins.exporters.wire.files import stl_file
 from stippler_plugins.exporters.wire.tube import as_chords, tube
 
 STRAY = 0.025  # mm that the groove's chords and facets may each narrow it, which is added to it
 CURE = "Use a larger --size or a thinner --line-width."
+
+
+def _handles(parts: list[Body]) -> int:
+    return sum(part.genus() for part in parts)
 
 
 class Mandrel(Exporter[GrooveOptions]):
@@ -42,6 +46,11 @@ class Mandrel(Exporter[GrooveOptions]):
             raise StipplerError(f"The groove would leave nothing of the mesh. {CURE}")
         if sum(part.volume() > 0 for part in parts) > len(solid.decompose()):
             warnings.append(f"The groove cuts through a thin part of the mesh. {CURE}")
+        elif (holes := _handles(parts) - _handles(solid.decompose())) > 0:
+            warnings.append(
+                f"In {holes} of its places, the groove pierces a thin wall or tunnels under a "
+                f"sharp edge. There the wire must be threaded, or the groove filed open. {CURE}"
+            )
         mesh = triangles_of_all(parts)
         figures = {
             "cut_length_mm": round(float(distances_along(on.line)[-1]), 1),
