@@ -49,6 +49,8 @@ def test_commands(clone, block):
             quick += ["--coverage", "0.4"]
         if str(words[0]).endswith(".stl") and "--size" not in words:
             quick += ["--size", "60mm"]
+        if "--method paper" in command:
+            quick += ["--length", "4"]
         done = clone(*words, *quick)
         assert (done.code, bool(done.err)) == (0, "# warns" in command), (command, done.err)
         assert all(Path(name).stat().st_size for name in re.findall(r"(?m)^  ([^:\n]+)", done.out))

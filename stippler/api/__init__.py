@@ -125,9 +125,7 @@ def export(
     if chosen and chosen.exporter != exporter.name:
         raise StipplerError(f"The machine {chosen.name} takes {chosen.exporter}, not {format}.")
     if stray := options.keys() & declared(Settings).keys() - declared(exporter.options).keys():
-        raise StipplerError(
-            f"{min(stray)} belongs to the line, not to a file. Give it to draw()."
-        )
+        raise StipplerError(f"{min(stray)} belongs to the line, not to a file. Give it to draw().")
     settled = choose_format(exporter, options, chosen, toolpath.dimension, toolpath)
     (output,) = export_all(toolpath, [settled])
     return replace(output, warnings=tuple(map(in_python, output.warnings)))

@@ -1,6 +1,8 @@
 """Tasks side by side on threads. NumPy and SciPy let go of Python's lock for their long loops."""
 
+import functools
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
@@ -8,13 +10,19 @@ from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from stippler.common.progress import INTERVAL, Progress, reported
 
 T = TypeVar("T")
 
 MOST_THREADS = 4  # each needs its own memory, and more would only wait for Python's lock
+
+
+@functools.lru_cache(maxsize=1)
+def _thread_pools(modules_loaded: int) -> ThreadpoolController:
+    """The search for them is slow, and only an import can bring a new one."""
+    return ThreadpoolController()
 
 
 @contextmanager
@@ -24,7 +32,7 @@ def one_blas_thread() -> Iterator[None]:
     This holds only the libraries that are loaded by now, and SciPy's comes late. So each stage
     that may be the first to use it asks again.
     """
-    with threadpool_limits(1, "blas"):
+    with _thread_pools(len(sys.modules)).limit(limits=1, user_api="blas"):
         yield
 
 

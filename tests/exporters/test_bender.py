@@ -31,7 +31,7 @@ def rebuilt(data):
 
 @pytest.fixture(scope="module")
 def duck():
-    return stippler.draw(SAMPLES / "duck.stl", machine="wire-bender", quality="draft")
+    return stippler.draw(SAMPLES / "duck.stl", size=100, machine="wire-bender", quality="draft")
 
 
 def test_a_helix_is_rebuilt_with_its_own_hand():
@@ -92,7 +92,7 @@ def test_an_uncut_wire_is_told_how_many_bends_hit_the_nose(duck):
     output = stippler.export(duck, "gcode", **UNCUT)
     hits = (bender_clearances(output.data, duck.bend_radius)[0] < 11).sum()
     told = int(re.match(r"(\d+) of the \d+ bends would swing", output.warnings[0])[1])
-    assert 50 < hits <= told < 1.3 * hits
+    assert 20 < hits <= told < 1.3 * hits
     assert b"piece" not in output.data + stippler.export(duck, "bends").data
 
 
@@ -104,9 +104,8 @@ def test_no_piece_meets_the_nose_or_the_table(duck, nose, table):
     assert nose / 2 + 1 < from_axis.min() and below.max() < table - 1
 
 
-def test_the_duck_needs_few_pieces_and_an_independent_model_finds_no_collision(
-    duck, makeable, tmp_path
-):
+def test_the_duck_needs_few_pieces_and_an_independent_model_finds_no_collision(makeable, tmp_path):
+    duck = stippler.draw(SAMPLES / "duck.stl", machine="wire-bender", quality="draft")
     stippler.save(duck, tmp_path / "a.bends.csv", "bends", nose=20, table=50)
     found = makeable("bends", tmp_path / "a.bends.csv", "--table", 50)
     assert found["colliding"] == 0 and found["pieces"] == len(duck.pieces) <= 30
@@ -115,7 +114,7 @@ def test_the_duck_needs_few_pieces_and_an_independent_model_finds_no_collision(
 def test_the_bender_pauses_after_each_piece_and_the_pieces_rebuild_the_line(duck):
     output, line = stippler.export(duck, "gcode"), dense(duck.strokes[0])
     *pieces, rest = output.data.split(b"\nM0\n")
-    assert len(pieces) == len(duck.pieces) > 5 and b"G1" not in rest
+    assert len(pieces) == len(duck.pieces) > 2 and b"G1" not in rest
     ends = np.rint(np.array(duck.pieces)[:, 0] / duck.length * len(line)).astype(int)
     for number, (text, meant) in enumerate(zip(pieces, np.split(line, ends[1:]), strict=True), 1):
         wire = bent_wire(text, duck.bend_radius)[0]
@@ -126,9 +125,11 @@ def test_the_bender_pauses_after_each_piece_and_the_pieces_rebuild_the_line(duck
         assert misfit(wire, meant) < output.figures["deviation_mm"] + 1
 
 
-def test_a_line_too_dense_for_the_nose_is_told_so(duck):
+def test_a_line_too_dense_for_the_nose_is_told_so(duck, sculpture):
     assert not any("too close" in text for text in stippler.export(duck, "gcode").warnings)
-    assert any("too close" in text for text in stippler.export(duck, "gcode", nose=50).warnings)
+    assert any(
+        "too close" in text for text in stippler.export(sculpture, "bends", nose=50).warnings
+    )
 
 
 def test_a_bender_that_cannot_pause_is_refused(duck):

@@ -1,5 +1,7 @@
+import io
 import json
 import re
+from base64 import b64decode
 from dataclasses import replace
 
 import numpy as np
@@ -48,14 +50,22 @@ def test_chromium_shows_a_line_that_swells_at_its_widths(drawing, judge, tmp_pat
     assert gains[:60].mean() > 0.6 and gains[-60:].mean() == pytest.approx(0, abs=0.05)
 
 
+def inks(judge, folder, toolpath, actions):
+    """Where the canvas is dark after each action. Each starts from the first view."""
+    script = "".join(
+        f"view = {{...home}}; {action} paint(); document.title += canvas.toDataURL() + '|';"
+        "dispatchEvent(new PointerEvent('pointerup'));"
+        for action in actions.values()
+    )
+    page = stippler.export(toolpath, "html").data + f"<script>{script}</script>".encode()
+    shown = chromium(judge("chromium"), folder, page, "--dump-dom")
+    shots = [Image.open(io.BytesIO(b64decode(e))) for e in re.findall(rb"base64,(.+?)\|", shown)]
+    return {k: np.asarray(e.convert("L")) < 170 for k, e in zip(actions, shots, strict=True)}
+
+
 @pytest.mark.parametrize("name", ["drawing", "sculpture"])
 def test_chromium_shows_moves_zooms_and_plays(name, request, judge, tmp_path):
-    page = stippler.export(replace(request.getfixturevalue(name), title=TITLE), "html").data
-    ink = {
-        action: screenshot(judge, tmp_path, page + f"<script>{script} paint();</script>".encode())
-        > 85
-        for action, script in ACTIONS.items()
-    }
+    ink = inks(judge, tmp_path, replace(request.getfixturevalue(name), title=TITLE), ACTIONS)
     whole = ink["still"].sum()
     assert whole > 3000
     assert (ink["drag"] != ink["still"]).sum() > whole
@@ -77,21 +87,12 @@ def test_a_cut_wire_has_a_cut_list_and_numbered_joints():
 def test_chromium_shows_one_piece_alone_the_struts_and_the_true_view(sculpture, judge, tmp_path):
     pieces = tuple((sculpture.length * each / 8, sculpture.length / 8) for each in range(8))
     struts = np.random.default_rng(0).choice(sculpture.strokes[0], (150, 2))
-    page = stippler.export(replace(sculpture, pieces=pieces, struts=struts), "html").data
-    script = """<script>
-    const inked = () => {
-      paint();
-      const pixels = pen.getImageData(0, 0, canvas.width, canvas.height).data;
-      return pixels.filter((value, at) => at % 4 === 1 && value < 170).length;
-    };
-    const counts = [inked()];
-    trueView.click(); counts.push(inked());
-    segments.length -= scene.struts.length; counts.push(inked());
-    ticks[2].click(); counts.push(inked());
-    document.title = counts.join(" ");
-    </script>"""
-    shown = html.fromstring(
-        chromium(judge("chromium"), tmp_path, page + script.encode(), "--dump-dom")
-    )
-    faded, true, untied, alone = map(int, shown.findtext(".//title").split())
+    actions = {
+        "faded": "",
+        "true": "trueView.click();",
+        "untied": "segments.length -= scene.struts.length;",
+        "alone": "ticks[2].click();",
+    }
+    ink = inks(judge, tmp_path, replace(sculpture, pieces=pieces, struts=struts), actions)
+    faded, true, untied, alone = (each.sum() for each in ink.values())
     assert true > 1.2 * faded and true > 1.05 * untied and 0.05 < alone / untied < 0.4

@@ -73,7 +73,7 @@ def test_a_groove_through_a_thin_wall_gets_a_warning():
     plate = stippler.draw(trimesh.creation.box([40, 30, 1.3]), size=40, quality="draft")
     output = stippler.export(plate, "mandrel")
     assert mesh_of(output.data).euler_number != 2
-    assert any(re.search("pierces a thin wall|cuts through", text) for text in output.warnings)
+    assert any(re.search("(breaks|cuts) through", text) for text in output.warnings)
 
 
 def test_an_inlay_says_that_it_has_no_struts():

@@ -48,8 +48,8 @@ class Mandrel(Exporter[GrooveOptions]):
             warnings.append(f"The groove cuts through a thin part of the mesh. {CURE}")
         elif (holes := _handles(parts) - _handles(solid.decompose())) > 0:
             warnings.append(
-                f"In {holes} of its places, the groove pierces a thin wall or tunnels under a "
-                f"sharp edge. There the wire must be threaded, or the groove filed open. {CURE}"
+                f"The groove breaks through a thin wall or an edge of the mesh in {holes} "
+                f"place{'s' * (holes > 1)}. {CURE}"
             )
         mesh = triangles_of_all(parts)
         figures = {
