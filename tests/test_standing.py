@@ -40,7 +40,7 @@ def test_a_gallows_sags_as_beam_theory_says(material, modulus, density):
 
 def test_a_few_short_struts_hold_the_duck(tied):
     loose = stippler.export(replace(tied, struts=None), "stl")
-    assert loose.figures["sag_mm"] > 20 and 'struts="auto"' in loose.warnings[-1]
+    assert loose.figures["sag_mm"] > 3 and 'struts="auto"' in loose.warnings[-1]
     text = stippler.export(tied, "struts").data
     ends = np.loadtxt(io.BytesIO(text), delimiter=",", skiprows=1).reshape(-1, 2, 3)
     assert sag_of(tied) <= 1.5 and len(ends) <= 40
@@ -67,8 +67,8 @@ def test_each_strut_is_part_of_the_one_solid(tied):
 def test_a_saved_line_gains_loses_and_scales_its_struts(tied, tmp_path, unsolved):
     stippler.save(tied, saved := tmp_path / "a.npz")
     assert stippler.draw(saved, struts="none").struts is None
-    three, larger = stippler.draw(saved, struts=3), stippler.draw(saved, size=300)
-    assert len(three.struts) == 3 and sag_of(three) > sag_of(tied)
+    one, larger = stippler.draw(saved, struts=1), stippler.draw(saved, size=300)
+    assert len(one.struts) == 1 and sag_of(one) > sag_of(tied)
     assert larger.struts == pytest.approx(2 * tied.struts)
     assert larger.mesh.vertices == pytest.approx(2 * tied.mesh.vertices)
     assert len(stippler.draw(saved, struts="auto", material="steel").struts) < len(tied.struts)

@@ -105,7 +105,7 @@ def test_no_piece_meets_the_nose_or_the_table(duck, nose, table):
 
 
 def test_the_duck_needs_few_pieces_and_an_independent_model_finds_no_collision(makeable, tmp_path):
-    duck = stippler.draw(SAMPLES / "duck.stl", machine="wire-bender", quality="draft")
+    duck = stippler.draw(SAMPLES / "duck.stl", machine="wire-bender")
     stippler.save(duck, tmp_path / "a.bends.csv", "bends", nose=20, table=50)
     found = makeable("bends", tmp_path / "a.bends.csv", "--table", 50)
     assert found["colliding"] == 0 and found["pieces"] == len(duck.pieces) <= 30

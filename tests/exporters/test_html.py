@@ -60,7 +60,8 @@ def inks(judge, folder, toolpath, actions):
     page = stippler.export(toolpath, "html").data + f"<script>{script}</script>".encode()
     shown = chromium(judge("chromium"), folder, page, "--dump-dom")
     shots = [Image.open(io.BytesIO(b64decode(e))) for e in re.findall(rb"base64,(.+?)\|", shown)]
-    return {k: np.asarray(e.convert("L")) < 170 for k, e in zip(actions, shots, strict=True)}
+    greys, alphas = np.moveaxis([np.asarray(each.convert("LA")) for each in shots], 3, 0)
+    return dict(zip(actions, (greys < 170) & (alphas == 255), strict=True))
 
 
 @pytest.mark.parametrize("name", ["drawing", "sculpture"])

@@ -104,7 +104,7 @@ def test_a_long_wire_is_cut_to_fit_the_bed():
 
 
 def test_the_default_duck_needs_few_blocks():
-    assert len(stippler.draw(SAMPLES / "duck.stl", to="jig", quality="draft").pieces) <= 20
+    assert len(stippler.draw(SAMPLES / "duck.stl", to="jig").pieces) <= 20
 
 
 def test_the_page_never_shows_the_pieces_of_another_format_unannounced(run):

@@ -17,6 +17,7 @@ from stippler_plugins.exporters.wire.files import stl_file
 from stippler_plugins.exporters.wire.tube import as_chords, tube
 
 STRAY = 0.025  # mm that the groove's chords and facets may each narrow it, which is added to it
+PINHOLES = 3  # so few, where grooves meet in a tip, do no harm
 CURE = "Use a larger --size or a thinner --line-width."
 
 
@@ -46,10 +47,9 @@ class Mandrel(Exporter[GrooveOptions]):
             raise StipplerError(f"The groove would leave nothing of the mesh. {CURE}")
         if sum(part.volume() > 0 for part in parts) > len(solid.decompose()):
             warnings.append(f"The groove cuts through a thin part of the mesh. {CURE}")
-        elif (holes := _handles(parts) - _handles(solid.decompose())) > 0:
+        elif (holes := _handles(parts) - _handles(solid.decompose())) > PINHOLES:
             warnings.append(
-                f"The groove breaks through a thin wall or an edge of the mesh in {holes} "
-                f"place{'s' * (holes > 1)}. {CURE}"
+                f"The groove breaks through thin walls or edges in {holes} places. {CURE}"
             )
         mesh = triangles_of_all(parts)
         figures = {
