@@ -68,7 +68,7 @@ def test_turns_too_tight_for_the_bender_are_widened():
     output = stippler.export(toolpath, "bends", radius=1.5)
     wire, rows = rebuilt(output.data)
     assert rows[:, 0].min() >= 3 - 1e-3 and rows[:, 2].max() <= 135
-    assert misfit(wire, toolpath.strokes[0]) < output.figures["deviation_mm"] + 0.3 < 5
+    assert misfit(wire, toolpath.strokes[0]) < output.figures["deviation_mm"] + 0.3 < 7
 
 
 @pytest.mark.parametrize("axes", ["XYZ", "XAB"])

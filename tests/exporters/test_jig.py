@@ -71,11 +71,14 @@ def test_each_block_is_a_solid_that_lies_flat_and_needs_no_support(blocks):
 
 
 def test_each_piece_fits_its_groove_and_lifts_straight_out(blocks):
+    walls = []
     for block in blocks:
         assert air_under(block).min() > 0
         assert (air_under(block, (0, 0, -1)) < 0).all(), "the groove carries all of the wire"
-        sideways = [air_under(block, (*way, 0)) < 0 for way in ([1, 0], [-1, 0], [0, 1], [0, -1])]
-        assert np.mean(np.sum(sideways, axis=0) >= 2) > 0.98, "it has a wall on either side"
+        across = np.cross(np.gradient(block.wire, axis=0), [0, 0, 1])
+        across /= np.linalg.norm(across, axis=1, keepdims=True)
+        walls += [air_under(block, side * across[:, None]) < 0 for side in (-1, 1)]
+    assert np.concatenate(walls).mean() > 0.95, "it has a wall on either side"
 
 
 def test_the_pieces_rebuild_the_line(duck, blocks):

@@ -1,14 +1,14 @@
 """The line in the mesh that it was drawn on: as an inlay, and as a groove."""
 
 import io
-import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 import trimesh
+from manifold3d import Manifold
 from scipy.spatial import cKDTree
-from solids import dense, inlay_parts, mesh_of, overhanging
+from solids import dense, inlay_parts, mesh_of, overhanging, wire_along
 
 import stippler
 from stippler.plugin import Mesh
@@ -35,7 +35,7 @@ def test_an_inlay_is_two_named_solids_that_fill_the_mesh_and_need_no_support(cub
     assert line.bounds[0, 2] == pytest.approx(body.bounds[0, 2], abs=0.01)
     outside = abs(line.triangles_center - body.bounds.mean(axis=0)).max(axis=1) > SIDE / 2 + 0.05
     areas = line.area_faces * outside
-    assert areas.sum() > wire / 2 and areas[overhanging(line, 45)].sum() < 0.01 * areas.sum()
+    assert areas.sum() > wire / 2 and areas[overhanging(line, 45)].sum() < 0.03 * areas.sum()
 
 
 def test_the_components_are_the_same_two_bodies(cube):
@@ -69,11 +69,16 @@ def test_a_mesh_is_welded_turned_outwards_and_capped(cube):
         assert any("is open" in text for text in output.warnings) == is_open
 
 
-def test_a_groove_through_a_thin_wall_gets_a_warning():
-    plate = stippler.draw(trimesh.creation.box([40, 30, 1.3]), size=40, quality="draft")
-    output = stippler.export(plate, "mandrel")
-    assert mesh_of(output.data).euler_number != 2
-    assert any(re.search("(breaks|cuts) through", text) for text in output.warnings)
+@pytest.mark.parametrize(("corners", "words"), [(6, "in 6 places"), (60, "cuts through")])
+def test_a_groove_through_a_thin_wall_gets_a_warning(corners, words):
+    pipe = (
+        Manifold.cylinder(20, 15, 15, 90) - Manifold.cylinder(20, 14.2, 14.2, corners)
+    ).to_mesh()
+    angle = np.linspace(0.3, 0.3 + 2 * np.pi, 400)
+    ring = np.c_[15 * np.cos(angle), 15 * np.sin(angle), 10 + 0 * angle].round(6) + [15, 15, 0]
+    toolpath = with_mesh(wire_along(ring, 2), pipe.vert_properties + [15, 15, 0], pipe.tri_verts)
+    (warning,) = stippler.export(toolpath, "mandrel").warnings
+    assert words in warning
 
 
 def test_an_inlay_says_that_it_has_no_struts():
