@@ -1,7 +1,5 @@
-import json
 import os
 import shutil
-import subprocess
 import sys
 import textwrap
 from dataclasses import dataclass
@@ -9,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import letter_f, ramp
+from helpers import letter_f, makeable_figures, ramp
 from PIL import Image
 
 import stippler
@@ -64,11 +62,8 @@ def reference():
 
 @pytest.fixture
 def makeable(reference):
-    """The figures of the reference folder's independent models of sag, benders and nozzles."""
-    script = reference.parent / "tools" / "makeable.py"
-    return lambda *words: json.loads(
-        subprocess.check_output([sys.executable, script, *map(str, words)])
-    )
+    """It skips the test without the reference folder."""
+    return makeable_figures
 
 
 @pytest.fixture

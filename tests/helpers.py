@@ -1,7 +1,11 @@
 """Readers of the exported files that share no code with the exporters."""
 
 import io
+import json
+import os
 import re
+import subprocess
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,6 +16,12 @@ import svgelements
 
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "samples"
+
+
+def makeable_figures(*words):
+    """From the reference folder's independent models of sag, benders and nozzles."""
+    script = Path(os.environ["STIPPLER_REFERENCE"], "tools", "makeable.py")
+    return json.loads(subprocess.check_output([sys.executable, script, *map(str, words)]))
 
 
 def length_of(line):

@@ -3,8 +3,6 @@
 python tests/benchmarks/sculptures.py [sculptures] [supports] [pictures]
 """
 
-import json
-import os
 import re
 import shlex
 import subprocess
@@ -31,6 +29,7 @@ from benchmarks.harness import (  # noqa: E402
     table,
 )
 from browser import chromium  # noqa: E402
+from helpers import makeable_figures  # noqa: E402
 from machines import beads_of, commands  # noqa: E402
 from solids import inlay_parts, overhanging  # noqa: E402
 
@@ -42,11 +41,6 @@ SLICING = "--layer-height 0.2 --first-layer-height 0.2 --use-relative-e-distance
 SUPPORTS = "--support-material --support-material-threshold 50"
 
 
-def makeable(*words):
-    script = Path(os.environ["STIPPLER_REFERENCE"], "tools", "makeable.py")
-    return json.loads(subprocess.check_output([sys.executable, script, *map(str, words)]))
-
-
 def solids_in(path):
     mesh = trimesh.load_mesh(path)
     return f"{mesh.body_count} {'watertight' if mesh.is_volume else 'LEAKY'} solid"
@@ -54,7 +48,10 @@ def solids_in(path):
 
 def standing(folder):
     line = ("sag", folder / "a.csv", "--diameter", 2)
-    loose, tied = makeable(*line), makeable(*line, "--struts", folder / "a.struts.csv")
+    loose, tied = (
+        makeable_figures(*line),
+        makeable_figures(*line, "--struts", folder / "a.struts.csv"),
+    )
     return (
         f"{tied['struts']:.0f} struts of up to {tied['longest_strut_mm']:.1f} mm cut the sag from "
         f"{loose['sag_mm']:.0f} to {tied['sag_mm']:.2f} mm; {solids_in(folder / 'a.stl')}"
@@ -80,12 +77,12 @@ def grooved(folder):
 
 
 def bent(folder):
-    found = makeable("bends", folder / "a.bends.csv", "--table", 50)
+    found = makeable_figures("bends", folder / "a.bends.csv", "--table", 50)
     return "{pieces:.0f} pieces; {colliding:.0f} of {bends:.0f} bends collide".format(**found)
 
 
 def in_relief(folder):
-    found = makeable("nozzle", folder / "a.gcode")
+    found = makeable_figures("nozzle", folder / "a.gcode")
     text = "{strokes:.0f} stroke, {relief_mm:.1f} mm deep; {under_cone_mm:.2f} mm under the cone"
     return text.format(**found)
 

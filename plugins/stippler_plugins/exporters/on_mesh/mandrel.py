@@ -45,9 +45,10 @@ class Mandrel(Exporter[GrooveOptions]):
         parts = without_crumbs(solid - body_of(cutter), groove)
         if not parts:
             raise StipplerError(f"The groove would leave nothing of the mesh. {CURE}")
-        if sum(part.volume() > 0 for part in parts) > len(solid.decompose()):
+        uncut = solid.decompose()
+        if sum(part.volume() > 0 for part in parts) > len(uncut):
             warnings.append(f"The groove cuts through a thin part of the mesh. {CURE}")
-        elif (holes := _handles(parts) - _handles(solid.decompose())) > PINHOLES:
+        elif (holes := _handles(parts) - _handles(uncut)) > PINHOLES:
             warnings.append(
                 f"The groove breaks through thin walls or edges in {holes} places. {CURE}"
             )
