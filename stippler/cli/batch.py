@@ -47,8 +47,6 @@ def suffixes_of(formats: list[Format]) -> dict[str, str]:
 
 def files_of(result: Result) -> Files:
     toolpath, suffixes = result.toolpath, suffixes_of(result.formats)
-    warnings = [*result.warnings, *toolpath.warnings]
-    warnings += [text for each in result.outputs.values() for text in each.warnings]
     summary = {
         "manifold": toolpath.manifold,
         "physical": toolpath.physical,
@@ -59,7 +57,7 @@ def files_of(result: Result) -> Files:
         "strokes": len(toolpath.strokes),
         "native_length": sum(layer.native_length for layer in toolpath.layers),
         "discrepancy": sum(layer.discrepancy for layer in toolpath.layers),
-        "warnings": list(dict.fromkeys(warnings)),
+        "warnings": result.all_warnings,
     }
     return Files(result.outputs, suffixes, summary)
 

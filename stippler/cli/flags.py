@@ -8,7 +8,7 @@ from typing import Any
 import typer
 
 from stippler.common.text import listed
-from stippler.contracts.options import Option, declared, flags_of
+from stippler.contracts.options import Option, as_typed, declared, flags_of, typed_options
 from stippler.host.registry import installed
 from stippler.host.settings import Settings
 
@@ -57,15 +57,9 @@ def _declared_flag(words: list[str], about: Option, topic: str, has_default: boo
     if about.choices:
         text, value = f"{text} Choose {listed(map(str, about.choices))}.", "NAME"
     if has_default and about.kind is not bool and about.default not in (None, ""):
-        text += f" Default: {_as_typed(about)}."
+        text += f" Default: {as_typed(about.default)}{about.unit or ''}."
     value_name = None if about.kind is bool else value
     return Flag(flags_of(words, about), value_name, text.strip(), topic, key=words[-1])
-
-
-def _as_typed(about: Option) -> str:
-    sides = about.default if isinstance(about.default, tuple) else [about.default]
-    numbers = (f"{each:g}" if isinstance(each, float) else str(each) for each in sides)
-    return "x".join(numbers) + (about.unit or "")
 
 
 def all_flags() -> list[Flag]:
@@ -77,13 +71,9 @@ def all_flags() -> list[Flag]:
             text = f"{about.help} Choose {listed(named[name])}; see `stippler help {name}s`."
             flags[-1] = replace(flags[-1], text=text, value="NAME")
     for format, exporter in host.exporters.usable().items():
-        options = declared(exporter.options)
-        # A dataclass lists inherited fields first, but its own matter more to a reader.
-        own = inspect.get_annotations(exporter.options)
-        for name in sorted(options, key=lambda name: name not in own):
-            if (about := options[name]).can_be_typed:
-                made = _declared_flag([format, name], about, format, not exporter.default_machines)
-                flags.append(replace(made, format=format, heading=about.group))
+        for name, about in typed_options(exporter.options).items():
+            made = _declared_flag([format, name], about, format, not exporter.default_machines)
+            flags.append(replace(made, format=format, heading=about.group))
     return flags + OWN_FLAGS
 
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from stippler.common.text import printable
-from stippler.common.units import length_text, size_text
+from stippler.common.units import figure_words, length_text, size_text, widths_text
 
 UNSHOWN = ("path", "format", "strokes")  # of a file's figures, as they stand elsewhere
 
@@ -40,25 +40,6 @@ def progress_bar(title: str, quiet: bool) -> Iterator[Callable[[float], None]]:
         yield lambda share: bar.update(task, completed=share)
 
 
-def figure_text(name: str, value: float | str) -> str:
-    words, _, unit = name.rpartition("_")
-    if isinstance(value, str) or unit not in ("s", "mm", "percent"):
-        return f"{name.replace('_', ' ')} {value}"
-    if unit == "percent":
-        return f"{words.replace('_', ' ')} {value:.0f}%"
-    if unit == "mm":
-        return f"{words.replace('_', ' ')} {length_text(value)}"
-    hours, minutes = divmod(round(value / 60), 60)
-    time = (
-        f"{hours}h {minutes:02}min"
-        if hours
-        else f"{minutes}min"
-        if value >= 90
-        else f"{value:.0f}s"
-    )
-    return f"{words.replace('_', ' ')} about {time}"
-
-
 def _headline(summary: dict[str, Any]) -> str:
     # A machine that turns its work joins the strokes that a seam has cut, and says so.
     joined = [each["strokes"] for each in summary["files"] if "strokes" in each]
@@ -71,8 +52,8 @@ def _headline(summary: dict[str, Any]) -> str:
         ]
         if not summary["physical"]:
             parts[-1] += f" ({summary['native_length']:.4g} on {summary['manifold']})"
-    widths = (f"{summary[key]:.3g}" for key in ("line_width_mm", "max_width_mm") if summary[key])
-    return ", ".join([*parts, f"{' to '.join(widths)}mm wide"])
+    widths = widths_text(summary["line_width_mm"], summary["max_width_mm"])
+    return ", ".join([*parts, f"{widths} wide"])
 
 
 def show(summary: dict[str, Any], silent: bool) -> None:
@@ -80,7 +61,7 @@ def show(summary: dict[str, Any], silent: bool) -> None:
     if not silent:
         print(f"{printable(summary['input'])}: {_headline(summary)}")
         for file in summary["files"]:
-            figures = [figure_text(*each) for each in file.items() if each[0] not in UNSHOWN]
+            figures = [" ".join(figure_words(*e)) for e in file.items() if e[0] not in UNSHOWN]
             print(printable(f"  {file['path']}" + (f": {', '.join(figures)}" if figures else "")))
         sys.stdout.flush()
     for text in summary["warnings"]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 
 from stippler.errors import StipplerError
 
@@ -85,3 +86,24 @@ def length_text(mm: float) -> str:
 def size_text(size: tuple[float, ...]) -> str:
     """Sides in mm, as in 200 x 150 mm."""
     return " x ".join(f"{side:.4g}" if side < 1e4 else f"{side:.0f}" for side in size) + " mm"
+
+
+def widths_text(least: float, most: float | None) -> str:
+    return " to ".join(f"{each:.3g}" for each in (least, most) if each) + "mm"
+
+
+def _time_text(seconds: float) -> str:
+    hours, minutes = divmod(round(seconds / 60), 60)
+    if hours:
+        return f"about {hours}h {minutes:02}min"
+    return f"about {minutes}min" if seconds >= 90 else f"about {seconds:.0f}s"
+
+
+def figure_words(name: str, value: float | str) -> tuple[str, str]:
+    """The label and the text of one of an `Output`'s figures, whose name ends in its unit."""
+    words, _, unit = name.rpartition("_")
+    writers: dict[str, Callable[[float], str]] = {"s": _time_text, "mm": length_text}
+    writers["percent"] = "{:.0f}%".format
+    if isinstance(value, str) or unit not in writers:
+        return name.replace("_", " "), str(value)
+    return words.replace("_", " "), writers[unit](value)

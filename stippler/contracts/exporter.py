@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
+from stippler.common.arrays import Array
 from stippler.contracts.source import Source
 from stippler.contracts.toolpath import Toolpath
 
@@ -118,6 +119,21 @@ class Exporter(ABC, Generic[OptionsT]):
 
     def pieces(self, toolpath: Toolpath, options: OptionsT) -> Sequence[tuple[float, float]]:
         """If it cuts the wire, the pieces as in `Toolpath.pieces`, so that previews show them."""
+        return ()
+
+    def bed_corners(self, toolpath: Toolpath, options: OptionsT) -> Array | None:
+        """Two opposite corners of the machine's bed, in a flat line's own coordinates.
+
+        The studio shows the drawing on that bed.
+        """
+        return None
+
+    def planned_speeds(self, toolpath: Toolpath, options: OptionsT) -> Sequence[Array]:
+        """The paths that the machine follows along a flat line, as rows of x, y and a speed.
+
+        Points are in the line's own coordinates, and a speed, in mm/min, is that of the move that
+        ends there. The studio colours the line by them.
+        """
         return ()
 
     def profile_from(self, source: Source) -> Output | None:

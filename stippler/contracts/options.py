@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import difflib
 import functools
+import inspect
 import math
 import numbers
 import types
@@ -78,6 +79,14 @@ def declared(options: type[Any]) -> dict[str, Option]:
     return dict(_declared(typing.cast(type, options)))
 
 
+def typed_options(options: type[Any]) -> dict[str, Option]:
+    """Those that can be typed, in the order in which to show them."""
+    # A dataclass lists inherited fields first, but its own matter more to a reader.
+    own = inspect.get_annotations(options)
+    fields = sorted(declared(options).items(), key=lambda each: each[0] not in own)
+    return {name: about for name, about in fields if about.can_be_typed}
+
+
 @functools.cache  # reading the annotations is slow, and every export checks its options
 def _declared(options: type) -> dict[str, Option]:
     hints, found = typing.get_type_hints(options), {}
@@ -120,6 +129,17 @@ def checked(
 def native(value: Any) -> Any:
     """A NumPy scalar or array as Python's own number, text or list."""
     return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+
+
+def as_typed(value: Any) -> str | bool:
+    """A checked value as it would be typed, without its unit. A switch stays true or false."""
+    if isinstance(value, units.Sheet):
+        return next(name for name, sides in units.SHEETS.items() if sides == value)
+    if isinstance(value, tuple):
+        return "x".join(str(as_typed(side)) for side in value)
+    if isinstance(value, bool):
+        return value
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def flag(*words: str) -> str:

@@ -18,7 +18,7 @@ from stippler.contracts.source import Source
 from stippler.contracts.toolpath import Layer, Toolpath, extent_of
 from stippler.errors import StipplerError
 
-VERSION = 5
+VERSION = 6
 USUAL_WIDTH_1 = 0.3  # mm: the line's width in version 1 when neither user nor machine gave one
 # The header's keys, spelled out so that a change to the dataclasses cannot change the format.
 TOOLPATH_KEYS = {
@@ -106,7 +106,12 @@ def read_saved(source: Source) -> Toolpath:
 def _packed_choices(choices: Choices) -> dict[str, Any]:
     machines = [{key: getattr(each, key) for key in MACHINE_KEYS} for each in choices.machines]
     options = {name: dict(chosen) for name, chosen in choices.options.items()}
-    return {"machines": machines, "options": options, "width_was_chosen": choices.width_was_chosen}
+    return {
+        "machines": machines,
+        "options": options,
+        "width_was_chosen": choices.width_was_chosen,
+        "settings": dict(choices.settings),
+    }
 
 
 def _options(stored: dict[str, Any]) -> dict[str, Any]:
@@ -126,7 +131,10 @@ def _unpacked_choices(stored: dict[str, Any]) -> Choices:
     if len({each.exporter for each in machines}) < len(machines):
         raise ValueError("two machines for one format")
     options = {name: _options(chosen) for name, chosen in stored["options"].items()}
-    return Choices(tuple(machines), options, bool(stored["width_was_chosen"]))
+    settings = stored.get("settings", {})  # they came with version 6
+    if not all(isinstance(each, str | bool) for each in settings.values()):
+        raise ValueError("not typed settings")
+    return Choices(tuple(machines), options, bool(stored["width_was_chosen"]), settings=settings)
 
 
 def _table(array: Array, width: int) -> Array:

@@ -34,7 +34,7 @@ def load_machine(name: str | PathLike[str]) -> Machine:
 
 
 def _read(path: Path) -> Machine:
-    return _parsed(decoded(read_bytes(path), path.name), path)
+    return parse_profile(decoded(read_bytes(path), path.name), path)
 
 
 def profile_from(source: Source) -> Output:
@@ -45,14 +45,15 @@ def profile_from(source: Source) -> Output:
             with blaming(f"The {exporter.name} exporter"):
                 output = exporter.profile_from(source)
             if output:
-                _parsed(output.data.decode(), Path(source.name))
+                parse_profile(output.data.decode(), Path(source.name))
                 return output
         except StipplerError as error:
             refusals.append(error)
     raise refusals[-1] if refusals else StipplerError(f"No plugin reads {source.name} for that.")
 
 
-def _parsed(text: str, path: Path) -> Machine:
+def parse_profile(text: str, path: Path) -> Machine:
+    """`path` only gives it its name."""
     try:
         profile = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -205,3 +205,8 @@ class Result:
     formats: list[Format]
     outputs: dict[FileKey, Output]  # empty if the job exports nothing
     warnings: list[str]  # about this run; the toolpath and the outputs have their own
+
+    @property
+    def all_warnings(self) -> list[str]:
+        of_files = (text for each in self.outputs.values() for text in each.warnings)
+        return list(dict.fromkeys([*self.warnings, *self.toolpath.warnings, *of_files]))

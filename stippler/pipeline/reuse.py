@@ -22,10 +22,10 @@ from stippler.pipeline.choose.medium import COVERAGE, swelling_to
 from stippler.pipeline.choose.remembered import foreign_texts, with_choices
 from stippler.pipeline.data import Format, Job, band_of
 from stippler.pipeline.export import check_files
-from stippler.pipeline.place.moving import placed
+from stippler.pipeline.place.moving import placed, turned_line
 from stippler.pipeline.place.widths import with_range
 from stippler.pipeline.scale import placement_of_toolpath, with_size
-from stippler.pipeline.turning import Turn, turned_line
+from stippler.pipeline.turning import Turn
 
 PLACING = ("size", "page", "margin", "rotate", "mirror")
 CHANGEABLE = (*PLACING, "line_width", "max_width", "struts", "material")

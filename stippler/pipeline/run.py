@@ -17,7 +17,7 @@ from stippler.pipeline.place import place
 from stippler.pipeline.plan import make_plan
 from stippler.pipeline.read import read
 from stippler.pipeline.reuse import reuse
-from stippler.pipeline.solve import solve_lines
+from stippler.pipeline.solve import Solver, solve_lines
 from stippler.pipeline.stand import stand
 
 STAGES = (0.05, 0.87, 0.08)  # the usual shares of the time before, in and after solving
@@ -29,16 +29,24 @@ def run(
     job: Job,
     progress: Progress = lambda _: None,
     on_accepted: Callable[[list[Format]], None] = lambda _: None,
+    solver: Solver = solve_lines,
 ) -> Result:
     """Everything that can be refused is refused before solving.
 
     `on_accepted` is told the formats at that point, so that a caller can check where they will go.
+    A caller's own `solver` may show a draft first, or remember what it has solved.
     """
-    return reported(lambda own: _run(source, job, parts(own, STAGES)[1], on_accepted), progress)
+    return reported(
+        lambda own: _run(source, job, parts(own, STAGES)[1], on_accepted, solver), progress
+    )
 
 
 def _run(
-    source: Source, job: Job, progress: Progress, on_accepted: Callable[[list[Format]], None]
+    source: Source,
+    job: Job,
+    progress: Progress,
+    on_accepted: Callable[[list[Format]], None],
+    solver: Solver,
 ) -> Result:
     reading = read(source, job)
     if isinstance(reading.content, Toolpath):  # a saved result, which needs no solving
@@ -53,7 +61,7 @@ def _run(
         del reading  # a large mesh would otherwise stay in memory while solving
         formats = setup.formats
         on_accepted(formats)
-        solutions = solve_lines(plan, progress)
+        solutions = solver(plan, progress)
         toolpath = place(solutions, plan)
     toolpath, too_few = stand(toolpath, job, formats)
     toolpath, differing = with_pieces(toolpath, formats)

@@ -1,6 +1,7 @@
 """The sixth stage: the engine's curve for each pen."""
 
 import importlib
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -13,6 +14,8 @@ from stippler.pipeline.plan.refusals import wire_misfit
 
 SHORTER = (1, 0.75, 0.55, 0.4)  # shares of a length that nobody asked for, tried until a wire fits
 SCIPY_PARTS = ("fft", "linalg", "ndimage", "sparse.csgraph", "spatial")
+
+Solver = Callable[[Plan, Progress], list[Solution]]
 
 
 @one_blas_thread()

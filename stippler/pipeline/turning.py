@@ -1,5 +1,6 @@
 """`--rotate` and `--mirror`: the same turn for pixels, points, meshes and solved lines."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -7,10 +8,7 @@ import numpy as np
 
 from stippler.common.arrays import Array
 from stippler.contracts.content import Mesh
-from stippler.contracts.toolpath import Toolpath, goes_round
-from stippler.errors import StipplerError
 from stippler.host.settings import Settings
-from stippler.pipeline.place.moving import moved
 
 Side = TypeVar("Side")
 
@@ -25,6 +23,22 @@ class Turn:
     @classmethod
     def of(cls, settings: Settings) -> "Turn":
         return cls(settings.rotate // 90, settings.mirror)
+
+    @classmethod
+    def typed(cls, settings: Mapping[str, object]) -> "Turn":
+        degrees = {"90": 1, "180": 2, "270": 3}
+        return cls(degrees.get(str(settings.get("rotate")), 0), settings.get("mirror") is True)
+
+    def as_typed(self) -> dict[str, str | bool]:
+        return {"rotate": str(90 * self.quarters), "mirror": self.mirror}
+
+    def then(self, other: "Turn") -> "Turn":
+        """In a mirror, a turn goes the other way."""
+        more = -other.quarters if self.mirror else other.quarters
+        return Turn((self.quarters + more) % 4, self.mirror != other.mirror)
+
+    def undone(self) -> "Turn":
+        return self if self.mirror else Turn(-self.quarters % 4, False)
 
     def __bool__(self) -> bool:
         return bool(self.quarters or self.mirror)
@@ -56,33 +70,3 @@ class Turn:
             uv=None if mesh.paint.uv is None else mesh.paint.uv[:, ::-1],
         )
         return replace(mesh, faces=np.ascontiguousarray(mesh.faces[:, ::-1]), paint=paint)
-
-
-def turned_line(toolpath: Toolpath, turn: Turn) -> Toolpath:
-    """A solved line, together with its page."""
-    if not turn:
-        return toolpath
-    has_seam = goes_round(np.array((toolpath.flat or toolpath).size), toolpath.wraps)
-    if not toolpath.physical or (has_seam and turn.quarters % 2):
-        flag = "--mirror" if not turn.quarters else f"--rotate {90 * turn.quarters}"
-        raise StipplerError(
-            f"{flag} cannot change a line on {toolpath.manifold} that is already solved. "
-            "Draw it anew."
-        )
-    if toolpath.flat:
-        # Longitude is reversed by y, and latitude by z.
-        flips = [False, bool(turn.quarters) != turn.mirror, bool(turn.quarters)]
-        globe = moved(toolpath, lambda rows: np.where(flips, toolpath.size - rows, rows))
-        return replace(globe, flat=_turned(toolpath.flat, turn))
-    return _turned(toolpath, turn)
-
-
-def _turned(toolpath: Toolpath, turn: Turn) -> Toolpath:
-    size = toolpath.size
-    return replace(
-        moved(toolpath, lambda rows: turn.points(rows, size)),
-        size=turn.sides(size),
-        margin=turn.sides(toolpath.margin),
-        relief=None if toolpath.relief is None else turn.grid(toolpath.relief),
-        mesh=toolpath.mesh and turn.mesh(toolpath.mesh, size),
-    )

@@ -1,16 +1,18 @@
 """The machines and options that a line carries with it, into saved results too."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from stippler.contracts.choices import Choices
 from stippler.contracts.exporter import Exporter
-from stippler.contracts.options import checked, declared, without_unset
+from stippler.contracts.options import as_typed, checked, declared, without_unset
 from stippler.contracts.toolpath import Toolpath
 from stippler.host.profiles import nearest_profile
 from stippler.host.registry import installed
+from stippler.host.settings import Settings
 from stippler.pipeline.data import Format, Job
+from stippler.pipeline.turning import Turn
 
 
 def with_choices(
@@ -36,9 +38,24 @@ def with_choices(
         {name: chosen for name, chosen in options.items() if chosen},
         width_was_chosen,
         {name: texts for name, texts in foreign.items() if texts},
+        _settings_after(before.settings, job),
     )
     machine = job.machine.name if job.machine else toolpath.machine
     return replace(toolpath, choices=choices, machine=machine)
+
+
+def _settings_after(before: Mapping[str, str | bool], job: Job) -> dict[str, str | bool]:
+    """Those that would draw the line from its source, once this job has changed it."""
+    settings, usual = dict(before), vars(Settings())
+    if job.settings.page:
+        settings.pop("size", None)
+    if job.settings.size or job.settings.page or job.settings.margin is not None:
+        settings = {name: each for name, each in settings.items() if name not in ("page", "margin")}
+    turn = Turn.typed(before).then(Turn.of(job.settings))
+    now = replace(job.settings, style=job.style)
+    changed = {name: each for name, each in vars(now).items() if each != usual[name]}
+    settings |= {name: as_typed(each) for name, each in changed.items()} | turn.as_typed()
+    return {name: each for name, each in settings.items() if each != as_typed(usual.get(name))}
 
 
 def _drives_a_machine(exporter: Exporter[Any]) -> bool:

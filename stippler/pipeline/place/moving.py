@@ -1,4 +1,4 @@
-"""A toolpath at another scale, on a page, or within the disc of a round table."""
+"""A toolpath at another scale, on a page, turned, or within the disc of a round table."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from stippler.common.arrays import Array, norms
-from stippler.contracts.toolpath import Toolpath, extent_of, margin_of
+from stippler.contracts.toolpath import Toolpath, extent_of, goes_round, margin_of
+from stippler.errors import StipplerError
 from stippler.pipeline.data import Disc, Placement
+from stippler.pipeline.turning import Turn
 
 
 def placed(toolpath: Toolpath, placement: Placement) -> Toolpath:
@@ -75,3 +77,33 @@ def on_disc(toolpath: Toolpath, disc: Disc) -> Toolpath:
         relief = relief[::-1][np.ix_(y, x)][::-1]
     size = (2 * disc.radius,) * 2
     return replace(moved(toolpath, inside), size=size, margin=(), relief=relief)
+
+
+def turned_line(toolpath: Toolpath, turn: Turn) -> Toolpath:
+    """A solved line, together with its page."""
+    if not turn:
+        return toolpath
+    has_seam = goes_round(np.array((toolpath.flat or toolpath).size), toolpath.wraps)
+    if not toolpath.physical or (has_seam and turn.quarters % 2):
+        flag = "--mirror" if not turn.quarters else f"--rotate {90 * turn.quarters}"
+        raise StipplerError(
+            f"{flag} cannot change a line on {toolpath.manifold} that is already solved. "
+            "Draw it anew."
+        )
+    if toolpath.flat:
+        # Longitude is reversed by y, and latitude by z.
+        flips = [False, bool(turn.quarters) != turn.mirror, bool(turn.quarters)]
+        globe = moved(toolpath, lambda rows: np.where(flips, toolpath.size - rows, rows))
+        return replace(globe, flat=_turned(toolpath.flat, turn))
+    return _turned(toolpath, turn)
+
+
+def _turned(toolpath: Toolpath, turn: Turn) -> Toolpath:
+    size = toolpath.size
+    return replace(
+        moved(toolpath, lambda rows: turn.points(rows, size)),
+        size=turn.sides(size),
+        margin=turn.sides(toolpath.margin),
+        relief=None if toolpath.relief is None else turn.grid(toolpath.relief),
+        mesh=toolpath.mesh and turn.mesh(toolpath.mesh, size),
+    )

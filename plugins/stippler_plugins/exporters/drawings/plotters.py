@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from stippler.plugin import (
+    Array,
     StipplerError,
     Toolpath,
     bounds_of,
@@ -51,6 +52,16 @@ def check(toolpath: Toolpath, options: PlotterOptions) -> None:
         eggs.check(toolpath, options.egg)
     elif options.plotter and options.bed:
         _check_travel(toolpath, options.bed)
+
+
+def bed_corners(toolpath: Toolpath, options: PlotterOptions) -> Array | None:
+    """As `_check_travel` lays the page on an AxiDraw."""
+    if options.plotter != "axidraw" or not options.bed:
+        return None
+    (width, height), (across, down) = toolpath.size, options.bed
+    if height > width:
+        return np.array([[width - down, height - across], [width, height]])
+    return np.array([[0, height - down], [across, height]])
 
 
 def _check_travel(toolpath: Toolpath, bed: tuple[float, ...]) -> None:

@@ -96,6 +96,9 @@ class Svg(Exporter[SvgOptions]):
             reasons["centre_line"] = "a line of one width is always written as its centre"
         return reasons
 
+    def bed_corners(self, toolpath: Toolpath, options: SvgOptions) -> Array | None:
+        return plotters.bed_corners(toolpath, options)
+
     def export(self, toolpath: Toolpath, options: SvgOptions) -> Output:
         if toolpath.dimension == 3:
             toolpath = seen(toolpath, options.view)

@@ -57,6 +57,12 @@ def page_corner(size: tuple[float, ...], options: GcodeOptions) -> Array:
     return np.asarray(corner + (options.offset or 0))
 
 
+def corners_round(toolpath: Toolpath, options: GcodeOptions) -> Array:
+    """Those of the bed, measured from the page."""
+    on_page = _whole_bed(options) - page_corner(toolpath.size, options)
+    return np.asarray(on_page * directions(options))
+
+
 def moved(rows: Array, signs: Array, corner: Array, has_arcs: bool = False) -> Array:
     """Rows of x, y and anything more. A mirror makes each arc bend the other way."""
     rows = np.column_stack([rows[:, :2] * signs + corner, rows[:, 2:]])

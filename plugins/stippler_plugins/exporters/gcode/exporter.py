@@ -5,10 +5,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
 
-from stippler.plugin import Exporter, Needs, Output, StipplerError, Toolpath
+from stippler.plugin import Array, Exporter, Needs, Output, StipplerError, Toolpath
 from stippler_plugins.exporters.bender.options import bender_needs
 from stippler_plugins.exporters.bender.plan import pieces_to_show
-from stippler_plugins.exporters.gcode import bender, effects, flat, printer, swelling, texts
+from stippler_plugins.exporters.gcode import (
+    bed,
+    bender,
+    effects,
+    flat,
+    printer,
+    speeds,
+    swelling,
+    texts,
+)
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 
 OptionsT = TypeVar("OptionsT", bound=GcodeOptions)
@@ -49,6 +58,13 @@ class GcodeExporter(Exporter[OptionsT]):
 
     def pieces(self, toolpath: Toolpath, options: OptionsT) -> list[tuple[float, float]]:
         return pieces_to_show(toolpath, options) if options.tool == "bender" else []
+
+    def bed_corners(self, toolpath: Toolpath, options: OptionsT) -> Array | None:
+        has_bed = options.tool != "bender" and not options.rotary
+        return bed.corners_round(toolpath, options) if has_bed else None
+
+    def planned_speeds(self, toolpath: Toolpath, options: OptionsT) -> list[Array]:
+        return speeds.planned(toolpath, options)
 
     def export(self, toolpath: Toolpath, options: OptionsT) -> Output:
         writers = {"printer": printer.write, "bender": bender.write}

@@ -41,8 +41,8 @@ def _has_arcs(toolpath: Toolpath, options: GcodeOptions) -> bool:
     return options.arcs and toolpath.smooth and rotary.follows_surface(options)
 
 
-def _paths(layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
-    """In the machine's coordinates."""
+def fitted_paths(layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
+    """Rows of x and y, then the curvature if there are arcs, then the width if it swells."""
     arcs = _has_arcs(toolpath, options)
     if arcs:
         paths = fitting.fit_arcs(toolpath, options.tolerance, layer, widths=True)
@@ -50,6 +50,12 @@ def _paths(layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> list[Arra
         paths = fitting.fit_chords(toolpath, options.tolerance, layer, gentle=True, widths=True)
     if options.tool == "laser":  # under M4 a beam at rest is dark
         paths = [_burnt_dot(path[0], toolpath, arcs) if len(path) == 1 else path for path in paths]
+    return paths
+
+
+def _paths(layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
+    """In the machine's coordinates."""
+    paths, arcs = fitted_paths(layer, toolpath, options), _has_arcs(toolpath, options)
     if options.rotary:
         return [rotary.on_machine(path, toolpath, options, arcs) for path in paths]
     signs, corner = bed.directions(options), bed.page_corner(toolpath.size, options)

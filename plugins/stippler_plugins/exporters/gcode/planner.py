@@ -10,6 +10,7 @@ from stippler_plugins.exporters.gcode.options import GcodeOptions
 
 LINK_USE = 0.8  # of the serial link's rate that a sender reaches
 RARELY = 2  # per cent of a stroke in which the firmware may fall behind without a warning
+SHOWN_WITHIN = 0.01  # mm by which a preview's chords may stray from an arc
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,10 @@ class Plan:
     length: float
     lookahead_feed: float  # the most, in mm/min, at which the planned moves suffice to stop
     link_feed: float  # the most that the serial link keeps up with
+    # Of each block that the firmware plans. Places are complex numbers.
+    chords: Array
+    half_sweeps: Array
+    feeds: Array  # its mean, in mm/min
 
 
 def move_time(distance: float, feed: float, options: GcodeOptions) -> float:
@@ -75,7 +80,7 @@ def plan(points: Array, curvatures: Array, size: int, options: GcodeOptions) -> 
         # Such a firmware knows no bends: it limits only the corners between its chords.
         chords, move = _as_grbl_cuts(places[:-1], chords, half_sweeps, options.arc_tolerance)
         if not len(chords):
-            return Plan(0.0, 0.0, np.inf, np.inf)
+            return Plan(0.0, 0.0, np.inf, np.inf, chords, chords.real, chords.real)
         lengths, sendable = abs(chords), sendable[move]
         curvatures = half_sweeps = np.zeros(len(chords))
         acceleration = options.acceleration * _both_axes(chords)
@@ -102,5 +107,17 @@ def plan(points: Array, curvatures: Array, size: int, options: GcodeOptions) -> 
         least = np.percentile(squared, RARELY, method="inverted_cdf", weights=lengths)
         return 60 * float(np.sqrt(least))
 
-    seconds = float(np.sum(lengths / top + lost))
-    return Plan(seconds, float(lengths.sum()), usual(stoppable), usual(sendable))
+    times = lengths / top + lost
+    blocks = chords, half_sweeps, 60 * lengths / times
+    return Plan(
+        float(times.sum()), float(lengths.sum()), usual(stoppable), usual(sendable), *blocks
+    )
+
+
+def feeds_along(start: Array, plan: Plan) -> Array:
+    """Rows of x, y and the feed of the move that ends there, with any arcs cut into chords."""
+    first = start[:2] @ [1, 1j]
+    starts = first + np.cumsum(plan.chords) - plan.chords
+    chords, block = _as_grbl_cuts(starts, plan.chords, plan.half_sweeps, SHOWN_WITHIN)
+    places = first + np.r_[0, np.cumsum(chords)]
+    return np.column_stack([places.real, places.imag, np.r_[0, plan.feeds[block]]])

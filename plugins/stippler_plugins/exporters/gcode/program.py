@@ -34,6 +34,7 @@ class GcodeProgram:
         self._at_full_feed = self._as_planned = 0.0  # seconds along the line
         self._safe_feeds = {"look-ahead": np.inf, "serial link": np.inf}
         self.position = np.zeros(2)
+        self._last_plan: planner.Plan | None = None
 
     def _length(self, value: float) -> str:
         return number(value / self._unit, self._decimals)
@@ -129,7 +130,7 @@ class GcodeProgram:
         text = self._moves(code + pattern, np.column_stack(columns), points, rise)
         text = text.replace(f" I{digits} J{digits}" % (0, 0), "")
         self._chunks.append(text)
-        plan = planner.plan(points, curvatures, len(text), self.options)
+        plan = self._last_plan = planner.plan(points, curvatures, len(text), self.options)
         seconds = plan.seconds
         if heights is not None:  # the feed is measured along the slope
             steps = norms(np.diff(points, axis=0))
@@ -172,6 +173,11 @@ def using(program: GcodeProgram, options: GcodeOptions) -> Iterator[None]:
     usual, program.options = program.options, options
     yield
     program.options = usual
+
+
+def last_plan(program: GcodeProgram) -> planner.Plan | None:
+    """That of the last stroke which the program has followed."""
+    return program._last_plan
 
 
 def _arcs(points: Array, curvatures: Array) -> tuple[Array, Array]:

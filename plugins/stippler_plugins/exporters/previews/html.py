@@ -5,7 +5,9 @@ import html
 import json
 import math
 import string
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from stippler.plugin import (
     STRUT_WIDTH,
     Array,
     Exporter,
+    Layer,
     Needs,
     NoOptions,
     Toolpath,
@@ -21,10 +24,16 @@ from stippler.plugin import (
     size_text,
 )
 from stippler_plugins.exporters import fitting
-from stippler_plugins.exporters.previews.pieces import cut_list, joints_of, layers_of_pieces
+from stippler_plugins.exporters.previews.pieces import (
+    cut_list,
+    cuts_of,
+    joints_of,
+    layers_of_pieces,
+)
 
-PAGE = Path(__file__).with_name("viewer.html")
-SCRIPT = Path(__file__).with_name("viewer.js")
+VIEWER = Path(__file__).with_name("viewer")
+SCRIPTS = ("line.js", "flat.js", "solid.js", "viewer.js")
+WIRE_COLOUR = "#964e22"  # copper, for a line in space that has no colours of its own
 FINENESS = 20  # the line's width over how far its chords stray, which no zoom then shows
 
 
@@ -36,6 +45,7 @@ class Html(Exporter[NoOptions]):
     name = "html"
     suffix = ".html"
     description = "It is one offline page on which to zoom, turn and play the line."
+    default_for = ("studio",)
 
     def needs(self, options: NoOptions) -> Needs:
         return Needs(dimensions=(3, 2), stock="none")
@@ -43,36 +53,29 @@ class Html(Exporter[NoOptions]):
     def width_rate(self, options: NoOptions, least: float, most: float) -> float:
         return math.inf
 
-    def export(self, toolpath: Toolpath, options: NoOptions) -> bytes:
+    def script(self) -> str:
+        """It defines `Viewer`, which shows a `scene`. The studio asks for both."""
+        return "\n".join((VIEWER / name).read_text("utf-8") for name in SCRIPTS)
+
+    def scene(self, toolpath: Toolpath) -> dict[str, Any]:
         is_cut = bool(toolpath.pieces) and len(toolpath.strokes) == 1
-        layers, pieces = [], layers_of_pieces(toolpath) if is_cut else []
-        for layer in pieces or toolpath.layers:
-            lines = list(layer.strokes)
-            if not layer.tints:  # which belong to the points
-                tolerance = (toolpath.max_width or toolpath.line_width) / FINENESS
-                lines = fitting.fit_chords(
-                    toolpath, tolerance / (1 + bool(layer.widths)), layer, widths=True
-                )
-            rows = np.concatenate(lines)
-            layers.append(
-                {
-                    "colour": layer.colour,
-                    "points": _encoded(rows[:, : toolpath.dimension], "<f4"),
-                    "widths": layer.widths and _encoded(rows[:, -1], "<f4"),
-                    "counts": [len(line) for line in lines],
-                    "tints": layer.tints and _encoded(np.concatenate(layer.tints) * 255, "u1"),
-                }
-            )
-        scene = {
+        pieces = layers_of_pieces(toolpath) if is_cut else []
+        layers = pieces or list(toolpath.layers)
+        if toolpath.dimension == 3 and len(layers) == 1 and not pieces:
+            layers = [replace(layers[0], colour=WIRE_COLOUR)]
+        return {
             "size": toolpath.size,
             "width": toolpath.line_width,
             "background": toolpath.background,
-            "layers": layers,
+            "layers": [_layer(each, toolpath) for each in layers],
             "joints": joints_of(pieces, toolpath) if pieces else [],
+            "cuts": cuts_of(toolpath) if pieces else [],
             "struts": [] if toolpath.struts is None else toolpath.struts.round(3).tolist(),
             "strutWidth": STRUT_WIDTH * toolpath.line_width,
         }
-        widths = (toolpath.line_width, toolpath.max_width)
+
+    def export(self, toolpath: Toolpath, options: NoOptions) -> bytes:
+        scene, widths = self.scene(toolpath), (toolpath.line_width, toolpath.max_width)
         facts = {
             "Size": size_text(toolpath.size),
             "Length": length_text(toolpath.length),
@@ -82,13 +85,30 @@ class Html(Exporter[NoOptions]):
         }
         if toolpath.struts is not None:
             facts["Struts"] = str(len(toolpath.struts))
-        page = string.Template(PAGE.read_text("utf-8")).substitute(
+        page = string.Template((VIEWER / "page.html").read_text("utf-8")).substitute(
             title=html.escape(printable(toolpath.title)),
             facts="".join(
                 f"<dt>{key}<dd>{html.escape(printable(text))}" for key, text in facts.items()
             ),
-            cut_list=cut_list(toolpath) if pieces else "",
+            cut_list=cut_list(scene["cuts"]) if scene["cuts"] else "",
             scene=json.dumps(scene).replace("<", "\\u003c"),
-            script=SCRIPT.read_text("utf-8"),
+            script=self.script() + (VIEWER / "page.js").read_text("utf-8"),
         )
         return page.encode()
+
+
+def _layer(layer: Layer, toolpath: Toolpath) -> dict[str, Any]:
+    lines = list(layer.strokes)
+    if not layer.tints:  # which belong to the points
+        tolerance = (toolpath.max_width or toolpath.line_width) / FINENESS
+        lines = fitting.fit_chords(
+            toolpath, tolerance / (1 + bool(layer.widths)), layer, widths=True
+        )
+    rows = np.concatenate(lines)
+    return {
+        "colour": layer.colour,
+        "points": _encoded(rows[:, : toolpath.dimension], "<f4"),
+        "widths": layer.widths and _encoded(rows[:, -1], "<f4"),
+        "counts": [len(line) for line in lines],
+        "tints": layer.tints and _encoded(np.concatenate(layer.tints) * 255, "u1"),
+    }

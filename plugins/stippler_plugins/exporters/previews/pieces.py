@@ -37,16 +37,24 @@ def joints_of(pieces: list[Layer], toolpath: Toolpath) -> list[list[float]]:
     return joints if is_closed(toolpath.strokes[0]) else [*joints, toolpath.strokes[0][-1].tolist()]
 
 
-def cut_list(toolpath: Toolpath) -> str:
-    """As HTML. It holds only numbers."""
+def cuts_of(toolpath: Toolpath) -> list[dict[str, str]]:
+    """For each piece, its colour, the length to cut in mm, and its two joints."""
     count = len(toolpath.pieces)
     joints = count + (not is_closed(toolpath.strokes[0]))
-    rows = "".join(
-        f'<tr><th><label><input type="checkbox"><i style="background: {colour}"></i>{number}'
-        f"</label><td>{length:.1f}<td>{number} to {number % joints + 1}"
+    return [
+        {"colour": colour, "length": f"{length:.1f}", "ends": f"{number} to {number % joints + 1}"}
         for number, (colour, (_, length)) in enumerate(
             zip(_colours(count), toolpath.pieces, strict=True), 1
         )
+    ]
+
+
+def cut_list(cuts: list[dict[str, str]]) -> str:
+    """As HTML. It holds only numbers."""
+    rows = "".join(
+        f'<tr><th><label><input type="checkbox"><i style="background: {cut["colour"]}"></i>{number}'
+        f"</label><td>{cut['length']}<td>{cut['ends']}"
+        for number, cut in enumerate(cuts, 1)
     )
     return (
         "<aside><table><caption>Cut list. Tick pieces to see them alone.</caption>"

@@ -1,0 +1,77 @@
+// A line in space. Far sheets are painted first and paler, which is all the depth that a wire needs.
+
+const SHEETS = 24;
+const UNTICKED = 0.1;  // the strength of the pieces that are not chosen
+const TAG = 9;  // the radius of a joint's number, in pixels
+const WHILE_TURNING = 6000;  // segments; a longer line is painted roughly until it rests
+const STRUT_COLOUR = [150, 78, 34];
+
+class SolidPainter {
+  fit(size, canvas) {
+    return 1.1 * Math.min(canvas.width, canvas.height) / Math.hypot(...size);
+  }
+
+  // Returns whether there is more to paint.
+  paint(viewer, pen, scale, project, limit) {
+    const {scene, line, canvas, chosen} = viewer, stock = rgb(scene.background);
+    const stride = viewer.isMoving ? Math.ceil(line.count / WHILE_TURNING) : 1;
+    const sheets = this.sheets(scene, line, project, limit, stride);
+    const isShown = piece => !chosen.size || chosen.has(piece), isTrue = viewer.trueView || chosen.size;
+    Object.assign(pen, {fillStyle: scene.background, lineCap: "round", lineJoin: "round"});
+    pen.fillRect(0, 0, canvas.width, canvas.height);
+    for (const shown of [false, true]) {
+      sheets.forEach((sheet, level) => sheet.forEach((path, {colour, width, layer}) => {
+        if (isShown(layer) !== shown) return;
+        // The true view tells depth by shade alone, so the far side stays as strong as the near.
+        const shade = isTrue ? 0.55 + 0.45 * level / SHEETS : 1;
+        const strength = !shown ? UNTICKED : isTrue ? 1 : 0.12 + 0.88 * (level / SHEETS) ** 1.3;
+        pen.strokeStyle = `rgb(${colour.map((value, at) => stock[at] + (value * shade - stock[at]) * strength)})`;
+        pen.lineWidth = width * scale;
+        pen.stroke(path);
+      }));
+    }
+    this.paintJoints(pen, scene.joints, project, isShown);
+    return stride > 1;
+  }
+
+  // From far to near, a path for each nib.
+  sheets(scene, line, project, limit, stride) {
+    const sheets = Array.from({length: SHEETS + 1}, () => new Map());
+    let last = null, from = null;
+    const add = (start, end, nib) => {
+      const sheet = sheets[Math.round(end[2] * SHEETS)];
+      const path = sheet.get(nib) ?? sheet.set(nib, new Path2D()).get(nib);
+      if (path !== last || start !== from) path.moveTo(start[0], start[1]);
+      path.lineTo(end[0] + 0.01, end[1]);  // a dot needs a length
+      [last, from] = [path, end];
+    };
+    for (let at = 0; at < limit; at++) {
+      const opens = line.opens[at];
+      if (!(opens || line.opens[at + 1] || at % stride === 0)) continue;
+      const end = project(line.point(at));
+      add(opens ? end : from, end, line.nibs[line.nibOf[at]]);
+    }
+    const nib = {colour: STRUT_COLOUR, width: scene.strutWidth};
+    for (const ends of limit === line.count ? scene.struts : []) add(...ends.map(project), nib);
+    return sheets;
+  }
+
+  // Each joint's number, the nearest on top. Piece n runs from joint n to the next.
+  paintJoints(pen, joints, project, isShown) {
+    const count = joints.length, radius = TAG * devicePixelRatio;
+    const tags = joints.map((place, joint) => [...project(place), joint])
+      .filter(([, , , joint]) => isShown(joint) || isShown((joint + count - 1) % count));
+    Object.assign(pen, {font: `${1.25 * radius}px system-ui, sans-serif`, textAlign: "center",
+                        textBaseline: "middle", lineWidth: devicePixelRatio});
+    for (const [x, y, nearness, joint] of tags.sort((a, b) => a[2] - b[2])) {
+      pen.strokeStyle = nearness < 0.5 ? "#888" : "#222";
+      pen.fillStyle = "#fff";
+      pen.beginPath();
+      pen.arc(x, y, radius, 0, 2 * Math.PI);
+      pen.fill();
+      pen.stroke();
+      pen.fillStyle = pen.strokeStyle;
+      pen.fillText(joint + 1, x, y);
+    }
+  }
+}

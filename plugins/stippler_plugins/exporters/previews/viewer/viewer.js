@@ -1,0 +1,170 @@
+// Shows a scene on a canvas, to move, zoom, turn and play. The HTML file and the studio both use it.
+
+const HOME = {azimuth: 0.61, elevation: 0.35, zoom: 1, x: 0, y: 0};
+const PLAY_SECONDS = 30;
+const REST = 120;  // ms without a move, after which the view is painted sharply
+const KEY_STEP = 40;  // pixels
+const ARROWS = {ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1]};
+
+const within = (value, low, high) => Math.min(Math.max(value, low), high);
+
+class Viewer {
+  scene = null;
+  view = {...HOME};
+  share = 1;  // of the line that is drawn
+  playing = false;
+  trueView = false;
+  chosen = new Set();  // the pieces to show alone
+  isBusy = false;  // whether another frame is due
+  // A page may paint under and over the line, given the pen, the scale and the projection.
+  under = () => {};
+  over = () => {};
+  onframe = () => {};
+
+  constructor(canvas) {
+    Object.assign(this, {canvas, pen: canvas.getContext("2d"), lastMove: -Infinity, lastFrame: 0});
+    new ResizeObserver(() => this.scene && this.moved()).observe(canvas);
+    this.listen(canvas);
+  }
+
+  get isSolid() { return this.scene.size.length === 3; }
+  get isMoving() { return performance.now() - this.lastMove < REST; }
+
+  // A flat line of the same size replaces the one before only when it is painted in full.
+  show(scene) {
+    const [before, now] = [this.scene?.size ?? [], scene.size];
+    if (before.length !== now.length) this.view = {...HOME};
+    if (String(before) !== String(now)) this.painter = now.length === 3 ? new SolidPainter() : new FlatPainter();
+    Object.assign(this, {scene, line: new Line(scene)});
+    this.update();
+  }
+
+  set(changes) {
+    Object.assign(this, changes);
+    this.update();
+  }
+
+  togglePlay() {
+    this.set({playing: !this.playing, share: this.share < 1 ? this.share : 0, lastFrame: performance.now()});
+  }
+
+  reset() { this.set({view: {...HOME}}); }
+
+  // Brings a box of the page (left, bottom, right and top, in mm) into view.
+  frameBox([left, bottom, right, top]) {
+    const {size} = this.scene, scale = this.painter.fit([right - left, top - bottom], this.canvas);
+    const x = scale * (size[0] - left - right) / 2, y = scale * (bottom + top - size[1]) / 2;
+    this.set({view: {...HOME, zoom: scale / this.painter.fit(size, this.canvas), x, y}});
+  }
+
+  // About a place that is measured in pixels from the middle of the canvas.
+  zoomBy(factor, x = 0, y = 0) {
+    const {view} = this, allowed = within(view.zoom * factor, Math.min(0.05, view.zoom), 200) / view.zoom;
+    view.zoom *= allowed;
+    view.x += (x * devicePixelRatio - view.x) * (1 - allowed);
+    view.y += (y * devicePixelRatio - view.y) * (1 - allowed);
+    this.moved();
+  }
+
+  dragBy(x, y, shifts) {
+    const {view} = this;
+    if (this.isSolid && !shifts) {
+      view.azimuth -= x / 150;
+      view.elevation = within(view.elevation + y / 150, -Math.PI / 2, Math.PI / 2);
+    } else {
+      view.x += x * devicePixelRatio;
+      view.y += y * devicePixelRatio;
+    }
+    this.moved();
+  }
+
+  moved() { this.set({lastMove: performance.now()}); }
+
+  listen(canvas) {
+    const fingers = new Map();
+    const fromMiddle = ({clientX, clientY}) => {
+      const {left, top, width, height} = canvas.getBoundingClientRect();
+      return [clientX - left - width / 2, clientY - top - height / 2];
+    };
+    const on = (type, act) => canvas.addEventListener(type, event => this.scene && act(event), {passive: false});
+    on("pointerdown", event => {
+      fingers.set(event.pointerId, event);
+      canvas.setPointerCapture(event.pointerId);
+    });
+    on("lostpointercapture", event => fingers.delete(event.pointerId));
+    on("pointermove", event => {
+      const before = fingers.get(event.pointerId);
+      if (!before) return;
+      fingers.set(event.pointerId, event);
+      const other = [...fingers.values()].find(each => each !== event), count = fingers.size;
+      const gap = finger => Math.hypot(finger.clientX - other.clientX, finger.clientY - other.clientY) || 1;
+      this.dragBy((event.clientX - before.clientX) / count, (event.clientY - before.clientY) / count, event.shiftKey || other);
+      if (other) this.zoomBy(gap(event) / gap(before), ...fromMiddle(event));
+    });
+    on("wheel", event => {
+      event.preventDefault();
+      // Some browsers count a wheel in lines, and all send a pinch on a touchpad with Ctrl.
+      this.zoomBy(Math.exp(-event.deltaY / (event.deltaMode ? 15 : event.ctrlKey ? 200 : 500)), ...fromMiddle(event));
+    });
+    on("dblclick", () => this.reset());
+    on("keydown", event => {
+      const way = ARROWS[event.key], factor = {"+": 1.25, "=": 1.25, "-": 0.8}[event.key];
+      if (event.ctrlKey || event.metaKey || event.altKey || !(way || factor || event.key === "0")) return;
+      event.preventDefault();
+      if (way) this.dragBy(KEY_STEP * way[0], KEY_STEP * way[1], event.shiftKey);
+      else if (factor) this.zoomBy(factor);
+      else this.reset();
+    });
+  }
+
+  // The pixels to a mm, and a function from a point to its pixel and its nearness from 0 to 1.
+  projection() {
+    const {canvas, view, isSolid} = this, [width, height, depth = 0] = this.scene.size;
+    const scale = this.painter.fit(this.scene.size, canvas) * view.zoom, reach = Math.hypot(width, height, depth);
+    const left = canvas.width / 2 + view.x, top = canvas.height / 2 + view.y;
+    const ca = Math.cos(view.azimuth), sa = Math.sin(view.azimuth);
+    const ce = Math.cos(view.elevation), se = Math.sin(view.elevation);
+    // A page starts on a whole pixel, or its bitmap would be blurred.
+    const pageLeft = Math.round(left - scale * width / 2), pageTop = Math.round(top - scale * height / 2);
+    return [scale, point => {
+      if (!isSolid) return [pageLeft + scale * point[0], pageTop + scale * (height - point[1]), 1];
+      const x = point[0] - width / 2, y = point[1] - height / 2, z = point[2] - depth / 2, away = y * ca - x * sa;
+      const nearness = within(0.5 + 1.5 * (z * se - away * ce) / reach, 0, 1);
+      return [left + scale * (x * ca + y * sa), top - scale * (away * se + z * ce), nearness];
+    }];
+  }
+
+  // Returns whether there is more to paint.
+  paint() {
+    const {canvas, pen, line} = this;
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map(side => Math.round(side * devicePixelRatio));
+    if (!(this.scene && width && height)) return false;
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, {width, height});
+    pen.clearRect(0, 0, width, height);
+    const [scale, project] = this.projection(), limit = line.passed(this.share);
+    this.under(pen, scale, project);
+    const hasMore = this.painter.paint(this, pen, scale, project, limit);
+    this.over(pen, scale, project);
+    if (limit < line.count) {
+      const [x, y] = project(line.point(Math.max(limit - 1, 0)));
+      pen.fillStyle = "#e0202a";
+      pen.beginPath();
+      pen.arc(x, y, Math.max(5 * devicePixelRatio, this.scene.width * scale), 0, 2 * Math.PI);
+      pen.fill();
+    }
+    return hasMore;
+  }
+
+  frame(now) {
+    if (this.playing) this.share = Math.min(this.share + Math.max(now - this.lastFrame, 0) / 1000 / PLAY_SECONDS, 1);
+    this.playing &&= this.share < 1;
+    Object.assign(this, {lastFrame: now, isBusy: false});
+    if (this.paint() || this.playing) this.update();
+    this.onframe();
+  }
+
+  update() {
+    if (!this.isBusy) requestAnimationFrame(now => this.frame(now));
+    this.isBusy = true;
+  }
+}

@@ -1,0 +1,52 @@
+"""A quick, coarser line of the same tones, to look at while the real one is solved."""
+
+import math
+from dataclasses import replace
+
+from stippler.common.progress import unheard
+from stippler.contracts.toolpath import Toolpath
+from stippler.engine.problem import Problem
+from stippler.pipeline.data import Plan, PlannedLine
+from stippler.pipeline.place import place
+from stippler.pipeline.solve import solve_lines
+
+QUICK = 30_000  # line spacings that a draft solves in about half a second
+DOT_COST = 4  # line spacings that take as long as a dot, or as a corner of a tour
+
+
+def draft_of(plan: Plan) -> Toolpath | None:
+    """None if it would be no quicker than the line itself, or nothing like it."""
+    coarser = max(math.sqrt(sum(map(_cost, plan.lines)) / QUICK), 1)
+    problem = plan.lines[0].problem
+    if problem.paper or (problem.quality == "draft" and coarser == 1):
+        return None
+    medium = replace(
+        plan.medium,
+        width=plan.medium.width * coarser,
+        max_width=plan.medium.max_width and plan.medium.max_width * coarser,
+    )
+    lines = [replace(each, problem=_coarser(each.problem, coarser)) for each in plan.lines]
+    plan = replace(plan, medium=medium, lines=lines)
+    return place(solve_lines(plan, unheard), plan)
+
+
+def _cost(line: PlannedLine) -> float:
+    problem = line.problem
+    spacings = problem.dots or problem.length / line.manifold.spacing(problem.length)
+    is_dotted = problem.dots or problem.style.corners
+    return float(spacings * (DOT_COST if is_dotted else problem.style.detail))
+
+
+def _coarser(problem: Problem, factor: float) -> Problem:
+    """So many times as wide, and as much shorter. Nothing is made of it, so it needs no limits."""
+    swelling = problem.swelling
+    return replace(
+        problem,
+        quality="draft",
+        length=problem.length / factor,
+        dots=problem.dots and math.ceil(problem.dots / factor**2),
+        swelling=swelling
+        and replace(swelling, least=swelling.least * factor, most=swelling.most * factor),
+        clearance=0.0,
+        bend_radius=0.0,
+    )
