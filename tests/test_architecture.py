@@ -16,7 +16,7 @@ from stippler.host.settings import Settings
 
 # A part may import only those before it.
 LAYERS = ["errors", "common", "contracts", "host", "plugin", "engine", "pipeline", "api", "testing"]
-LAYERS += ["cli", "__main__"]
+LAYERS += ["studio", "cli", "__main__"]
 
 
 def parsed(folder):

@@ -12,15 +12,16 @@ import typer
 
 from stippler.cli import flags, listings, report
 from stippler.cli import help as help_pages
-from stippler.cli.process import tune_process
 from stippler.cli.report import complain
+from stippler.cli.studio import studio
+from stippler.common.process import tune_process
 from stippler.common.signals import tidy_exit
 from stippler.errors import explained
 from stippler.host.registry import DISTRIBUTION, failures, installed
 from stippler.pipeline.read.sources import built_in_targets
 
 LISTINGS = ("machines", "plugins")
-COMMANDS = ("help", "version", "calibrate", *LISTINGS)
+COMMANDS = ("help", "version", "calibrate", "studio", *LISTINGS)
 
 
 @tidy_exit()
@@ -50,7 +51,7 @@ def _dispatch(arguments: list[str]) -> int:
     first, *rest = [each for each in arguments if each != "--debug"] or ["help"]
     command = _command_meant(first, rest)
     if command is None:
-        return _with_flags(_draw, arguments)
+        return flags.with_flags(_draw, arguments)
     if command not in COMMANDS:
         return help_pages.show([command])
     if command != first:
@@ -60,15 +61,12 @@ def _dispatch(arguments: list[str]) -> int:
     if command == "help":
         return help_pages.show([each for each in rest if each not in ("--help", "-h")])
     if command == "calibrate":
-        return _with_flags(_calibrate, rest)
+        return flags.with_flags(_calibrate, rest)
+    if command == "studio":
+        return studio(rest, "--debug" in arguments)
     if command == "version":
         return _print_version()
     return listings.plugins() if command == "plugins" else listings.machines(rest)
-
-
-def _with_flags(act: flags.Action, arguments: list[str]) -> int:
-    command = typer.main.get_command(flags.application(act))
-    return int(command.main(arguments, "stippler", standalone_mode=False) or 0)
 
 
 def _command_meant(word: str, rest: list[str]) -> str | None:
@@ -77,7 +75,7 @@ def _command_meant(word: str, rest: list[str]) -> str | None:
         return word
     if not word.isalnum() or os.path.isfile(word) or word in built_in_targets():  # noqa: PTH113
         return None
-    if word in ("help", "calibrate"):
+    if word in ("help", "calibrate", "studio"):
         return word
     if not rest and word.lower() in help_pages.topics():
         return word.lower()

@@ -83,7 +83,7 @@ def _parameter(name: str, kind: Any, declaration: Any) -> inspect.Parameter:
     )
 
 
-def application(act: Action) -> typer.Typer:
+def with_flags(act: Action, arguments: list[str]) -> int:
     """`act` gets the settings and other flags that were given, and the options by format.
 
     Values stay text, so that flags, profiles and Python all get the same checks.
@@ -108,6 +108,11 @@ def application(act: Action) -> typer.Typer:
 
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {each.name: each.annotation for each in parameters}
+    return invoke(command, arguments)
+
+
+def invoke(command: Callable[..., int], arguments: list[str]) -> int:
+    """With Typer's parsing, and none of its help or its handling of errors."""
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
     app.command(add_help_option=False)(command)
-    return app
+    return int(typer.main.get_command(app).main(arguments, "stippler", standalone_mode=False) or 0)

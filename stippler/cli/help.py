@@ -28,6 +28,7 @@ Turn a picture or a mesh into one closed line, and write it for a machine.
   stippler photo.jpg --to svg,png
   stippler photo.jpg --machine grbl-laser --gcode-feed 20mm/s
   stippler head.obj --to stl
+  stippler studio
 """
 INTRODUCTIONS = {
     PAGE: "These flags size and place the drawing. A bare number is in mm; cm, m, in and ft work "
@@ -47,6 +48,15 @@ CALIBRATING = (
     "make the card again with that --gcode-power and --gcode-feed to read the width. With "
     "both flags, the grid is left out.",
 )
+STUDIO = (
+    "`stippler studio [FILE]` opens a page in your browser, on which you can adjust a drawing "
+    "while you watch it, and download its files. Only this computer can reach the page. Ctrl-C "
+    "stops it."
+)
+STUDIO_FLAGS = (
+    ("--port N", "The port to listen on; 0 takes any free one. Default: 8471, if it is free."),
+    ("--no-browser", "Only print the page's address."),
+)
 
 Row = tuple[str, str]  # a name and its text
 
@@ -58,6 +68,7 @@ def topics() -> dict[str, Callable[[], str]]:
     }
     pages |= {"styles": _styles, "manifolds": _manifolds, "inputs": _inputs, "formats": _formats}
     pages["calibrate"] = lambda: "\n\n".join(map(_paragraph, CALIBRATING))
+    pages["studio"] = lambda: f"{_paragraph(STUDIO)}\n\n{table(STUDIO_FLAGS)}"
     for name, exporter in installed().exporters.usable().items():
         pages.setdefault(name.lower(), partial(_flags_page, name, _introduction(exporter)))
     every = list(pages.values())

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from stippler.common.files import check_writable
+from stippler.common.files import check_writable, named_for_ink
 from stippler.errors import StipplerError
 from stippler.host.registry import installed
 from stippler.pipeline.data import FileKey
@@ -88,13 +88,9 @@ class Destinations:
             paths = dict.fromkeys(paths, self.file)
         if len(set(paths.values())) < len(paths):
             raise StipplerError("Two of these formats share a suffix. Ask for one at a time.")
-        found = {(name, ink): _for_ink(paths[name], ink) for name, ink in files}
+        found = {(name, ink): named_for_ink(paths[name], ink) for name, ink in files}
         for path in found.values():
             check_writable(path)
             if path.exists() and any(path.samefile(each) for each in self.spared):
                 raise StipplerError(f"{path} is an input. Choose another name with -o.")
         return found
-
-
-def _for_ink(path: Path, ink: str) -> Path:
-    return path.with_stem(f"{path.stem}-{ink}") if ink else path

@@ -22,11 +22,20 @@ def read_bytes(path: Path) -> bytes:
         raise StipplerError(f"Cannot read {path}: {error.strerror}. Check the name.") from None
     except MemoryError:
         raise StipplerError(f"{path} needs more memory than is free. Use a smaller copy.") from None
-    if too_large:
-        raise StipplerError(f"{path} is over {limits.FILE_BYTES // 10**6} MB. Use a smaller copy.")
-    if not data:
-        raise StipplerError(f"{path} is empty. Save or copy it again.")
+    check_size(str(path), limits.FILE_BYTES + 1 if too_large else len(data))
     return data
+
+
+def check_size(name: str, size: int, most: int | None = None) -> None:
+    most = most or limits.FILE_BYTES
+    if size > most:
+        raise StipplerError(f"{name} is over {most // 10**6} MB. Use a smaller copy.")
+    if not size:
+        raise StipplerError(f"{name} is empty. Save or copy it again.")
+
+
+def named_for_ink(path: Path, ink: str) -> Path:
+    return path.with_stem(f"{path.stem}-{ink}") if ink else path
 
 
 def _scratch_beside(path: Path) -> Path:

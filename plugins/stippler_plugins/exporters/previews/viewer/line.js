@@ -6,7 +6,9 @@ const TINT_STEP = 8;  // of 255, between two nibs of a line whose colour varies
 
 const rgb = colour => [1, 3, 5].map(at => parseInt(colour.slice(at, at + 2), 16));
 
+// From base 64, unless it is an array already.
 function decoded(text, Type) {
+  if (text instanceof Type) return text;
   const letters = atob(text), bytes = new Uint8Array(letters.length);
   for (let at = 0; at < bytes.length; at++) bytes[at] = letters.charCodeAt(at);
   return new Type(bytes.buffer);

@@ -1,4 +1,4 @@
-"""Settings for the command's own process. A program that uses the library keeps its own."""
+"""Settings for stippler's own processes. A program that uses the library keeps its own."""
 
 import ctypes
 import gc

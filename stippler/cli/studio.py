@@ -1,0 +1,32 @@
+"""The flags of `stippler studio`."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import typer
+
+from stippler.cli import help as help_pages
+from stippler.cli.flags import invoke
+from stippler.contracts.options import checked, flag, option
+
+
+@dataclass(frozen=True)
+class Serving:
+    port: int | None = option(None, "", low=0, high=65535)
+
+
+def studio(arguments: list[str], debug: bool) -> int:
+    def command(
+        file: Annotated[str | None, typer.Argument()] = None,
+        port: Annotated[str | None, typer.Option("--port")] = None,
+        no_browser: Annotated[bool, typer.Option("--no-browser")] = False,
+        asks: Annotated[bool, typer.Option("--help", "-h")] = False,
+    ) -> int:
+        if asks:
+            return help_pages.show(["studio"])
+        from stippler.studio.server import serve
+
+        serve(file, checked(Serving, {"port": port}, flag).get("port"), not no_browser, debug)
+        return 0
+
+    return invoke(command, arguments)

@@ -1,0 +1,100 @@
+"""From what the page's controls hold to a job, and to the command that does the same."""
+
+import os
+import shlex
+import subprocess
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePath
+from typing import Any
+
+from stippler.contracts.choices import Machine
+from stippler.contracts.options import UNSET, flag, flags_of
+from stippler.contracts.source import Source
+from stippler.host.profiles import load_machine, parse_profile
+from stippler.host.registry import installed
+from stippler.pipeline.data import Job
+from stippler.pipeline.job import make_job
+from stippler.pipeline.turning import Turn
+from stippler.studio.form import INK_FILES, MACHINE, MASK, TO, Field, Values, fields
+
+PLACING = ("--size", "--page", "--margin")  # any of them places a saved line anew
+
+
+@dataclass(frozen=True)
+class Order:
+    source: Source
+    path: str  # what the command calls the source
+    about: dict[str, Any]  # as `opening.describe` found it
+    values: Values
+    mask: Source | None = None
+    profile: Source | None = None  # the user's own, which `values` may name
+
+    @property
+    def stem(self) -> str:
+        return PurePath(self.source.name).stem
+
+
+def job_and_command(order: Order) -> tuple[Job, str]:
+    saved = order.about.get("values")
+    values = order.values if saved is None else _changes(order.values, saved)
+    exporter = installed().exporters[str(order.values.get(TO))]
+    machine = _machine(str(values[MACHINE]), order.profile) if values.get(MACHINE) else None
+    words = [_as_file(order.path)]
+    words += [MACHINE, machine.name] if machine else []
+    words += [MASK, _as_file(order.mask.name)] if order.mask else []
+    given: dict[str | None, dict[str, Any]] = {None: {}, exporter.name: {}}
+    for name, field in fields().items():
+        # A saved result keeps the options of every format, and any other file takes only its own.
+        if name in values and (field.format in (None, exporter.name) or exporter.keeps_choices):
+            given.setdefault(field.format, {})[field.key] = values[name]
+            words += _words(name, field, values[name])
+    settings, formats = given.pop(None), {exporter.name: given.pop(exporter.name)}
+    job = make_job(settings, formats, None, order.mask, {str(k): v for k, v in given.items()})
+    job = replace(job, machine=machine, ink_files=values.get(INK_FILES) is True)
+    words += [INK_FILES] * job.ink_files + [TO, exporter.name]
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    return job, join(["stippler", *words])
+
+
+def _machine(name: str, profile: Source | None) -> Machine:
+    """A listed one or the profile that came with the order, and never a file of this name."""
+    if profile and name == profile.name:
+        return parse_profile(profile.text(), Path(profile.name))
+    return load_machine(installed().machines[name].stem)
+
+
+def _as_file(name: str) -> str:
+    """So that it is taken for no flag, command or built-in target."""
+    return f"./{name}" if name.startswith("-") or name.isalnum() else name
+
+
+def _words(name: str, field: Field, value: str | bool) -> list[str]:
+    if not isinstance(value, bool):
+        return [name, value]
+    on, *off = flags_of([field.format, field.key] if field.format else [field.key], field.about)
+    return [on] if value else off
+
+
+def _changes(values: Values, saved: Values) -> dict[str, str | bool]:
+    """The controls show a saved line's settings, and the command takes only what is to change."""
+    is_same_machine = values.get(MACHINE) == saved.get(MACHINE)
+    changes = {name: value for name, value in values.items() if value != saved.get(name)}
+    for name, field in fields().items():
+        if field.format and name in values and not is_same_machine:
+            changes[name] = values[name]
+        elif name in saved and name not in values and is_same_machine and _can_unset(name, field):
+            changes[name] = not saved[name] if field.about.kind is bool else UNSET
+    if any(values.get(name) != saved.get(name) for name in PLACING):
+        changes |= {name: values[name] for name in PLACING if name in values}
+    before, now = (
+        Turn.typed({key: each.get(flag(key)) for key in ("rotate", "mirror")})
+        for each in (saved, values)
+    )
+    turn = {flag(key): each for key, each in before.undone().then(now).as_typed().items()}
+    kept = {name: value for name, value in changes.items() if name not in turn}
+    return kept | {name: value for name, value in turn.items() if value not in ("0", False)}
+
+
+def _can_unset(name: str, field: Field) -> bool:
+    is_plain = field.about.is_number or field.about.kind is bool
+    return name == "--struts" or (bool(field.format) and is_plain)

@@ -1,0 +1,64 @@
+// The panel beside the line: how the work stands, the figures, the download and the command.
+
+import {byId, make, save} from "./dom.js";
+import {form, getFile} from "./server.js";
+import {linked} from "./settings.js";
+
+const panel = byId("outcome"), download = byId("download");
+let files = [], isAwaited = false;
+
+const sizeText = bytes => bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+
+// `name` is "working", "ready" or "failed". A file can be had only if it is what the controls say.
+export function showState(name, text, error = "") {
+  panel.dataset.state = name;
+  byId("status").textContent = text;
+  byId("job-error").replaceChildren(...error ? linked(error) : []);
+  byId("retry").hidden = true;
+  if (name !== "working") showProgress(0);
+  if (name === "failed") isAwaited = false;
+  download.disabled = name === "failed";
+  download.textContent = isAwaited ? "Waiting for the line…" : "Download";
+}
+
+export function showProgress(share) {
+  panel.querySelector("progress").value = share;
+}
+
+// `inputs` are the files that the command reads and that the user may not have: names and getters.
+export function showResult({facts, warnings, command}, resultFiles, inputs) {
+  const wasAwaited = isAwaited, notes = [...warnings, form.broken].filter(Boolean);
+  [files, isAwaited] = [resultFiles, false];
+  showState("ready", notes.length ? `Ready, with ${notes.length > 1 ? `${notes.length} warnings` : "a warning"}` : "Ready");
+  byId("facts").replaceChildren(...facts.map(([label, text]) => make("div", {}, make("dt", {}, label), make("dd", {}, text))));
+  byId("warnings").replaceChildren(...notes.map(text => make("li", {}, ...linked(text))));
+  byId("files").textContent = files.map(({name, bytes}) => `${name}, ${sizeText(bytes)}`).join("; ");
+  byId("repeat").hidden = false;
+  // A line must not break within a flag.
+  byId("command").replaceChildren(...command.split(/( +)/).map(word => word.startsWith("-") ? make("span", {}, word) : word));
+  const links = inputs.map(([name, get]) => make("button", {className: "link", onclick: async () => save(name, await get())}, name));
+  byId("inputs").replaceChildren(...links.flatMap((link, place) => [place ? ", " : "Save what it reads: ", link]));
+  // A warning should be read before its file is used.
+  if (wasAwaited && !warnings.length) downloadAll();
+}
+
+async function downloadAll() {
+  try {
+    for (const {name, path} of files) save(name, await getFile(path));
+  } catch (error) {
+    showState("failed", "Not downloaded", /stopped/.test(error.message) ? error.message : "The studio no longer holds this result.");
+    byId("retry").hidden = false;
+  }
+}
+
+download.onclick = () => {
+  if (panel.dataset.state === "ready") return downloadAll();
+  isAwaited = !isAwaited;
+  showState("working", byId("status").textContent);
+};
+
+byId("copy").onclick = async ({target}) => {
+  getSelection().selectAllChildren(byId("command"));
+  target.textContent = await navigator.clipboard.writeText(byId("command").textContent).then(() => "Copied", () => "Press Ctrl+C");
+  setTimeout(() => { target.textContent = "Copy"; }, 2000);
+};

@@ -1,0 +1,128 @@
+// The panel of controls, and the way from a flag in a message to its control.
+
+import {FormatChooser, MachineChooser, StyleChooser} from "./choosers.js";
+import {controlFor} from "./control.js";
+import {byId, capital, make} from "./dom.js";
+import {form} from "./server.js";
+import {change, format, lastChanged, machine, onChange, state} from "./state.js";
+
+const IN_SIGHT = ["--machine", "--size", "--page", "--line-width", "--max-width", "--struts", "--up", "--style"];
+const FOLD_TITLES = {page: "Margin and crop", tone: "Tones and colour", line: "The line", mesh: "Mesh and wire"};
+const FOR_SCULPTURES = ["--struts", "--material"], FOR_DRAWINGS = ["--page", "--margin", "--max-width", "--ink-files"];
+const FLAG = /(?<![^\s(])(--\w+(?:-\w+)*)/;
+const FIRST_HINT = "Point at a setting to read what it does. A length may have a unit, as in 6in or 20cm.";
+
+const controls = new Map([
+  new MachineChooser(), new FormatChooser(),
+  ...form.controls.map(about => about.flag === "--style" ? new StyleChooser(about) : controlFor(about)),
+].map(each => [each.flag, each]));
+const folds = new Map();
+let known = {defaults: {}, idle: []};  // from the last result
+
+const dimension = () => known.source === state.source.id ? known.dimension : state.source.kind === "mesh" ? 3 : 2;
+
+function reveal(control) {
+  control.element.closest("details")?.setAttribute("open", "");
+  control.element.scrollIntoView({block: "nearest"});
+}
+
+// The parts of a message, with each flag as the name of its control, which leads to it.
+export function linked(text) {
+  return text.split(FLAG).map((part, place) => {
+    const control = place % 2 && (controls.get(part) ?? controls.get(part.replace("--no-", "--")));
+    if (!control) return part === "--mask" ? "the mask" : part;
+    const onclick = () => {
+      control.element.hidden = false;
+      reveal(control);
+      control.focus();
+    };
+    return make("button", {className: "link", onclick}, control.about.label);
+  });
+}
+
+const worded = text => linked(text).map(part => part.textContent ?? part).join("");
+
+// At the control that it opens with, or that was just changed, or that it names first.
+// Returns whether it found one.
+export function complain(text) {
+  for (const each of controls.values()) each.complain([]);
+  if (!text) return false;
+  const named = text.split(FLAG).filter((_, place) => place % 2), opening = text.startsWith("--") ? named[0] : null;
+  const suspects = [opening, ...named.filter(each => lastChanged.includes(each)), ...lastChanged.length === 1 ? lastChanged : [], ...named];
+  const control = suspects.map(each => controls.get(each)).find(each => each && !each.element.hidden);
+  if (!control) return false;
+  control.complain(linked(text.replace(`${control.flag}: `, "")));
+  reveal(control);
+  return true;
+}
+
+function applies({flag, about}) {
+  const {source, values} = state, kind = source.origin?.kind ?? source.kind, isSolid = dimension() === 3;
+  if (about.format) {
+    const isSaving = format() === form.saving && about.format === machine()?.format;
+    return (about.format === format() || isSaving) && (flag in values || !known.idle.includes(flag));
+  }
+  if (flag in values) return true;
+  if (source.fixed?.includes(flag)) return flag === "--style";
+  if ((isSolid ? FOR_DRAWINGS : FOR_SCULPTURES).includes(flag)) return false;
+  // A mesh that is seen from above becomes a picture.
+  return !about.onlyFor || about.onlyFor === kind || (about.onlyFor === "picture" && kind === "mesh" && !isSolid);
+}
+
+function showSavedNote() {
+  const {origin} = state.source, note = byId("saved-note");
+  note.hidden = !origin;
+  if (!origin) return;
+  note.textContent = `This line is already solved. To change its look, open ${origin.name || "its picture"}: `
+    + `these settings carry over${origin.mask ? `, except for the mask ${origin.mask}` : ""}.`;
+}
+
+function show() {
+  if (!state.source) return;
+  const isCurrent = known.source === state.source.id && known.machine === state.values["--machine"];
+  controls.get("--to").dimension = dimension();
+  for (const control of controls.values()) {
+    control.element.hidden = !applies(control);
+    control.show(isCurrent ? known.defaults[control.flag] : null, Boolean(state.source.fixed?.includes(control.flag)));
+  }
+  for (const fold of folds.values()) {
+    const shown = fold.controls.filter(each => !each.element.hidden), count = shown.filter(each => each.flag in state.values).length;
+    fold.element.hidden = !shown.length;
+    fold.count.textContent = count ? `${count} set` : "";
+    for (const [group, heading] of fold.headings) heading.hidden = !shown.some(each => each.about.group === group);
+  }
+  showSavedNote();
+}
+
+// What a result tells: the defaults in force, and the options that would do nothing.
+export function learn({defaults, idle, style, scene}) {
+  known = {defaults: {...defaults, "--style": style || null}, idle, dimension: scene.size.length};
+  Object.assign(known, {source: state.source.id, machine: state.values["--machine"]});
+  show();
+}
+
+function buildFolds() {
+  const folded = [...controls.values()].filter(each => !IN_SIGHT.includes(each.flag) && each.flag !== "--to");
+  for (const [key, members] of Map.groupBy(folded, ({about}) => about.format ? `--${about.format}` : about.group)) {
+    const own = members[0].about.format, count = make("small"), headings = new Map(), body = make("div", {className: "controls"});
+    for (const [group, each] of Map.groupBy(members, ({about}) => about.group)) {
+      if (own && group) body.append(headings.set(group, make("h3", {}, group.replace(/ \(.*\)$/, ""))).get(group));
+      body.append(...each.map(control => control.element));
+    }
+    const title = own ? `Options for ${own}` : FOLD_TITLES[key] ?? capital(key);
+    folds.set(key, {controls: members, count, headings, element: make("details", {}, make("summary", {}, title, count), body)});
+  }
+  byId("folds").append(...[...folds.values()].map(fold => fold.element));
+}
+
+byId("main-controls").append(...IN_SIGHT.map(flag => controls.get(flag).element));
+byId("format").append(controls.get("--to").element);
+buildFolds();
+byId("hint").textContent = FIRST_HINT;
+for (const control of controls.values()) {
+  const hint = () => byId("hint").replaceChildren(make("b", {}, `${control.about.label}. `), control.help.textContent);
+  control.help.textContent = worded(control.about.help);
+  for (const type of ["pointerenter", "focusin", "change"]) control.element.addEventListener(type, hint);
+}
+byId("reset").onclick = () => change({values: state.source.values ?? {}, mask: null});
+onChange(show);

@@ -1,0 +1,213 @@
+"""What the page may ask for. Files are kept in memory, and no name from the page is opened."""
+
+import asyncio
+import base64
+import hashlib
+import json
+import secrets
+import string
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import aclosing, asynccontextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path, PureWindowsPath
+from typing import Any, TypeVar
+
+from cachetools import LRUCache
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, JSONResponse, Response, StreamingResponse
+from starlette.routing import Mount, Route
+
+from stippler.common import limits
+from stippler.common.files import check_size
+from stippler.common.text import printable
+from stippler.contracts.source import Source
+from stippler.errors import StipplerError
+from stippler.host.registry import installed
+from stippler.studio import drawing, form, opening, samples, swatches
+from stippler.studio.guard import Guard
+from stippler.studio.order import Order
+from stippler.studio.worker import STOPPED, Message, Task, Worker
+
+T = TypeVar("T")
+
+PAGE = Path(__file__).with_name("page")
+# Spelled out, as Windows may have other types on record, and a browser then runs no script.
+MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+KEPT_SOURCES, KEPT_RESULTS = 12, 4  # or fewer, to stay within the limit for one file
+ORDER_BYTES = 32_000_000  # with its mask and its profile
+OPENERS = {"mask": opening.describe_mask, "profile": opening.describe_profile}
+
+
+def _kept(count: int, size_of: Callable[[T], int]) -> "LRUCache[str, T]":
+    most = limits.FILE_BYTES
+    return LRUCache(most, lambda thing: min(max(size_of(thing), most // count), most))
+
+
+class Studio:
+    def __init__(self, worker: Worker, token: str, given: Mapping[str, Source]) -> None:
+        self.worker, self.token, self.given = worker, token, given
+        self.run = secrets.token_hex(8)  # tells a reload from a new start
+        self.sources: LRUCache[str, Order] = _kept(KEPT_SOURCES, lambda e: len(e.source.data))
+        self.results: LRUCache[str, list[bytes]] = _kept(KEPT_RESULTS, lambda e: sum(map(len, e)))
+        self.assets = {
+            path.name: (path.read_bytes(), MEDIA_TYPES[path.suffix])
+            for path in PAGE.iterdir()
+            if path.suffix in MEDIA_TYPES
+        }
+        self.assets["viewer.js"] = drawing.viewer().script().encode(), MEDIA_TYPES[".js"]
+
+    @asynccontextmanager
+    async def lifespan(self, app: Starlette) -> AsyncIterator[None]:
+        self.swatches = asyncio.create_task(self._swatches())
+        yield
+        self.swatches.cancel()
+
+    async def _swatches(self) -> dict[str, str | None]:
+        """They give way to the user's own work."""
+        pictures = {}
+        for name in installed().styles.usable():
+            answer = STOPPED
+            while answer == STOPPED and not self.worker.is_closed:
+                answer = await self._answer(partial(swatches.swatch, name), urgent=False)
+            pictures[name] = answer.get("picture")
+        return pictures
+
+    async def _answer(self, task: Task, urgent: bool = True) -> Message:
+        return [each async for each in self.worker.messages(task, urgent)][-1]
+
+    async def page(self, request: Request) -> Response:
+        template = string.Template((PAGE / "index.html").read_text("utf-8"))
+        return HTMLResponse(template.substitute(root=f"/{self.token}"))
+
+    async def asset(self, request: Request) -> Response:
+        data, media_type = _found(self.assets, request.path_params["name"])
+        return Response(data, media_type=media_type)
+
+    async def form(self, request: Request) -> Response:
+        about = {"run": self.run, "given": bool(self.given), "limit": limits.FILE_BYTES}
+        return JSONResponse({**form.describe(), **about, "samples": samples.listed()})
+
+    async def styles(self, request: Request) -> Response:
+        return JSONResponse(await asyncio.shield(self.swatches))
+
+    async def sample(self, request: Request) -> Response:
+        return Response(_found(samples.paths(), request.path_params["name"]).read_bytes())
+
+    async def open(self, request: Request) -> Response:
+        """A file in the body, or with no name, the one from the command line."""
+        use, path = request.query_params.get("use", ""), next(iter(self.given), "")
+        if "name" in request.query_params:
+            path = _plain_name(request.query_params["name"])
+            source = Source(path, await _body(request, path))
+        else:
+            source = _found(self.given, path)
+        about = await self._answer(partial(OPENERS.get(use, opening.describe), source))
+        if "kind" in about:
+            key = await run_in_threadpool(_digest, source)
+            about = {**about, "id": key, "name": printable(source.name)}
+            self.sources[key] = Order(source, printable(path), about, {})
+        return _json(about)
+
+    async def source(self, request: Request) -> Response:
+        order = self.sources.get(request.path_params["key"])
+        return _json(order and order.about)
+
+    async def draw(self, request: Request) -> Response:
+        """A line of JSON for each of the worker's messages."""
+        order = self._order(await _body(request, "The job", ORDER_BYTES))
+
+        async def lines() -> AsyncIterator[str]:
+            task = partial(drawing.draw, order)
+            async with aclosing(self.worker.messages(task, urgent=True)) as messages:
+                async for message in messages:
+                    if files := message.get("files"):
+                        self.results[key := secrets.token_hex(8)] = list(files.values())
+                        message["files"] = [
+                            {"name": name, "bytes": len(data), "path": f"results/{key}/{place}"}
+                            for place, (name, data) in enumerate(files.items())
+                        ]
+                    yield json.dumps(message) + "\n"
+
+        return StreamingResponse(lines(), media_type="application/x-ndjson")
+
+    def _order(self, body: bytes) -> Order:
+        try:
+            asked = json.loads(body)
+            order, values = self.sources.get(asked["source"]), dict(asked["values"])
+            if not all(isinstance(each, str | bool) for each in values.values()):
+                raise TypeError("a value is text or a switch")
+            mask, profile = (_attached(asked.get(key)) for key in ("mask", "profile"))
+        except (ValueError, TypeError, LookupError, RecursionError):
+            raise HTTPException(400, "This is no job. Reload the page.") from None
+        if order is None:
+            raise StipplerError("The studio no longer holds this file. Open it again.")
+        return replace(order, values=values, mask=mask, profile=profile)
+
+    async def result(self, request: Request) -> Response:
+        files = dict(enumerate(_found(self.results, request.path_params["key"])))
+        data = _found(files, request.path_params["place"])
+        return Response(data, media_type="application/octet-stream")
+
+
+def _found(things: Mapping[Any, Any], key: object) -> Any:
+    if key not in things:
+        raise HTTPException(404)
+    return things[key]
+
+
+def _json(content: Any) -> Response:
+    """In ASCII, as a name may hold what UTF-8 cannot."""
+    return Response(json.dumps(content) + "\n", media_type="application/json")
+
+
+def _plain_name(name: object) -> str:
+    return printable(PureWindowsPath(str(name)).name)[-255:] or "file"
+
+
+def _digest(source: Source) -> str:
+    return hashlib.sha256(ascii(source.name).encode() + source.data).hexdigest()
+
+
+def _attached(file: Mapping[str, str] | None) -> Source | None:
+    return Source(_plain_name(file["name"]), base64.b64decode(file["data"])) if file else None
+
+
+async def _body(request: Request, name: str, most: int | None = None) -> bytes:
+    check_size(name, int(request.headers.get("content-length", 1)), most)
+    data = bytearray()
+    async for chunk in request.stream():
+        data += chunk
+        check_size(name, len(data) or 1, most)
+    check_size(name, len(data), most)
+    return bytes(data)
+
+
+async def _refused(request: Request, error: Exception) -> Response:
+    """It is an answer like any other, which the page shows."""
+    return _json({"error": str(error)})
+
+
+def application(worker: Worker, token: str, port: int, given: Mapping[str, Source]) -> Starlette:
+    """`given` holds the file from the command line, if any, by its path as it was typed."""
+    studio = Studio(worker, token, given)
+    routes = [
+        Route("/form", studio.form),
+        Route("/styles", studio.styles),
+        Route("/samples/{name:path}", studio.sample),
+        Route("/open", studio.open, methods=["POST"]),
+        Route("/sources/{key}", studio.source),
+        Route("/draw", studio.draw, methods=["POST"]),
+        Route("/results/{key}/{place:int}", studio.result),
+        Route("/{name}", studio.asset),
+    ]
+    return Starlette(
+        routes=[Route("/", studio.page), Mount(f"/{token}", routes=routes)],
+        middleware=[Middleware(Guard, token=token, port=port)],
+        exception_handlers={StipplerError: _refused},
+        lifespan=studio.lifespan,
+    )
