@@ -9,6 +9,7 @@ from typing import Any
 
 from stippler.common.text import printable
 from stippler.common.units import figure_words, length_text, size_text, widths_text
+from stippler.pipeline.export import strokes_made
 
 UNSHOWN = ("path", "format", "strokes")  # of a file's figures, as they stand elsewhere
 
@@ -41,9 +42,7 @@ def progress_bar(title: str, quiet: bool) -> Iterator[Callable[[float], None]]:
 
 
 def _headline(summary: dict[str, Any]) -> str:
-    # A machine that turns its work joins the strokes that a seam has cut, and says so.
-    joined = [each["strokes"] for each in summary["files"] if "strokes" in each]
-    strokes = min(summary["strokes"], sum(joined) or summary["strokes"])
+    strokes = strokes_made(summary["strokes"], summary["files"])
     parts = [size_text(summary["size_mm"]), f"{strokes} dots"]
     if summary["length_mm"]:
         parts[1:] = [

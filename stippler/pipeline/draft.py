@@ -12,6 +12,7 @@ from stippler.pipeline.solve import solve_lines
 
 QUICK = 30_000  # line spacings that a draft solves in about half a second
 DOT_COST = 4  # line spacings that take as long as a dot, or as a corner of a tour
+SPACE_COST = 8  # likewise for a spacing of a line in space, whose transforms are slower
 
 
 def draft_of(plan: Plan) -> Toolpath | None:
@@ -34,7 +35,8 @@ def _cost(line: PlannedLine) -> float:
     problem = line.problem
     spacings = problem.dots or problem.length / line.manifold.spacing(problem.length)
     is_dotted = problem.dots or problem.style.corners
-    return float(spacings * (DOT_COST if is_dotted else problem.style.detail))
+    cost = DOT_COST if is_dotted else problem.style.detail
+    return float(spacings * cost * (SPACE_COST if 3 in line.manifold.layouts else 1))
 
 
 def _coarser(problem: Problem, factor: float) -> Problem:

@@ -2,8 +2,9 @@
 
 import contextlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -75,6 +76,11 @@ def by_file(toolpath: Toolpath, format: Format, job: Job | None) -> dict[str, To
 
     names = (re.sub(r"[\W_]+", "", plain_text(layer.name)) for layer in toolpath.layers)
     return {f"{place + 1}-{name}": only(toolpath, place) for place, name in enumerate(names)}
+
+
+def strokes_made(strokes: int, figures: Iterable[Mapping[str, Any]]) -> int:
+    """A machine that turns its work joins the strokes that a seam has cut, and its files say so."""
+    return min(strokes, sum(each.get("strokes", 0) for each in figures) or strokes)
 
 
 def check_files(toolpath: Toolpath, formats: list[Format], job: Job) -> None:

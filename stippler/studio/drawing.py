@@ -11,7 +11,7 @@ from stippler.common.files import named_for_ink
 from stippler.common.progress import Progress
 from stippler.common.units import figure_words, length_text, size_text, widths_text
 from stippler.contracts.options import as_typed, flag
-from stippler.contracts.toolpath import Toolpath, margin_of
+from stippler.contracts.toolpath import Toolpath, extent_of, margin_of
 from stippler.engine.problem import Solution
 from stippler.errors import StipplerError, blaming
 from stippler.host.registry import installed
@@ -19,7 +19,7 @@ from stippler.pipeline.choose.formats import unwritten_formats
 from stippler.pipeline.crop import kept_box
 from stippler.pipeline.data import Format, Job, Plan, Result
 from stippler.pipeline.draft import draft_of
-from stippler.pipeline.export import checked_view
+from stippler.pipeline.export import checked_view, strokes_made
 from stippler.pipeline.place import stand_in
 from stippler.pipeline.run import run
 from stippler.pipeline.scale import USUAL_SIZE
@@ -110,19 +110,19 @@ def _speeds(toolpath: Toolpath, written: Format, job: Job) -> Message | None:
 
 
 def _facts(result: Result) -> list[tuple[str, str]]:
-    toolpath = result.toolpath
-    count, length = len(toolpath.strokes), toolpath.length
-    facts = [("size", size_text(toolpath.size))]
-    facts += [("length", length_text(length))] if length else []
-    facts += [("line width", widths_text(toolpath.line_width, toolpath.max_width))]
-    counts = []  # a machine that turns its work joins the strokes that a seam has cut
+    toolpath, length = result.toolpath, result.toolpath.length
+    figures = [each.figures for each in result.outputs.values()]
+    facts = {
+        "size": size_text(tuple(extent_of(toolpath))),
+        "page": size_text(toolpath.size) if margin_of(toolpath).any() else "",
+        "length": length_text(length) if length else "",
+        "strokes" if length else "dots": str(strokes_made(len(toolpath.strokes), figures)),
+        "line width": widths_text(toolpath.line_width, toolpath.max_width),
+    }
     for (_, ink), output in result.outputs.items():
-        figures = dict(output.figures)
-        counts.append(int(figures.pop("strokes", count)))
-        words = (figure_words(*each) for each in figures.items())
-        facts += [(f"{label}, {ink}" if ink else label, text) for label, text in words]
-    facts.insert(2, ("strokes" if length else "dots", str(min(count, sum(counts)))))
-    return facts
+        words = (figure_words(*each) for each in output.figures.items() if each[0] != "strokes")
+        facts |= {f"{label}, {ink}" if ink else label: text for label, text in words}
+    return [(label, text) for label, text in facts.items() if text]
 
 
 def _controls(toolpath: Toolpath, format: Format, job: Job) -> Message:

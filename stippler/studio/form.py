@@ -43,8 +43,9 @@ def typed_values(format: str, options: Mapping[str, Any]) -> dict[str, str | boo
     return {flag(format, key): as_typed(each) for key, each in options.items() if each is not None}
 
 
-def describe_machine(machine: Machine) -> dict[str, str]:
-    return {"name": machine.name, "format": machine.exporter, "description": machine.description}
+def describe_machine(machine: Machine) -> dict[str, Any]:
+    about = {"name": machine.name, "format": machine.exporter, "description": machine.description}
+    return {**about, "defaults": typed_values(machine.exporter, machine.options)}
 
 
 def describe() -> dict[str, Any]:
@@ -97,9 +98,10 @@ def _kind_of_source(field: Field) -> str | None:
 
 
 def _format(exporter: Exporter[Any]) -> dict[str, Any]:
-    dimensions = tuple(exporter.default_machines) or (2, 3)
+    takes_flat = 2 in exporter.default_machines or not exporter.default_machines
     with contextlib.suppress(Exception):  # one that needs a machine, or is faulty
-        dimensions = (
-            tuple(exporter.default_machines) or exporter.needs(exporter.options()).dimensions
+        takes_flat = 2 in (
+            exporter.default_machines or exporter.needs(exporter.options()).dimensions
         )
-    return {"name": exporter.name, "description": exporter.description, "dimensions": dimensions}
+    about = {"name": exporter.name, "description": exporter.description}
+    return {**about, "takesFlat": takes_flat, "machines": dict(exporter.default_machines)}

@@ -19,7 +19,7 @@ class Described extends Choice {
 
   show(...given) {
     super.show(...given);
-    this.description ??= this.element.insertBefore(make("p", {className: "aside"}), this.help);
+    this.description ??= this.help.parentElement.insertBefore(make("p", {className: "aside"}), this.help);
     this.description.textContent = this.describe() ?? "";
     this.unset.hidden = true;
   }
@@ -59,7 +59,7 @@ export class FormatChooser extends Described {
   // A mesh can be seen from above, and a globe has a map, so only a flat line is limited.
   choices() {
     const isFlat = this.dimension === 2 && state.source.kind !== "mesh" && !state.values["--manifold"];
-    return described(form.formats.filter(each => !isFlat || each.dimensions.includes(2)), format());
+    return described(form.formats.filter(each => !isFlat || each.takesFlat), format());
   }
 
   describe() { return plain(form.formats.find(each => each.name === format())?.description); }

@@ -26,12 +26,11 @@ export class Control {
       onclick: () => { this.commit(""); this.focus(); },
     }, "×");
     const name = make("label", {className: "name", htmlFor: id}, about.label);
-    this.element = make("div", {className: "control"}, name, this.entry, this.help, this.error);
-    // It is shown beside the name, but the keyboard comes to the entry first.
-    Object.assign(this.unset.style, {gridRow: 1, gridColumn: -2});
-    this.element.append(this.unset);
-    this.element.classList.toggle("switch", Boolean(about.isSwitch));
-    this.element.classList.toggle("wide", this.isWide);
+    // The reset is shown beside the name, but the keyboard comes to the entry first.
+    const box = make("div", {className: "control"}, name, this.entry, this.help, this.unset);
+    box.classList.toggle("switch", Boolean(about.isSwitch));
+    box.classList.toggle("wide", this.isWide);
+    this.element = make("div", {className: "setting"}, box, this.error);
     this.entry.append(this.input, ...this.extras());
   }
 

@@ -4,20 +4,20 @@ import {learnCrop} from "./crop.js";
 import {byId} from "./dom.js";
 import {maskFile} from "./mask.js";
 import {isHeld, picture, sampleFile} from "./opening.js";
-import {showProgress, showResult, showState} from "./outcome.js";
-import {showLine, showSpeeds} from "./preview.js";
-import {attached, draw, form} from "./server.js";
+import {clearResult, showProgress, showResult, showState} from "./outcome.js";
+import {showBadge, showLine, showSpeeds} from "./preview.js";
+import {attached, draw} from "./server.js";
 import {complain, learn} from "./settings.js";
 import {format, machine, onChange, state, stem} from "./state.js";
 import {turnOf} from "./turning.js";
 
 const INTERRUPTED = "The work was stopped, by the studio's end or by another of its tabs.";
-let inHand = null, lastGood = null, showsDraft = false;
+let inHand = null, lastGood = null, shownSource = null, showsDraft = false;
 
 // The order for the server, and the files besides the user's own that the command would read.
 async function order() {
   const {source, values, profile} = state, inputs = [], asked = {source: source.id, values: {...values, "--to": format()}};
-  if (form.samples.some(each => each.name === source.name)) inputs.push([source.name, () => sampleFile(source.name)]);
+  if (source.isSample) inputs.push([source.name, () => sampleFile(source.name)]);
   const extras = {
     profile: profile && machine() === profile && [profile.name, new Blob([profile.text])],
     mask: state.mask && [`${stem()}-mask.png`, await maskFile()],
@@ -31,8 +31,9 @@ async function order() {
 }
 
 function fail(text, canRetry) {
-  if (showsDraft && lastGood) showLine(lastGood);
+  if (showsDraft) showLine(lastGood);
   showsDraft = false;
+  showBadge(lastGood ? "The last good line" : "");
   const isPlaced = !canRetry && complain(text);
   showState("failed", isPlaced ? "Check the marked setting" : "Not drawn", isPlaced ? "" : text);
   byId("retry").hidden = isPlaced;
@@ -44,6 +45,12 @@ async function redraw() {
   const {signal} = inHand = new AbortController();
   const drawnFrom = {source: state.source.id, picture: picture(), turn: turnOf(state.values)};
   let isDone = false;
+  if (shownSource !== drawnFrom.source) {
+    showLine(lastGood = null);
+    clearResult();
+    byId("settings").firstElementChild.scrollTop = 0;
+  }
+  shownSource = drawnFrom.source;
   showState("working", "Drawing…");
   showProgress(0);
   try {
@@ -57,7 +64,8 @@ async function redraw() {
         showsDraft = Boolean(draft);
       }
       if (draft) {
-        showLine({...draft, ...drawnFrom}, true);
+        showLine({...draft, ...drawnFrom});
+        showBadge("Draft");
         showState("working", "Drawing the final line…");
       }
       if (result) {

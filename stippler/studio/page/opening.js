@@ -60,12 +60,12 @@ const USES = {
   profile: about => chooseMachine(about.name, about) || announce(),
 };
 
-async function openFile(file, use = "source") {
+async function openFile(file, use = "source", isSample = false) {
   alarm("");
   dispatchEvent(new Event("opening"));
   byId("open-note").textContent = `Opening ${file?.name ?? "the file"}…`;
   try {
-    await USES[use](await open(file, use));
+    await USES[use]({...await open(file, use), isSample});
   } catch (error) {
     alarm(error.message);
     announce();  // the job that this interrupted goes on
@@ -84,7 +84,7 @@ export function chooseFile(use) {
 export const sampleFile = async name => new File([await getFile(`samples/${name}`)], name);
 
 async function openSample(name) {
-  try { await openFile(await sampleFile(name)); } catch (error) { alarm(error.message); }
+  try { await openFile(await sampleFile(name), "source", true); } catch (error) { alarm(error.message); }
 }
 
 function listen() {

@@ -25,6 +25,11 @@ export function showProgress(share) {
   panel.querySelector("progress").value = share;
 }
 
+export function clearResult() {
+  for (const id of ["facts", "warnings", "files"]) byId(id).replaceChildren();
+  byId("repeat").hidden = true;
+}
+
 // `inputs` are the files that the command reads and that the user may not have: names and getters.
 export function showResult({facts, warnings, command}, resultFiles, inputs) {
   const wasAwaited = isAwaited, notes = [...warnings, form.broken].filter(Boolean);
@@ -34,8 +39,8 @@ export function showResult({facts, warnings, command}, resultFiles, inputs) {
   byId("warnings").replaceChildren(...notes.map(text => make("li", {}, ...linked(text))));
   byId("files").textContent = files.map(({name, bytes}) => `${name}, ${sizeText(bytes)}`).join("; ");
   byId("repeat").hidden = false;
-  // A line must not break within a flag.
-  byId("command").replaceChildren(...command.split(/( +)/).map(word => word.startsWith("-") ? make("span", {}, word) : word));
+  // A flag stays on one line with its value.
+  byId("command").replaceChildren(...command.split(/( )(?=--)/).map(part => part.startsWith("--") ? make("span", {}, part) : part));
   const links = inputs.map(([name, get]) => make("button", {className: "link", onclick: async () => save(name, await get())}, name));
   byId("inputs").replaceChildren(...links.flatMap((link, place) => [place ? ", " : "Save what it reads: ", link]));
   // A warning should be read before its file is used.

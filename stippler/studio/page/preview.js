@@ -50,13 +50,19 @@ function refresh() {
   [byId("stock").value, byId("ink").value] = [scene.background, scene.layers[0].colour];
 }
 
-export function showLine(next, isDraft = false) {
-  if (next.source !== view?.source) viewer.reset();
+export function showBadge(text) {
+  Object.assign(byId("badge"), {textContent: text, hidden: !text});
+}
+
+// With null, the stage is empty.
+export function showLine(next) {
   [view, bySpeed] = [next, null];
-  byId("badge").hidden = !isDraft;
+  byId("stage").classList.toggle("empty", !next);
+  showBadge("");
+  showCuts(next?.scene.cuts ?? []);
   viewer.set({share: 1, playing: false, chosen: new Set()});
-  showCuts(next.scene.cuts);
-  if (next.speeds) showSpeeds(next.speeds); else refresh();
+  if (!next) viewer.scene = null;
+  if (next?.speeds) showSpeeds(next.speeds); else refresh();
 }
 
 export function showSpeeds({points, feeds, counts}) {
@@ -151,6 +157,10 @@ for (const name of ["stock", "ink"]) {
     refresh();
   };
 }
+byId("reset").addEventListener("click", () => {
+  if (view) store(coloursKey(), null);
+  refresh();
+});
 divider.onpointerdown = down => follow(down, event => moveDivider(placeIn(byId("preview"), event)[0]));
 divider.onkeydown = event => ARROWS[event.key]?.[0] && moveDivider(split + 0.03 * ARROWS[event.key][0]);
 byId("legend").querySelector("i").style.background = `linear-gradient(to right, ${SPEED_COLOURS.map(each => `rgb(${each})`)})`;

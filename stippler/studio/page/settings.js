@@ -23,7 +23,7 @@ const dimension = () => known.source === state.source.id ? known.dimension : sta
 
 function reveal(control) {
   control.element.closest("details")?.setAttribute("open", "");
-  control.element.scrollIntoView({block: "nearest"});
+  for (const part of [control.error, control.element.firstChild]) part.scrollIntoView({block: "nearest"});
 }
 
 // The parts of a message, with each flag as the name of its control, which leads to it.
@@ -77,13 +77,20 @@ function showSavedNote() {
     + `these settings carry over${origin.mask ? `, except for the mask ${origin.mask}` : ""}.`;
 }
 
+function defaultsInForce() {
+  const usual = form.formats.find(each => each.name === format())?.machines[dimension()];
+  const {defaults} = machine() ?? form.machines.find(each => each.name === usual) ?? {};
+  const isCurrent = known.source === state.source.id && known.machine === state.values["--machine"];
+  return {...defaults, ...isCurrent && known.defaults};
+}
+
 function show() {
   if (!state.source) return;
-  const isCurrent = known.source === state.source.id && known.machine === state.values["--machine"];
+  const defaults = defaultsInForce();
   controls.get("--to").dimension = dimension();
   for (const control of controls.values()) {
     control.element.hidden = !applies(control);
-    control.show(isCurrent ? known.defaults[control.flag] : null, Boolean(state.source.fixed?.includes(control.flag)));
+    control.show(defaults[control.flag], Boolean(state.source.fixed?.includes(control.flag)));
   }
   for (const fold of folds.values()) {
     const shown = fold.controls.filter(each => !each.element.hidden), count = shown.filter(each => each.flag in state.values).length;

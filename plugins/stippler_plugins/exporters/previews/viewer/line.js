@@ -25,11 +25,21 @@ class Line {
     this.opens = new Uint8Array(this.count + 1);
     this.nibOf = new Uint32Array(this.count);
     this.nibs = [];
+    this.hasLength = this.count > counts.length;  // or else it is all dots
     let first = 0;
     for (const count of [0, ...counts]) this.opens[first += count] = 1;
     first = 0;
     scene.layers.forEach((layer, place) => { first += this.addLayer(layer, place, first, scene.width); });
     this.along = this.distances(scene.width);
+    this.radius = this.dimension === 3 ? this.reachFrom(scene.size.map(side => side / 2)) + scene.width : 0;
+  }
+
+  reachFrom([x, y, z]) {
+    let most = 0;
+    for (let at = 0, {points} = this; at < points.length; at += 3) {
+      most = Math.max(most, Math.hypot(points[at] - x, points[at + 1] - y, points[at + 2] - z));
+    }
+    return most;
   }
 
   addLayer(layer, place, first, width) {

@@ -3,12 +3,16 @@
 const SHEETS = 24;
 const UNTICKED = 0.1;  // the strength of the pieces that are not chosen
 const TAG = 9;  // the radius of a joint's number, in pixels
-const WHILE_TURNING = 6000;  // segments; a longer line is painted roughly until it rests
-const STRUT_COLOUR = [150, 78, 34];
+const WHILE_TURNING = 4000;  // segments; a longer line is painted roughly until it rests
+const STRUT_COLOUR = [30, 110, 190];  // so that they can be found among the wire
+// A coat of paint has a share of the width, a brightness and a cap. A wire looks round with a dark
+// edge and a light core. The edge must not cap the stretch before it, so its caps are laid first.
+const PLAIN = [[[1, 1, "round"]]];
+const ROUNDED = [[[1, 0.72, "round"]], [[1, 0.72, "butt"], [0.56, 1.2, "round"]]];
 
 class SolidPainter {
-  fit(size, canvas) {
-    return 1.1 * Math.min(canvas.width, canvas.height) / Math.hypot(...size);
+  fit(size, canvas, line) {
+    return 0.5 * Math.min(canvas.width, canvas.height) / line.radius;
   }
 
   // Returns whether there is more to paint.
@@ -17,19 +21,21 @@ class SolidPainter {
     const stride = viewer.isMoving ? Math.ceil(line.count / WHILE_TURNING) : 1;
     const sheets = this.sheets(scene, line, project, limit, stride);
     const isShown = piece => !chosen.size || chosen.has(piece), isTrue = viewer.trueView || chosen.size;
-    Object.assign(pen, {fillStyle: scene.background, lineCap: "round", lineJoin: "round"});
+    Object.assign(pen, {fillStyle: scene.background, lineJoin: "round"});
     pen.fillRect(0, 0, canvas.width, canvas.height);
-    for (const shown of [false, true]) {
-      sheets.forEach((sheet, level) => sheet.forEach((path, {colour, width, layer}) => {
-        if (isShown(layer) !== shown) return;
-        // The true view tells depth by shade alone, so the far side stays as strong as the near.
-        const shade = isTrue ? 0.55 + 0.45 * level / SHEETS : 1;
-        const strength = !shown ? UNTICKED : isTrue ? 1 : 0.12 + 0.88 * (level / SHEETS) ** 1.3;
-        pen.strokeStyle = `rgb(${colour.map((value, at) => stock[at] + (value * shade - stock[at]) * strength)})`;
-        pen.lineWidth = width * scale;
+    const isRounded = stride === 1 && scene.width * scale > 3 && line.hasLength;
+    const paintSheets = (shown, coats) => sheets.forEach((sheet, level) => sheet.forEach((path, nib) => {
+      // The true view tells depth by shade alone, so the far side stays as strong as the near.
+      const shade = isTrue ? 0.55 + 0.45 * level / SHEETS : 1;
+      const strength = !shown ? UNTICKED : isTrue ? 1 : 0.12 + 0.88 * (level / SHEETS) ** 1.3;
+      for (const [share, brightness, lineCap] of isShown(nib.layer) === shown ? coats : []) {
+        const mixed = nib.colour.map((value, at) => stock[at] + (value * shade * brightness - stock[at]) * strength);
+        Object.assign(pen, {strokeStyle: `rgb(${mixed})`, lineWidth: share * nib.width * scale, lineCap});
         pen.stroke(path);
-      }));
-    }
+      }
+    }));
+    paintSheets(false, PLAIN[0]);
+    for (const coats of isRounded ? ROUNDED : PLAIN) paintSheets(true, coats);
     this.paintJoints(pen, scene.joints, project, isShown);
     return stride > 1;
   }

@@ -120,7 +120,7 @@ class Viewer {
   // The pixels to a mm, and a function from a point to its pixel and its nearness from 0 to 1.
   projection() {
     const {canvas, view, isSolid} = this, [width, height, depth = 0] = this.scene.size;
-    const scale = this.painter.fit(this.scene.size, canvas) * view.zoom, reach = Math.hypot(width, height, depth);
+    const scale = this.painter.fit(this.scene.size, canvas, this.line) * view.zoom;
     const left = canvas.width / 2 + view.x, top = canvas.height / 2 + view.y;
     const ca = Math.cos(view.azimuth), sa = Math.sin(view.azimuth);
     const ce = Math.cos(view.elevation), se = Math.sin(view.elevation);
@@ -129,7 +129,7 @@ class Viewer {
     return [scale, point => {
       if (!isSolid) return [pageLeft + scale * point[0], pageTop + scale * (height - point[1]), 1];
       const x = point[0] - width / 2, y = point[1] - height / 2, z = point[2] - depth / 2, away = y * ca - x * sa;
-      const nearness = within(0.5 + 1.5 * (z * se - away * ce) / reach, 0, 1);
+      const nearness = within(0.5 + 0.6 * (z * se - away * ce) / this.line.radius, 0, 1);
       return [left + scale * (x * ca + y * sa), top - scale * (away * se + z * ce), nearness];
     }];
   }
@@ -138,9 +138,10 @@ class Viewer {
   paint() {
     const {canvas, pen, line} = this;
     const [width, height] = [canvas.clientWidth, canvas.clientHeight].map(side => Math.round(side * devicePixelRatio));
-    if (!(this.scene && width && height)) return false;
+    if (!(width && height)) return false;
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, {width, height});
     pen.clearRect(0, 0, width, height);
+    if (!this.scene) return false;
     const [scale, project] = this.projection(), limit = line.passed(this.share);
     this.under(pen, scale, project);
     const hasMore = this.painter.paint(this, pen, scale, project, limit);
