@@ -1,22 +1,37 @@
-"""Opens a page in a headless Chromium."""
+"""A real Chromium, driven by Playwright."""
 
-import os
-import subprocess
+import io
+from base64 import b64decode
+from contextlib import contextmanager
 
-QUIET = [
-    "--disable-gpu",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
+import numpy as np
+from PIL import Image
 
 
-def chromium(program, folder, page, action, window="800,600"):
-    """What it prints. `action` is a flag such as --dump-dom."""
-    command = [program, "--headless", *QUIET, f"--user-data-dir={folder / 'profile'}"]
-    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    (path := folder / "page.html").write_bytes(page)
-    arguments = [action, f"--window-size={window}", path.as_uri()]
-    return subprocess.run(command + arguments, check=True, capture_output=True, timeout=90).stdout
+@contextmanager
+def chromium(program):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
+
+
+def darkness(page, canvas="canvas"):
+    """From 0 to 1, once the viewer has painted it. Where the canvas is clear, it is 0."""
+    script = """async canvas => {
+        while (canvas.ariaBusy === "true") await new Promise(requestAnimationFrame);
+        return canvas.toDataURL();
+    }"""
+    data = b64decode(page.locator(canvas).evaluate(script).partition(",")[2])
+    grey, alpha = np.asarray(Image.open(io.BytesIO(data)).convert("LA")).transpose(2, 0, 1) / 255
+    return (1 - grey) * alpha
+
+
+def drag(page, selector, *places):
+    """Through places that are shares of the element's width and height."""
+    box = page.locator(selector).bounding_box()
+    for number, (x, y) in enumerate(places):
+        page.mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"])
+        if not number:
+            page.mouse.down()
+    page.mouse.up()

@@ -2,13 +2,13 @@ import gc
 import os
 import shutil
 import sys
-import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import letter_f, makeable_figures, ramp
+from browser import chromium
+from helpers import letter_f, makeable_figures, ramp, write_plugin
 from PIL import Image
 
 import stippler
@@ -70,7 +70,7 @@ def makeable(reference):
     return makeable_figures
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def judge():
     """The path of a real program that reads our files."""
 
@@ -83,19 +83,30 @@ def judge():
     return judge
 
 
+@pytest.fixture(scope="session")
+def browser(judge):
+    with chromium(judge("chromium")) as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser):
+    """A new tab with nothing stored. An error on its console fails the test."""
+    errors = []
+    with browser.new_context(viewport={"width": 1280, "height": 760}) as context:
+        page = context.new_page()
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        page.on("pageerror", errors.append)
+        yield page
+    assert not errors
+
+
 @pytest.fixture
 def install(tmp_path, monkeypatch):
     """Makes a module of this source an installed plugin, for this test only."""
 
     def install(package, source):
-        about = tmp_path / "site" / f"{package}-1.0.dist-info"
-        about.mkdir(parents=True)
-        (about / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {package}\nVersion: 1.0\n")
-        (about / "entry_points.txt").write_text(f"[stippler]\nmain = {package}\n")
-        (about.parent / f"{package}.py").write_text(
-            "from stippler.plugin import *\n" + textwrap.dedent(source)
-        )
-        monkeypatch.syspath_prepend(about.parent)
+        monkeypatch.syspath_prepend(write_plugin(tmp_path / "site", package, source))
         sys.modules.pop(package, None)
         installed.cache_clear()
 

@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import textwrap
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -202,3 +203,13 @@ def wide_examples():
         name: replace(each, size=(200.0, *each.size[1:]))
         for name, each in example_toolpaths().items()
     }
+
+
+def write_plugin(site, package, source):
+    """A module of this source, which is an installed plugin once `site` is on Python's path."""
+    about = site / f"{package}-1.0.dist-info"
+    about.mkdir(parents=True)
+    (about / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {package}\nVersion: 1.0\n")
+    (about / "entry_points.txt").write_text(f"[stippler]\nmain = {package}\n")
+    (site / f"{package}.py").write_text("from stippler.plugin import *\n" + textwrap.dedent(source))
+    return site

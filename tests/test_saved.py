@@ -8,6 +8,7 @@ import pytest
 from helpers import apart, ramp, replay
 
 import stippler
+from stippler.contracts.saved import VERSION
 from stippler.host.profiles import load_machine
 
 DATA = Path(__file__).with_name("data")
@@ -100,6 +101,19 @@ def test_the_fifth_formats_result_still_opens():
     assert (toolpath.shape, toolpath.size, toolpath.machine) == ("oval", (30, 30), "marlin")
     plate = stippler.export(toolpath, "gcode").data.partition(b"M600")[0]
     assert np.linalg.norm(replay(plate).strokes()[1] - [120, 110], axis=1).max() < 17.01
+
+
+def test_the_sixth_formats_result_still_opens():
+    """Never remake this file either."""
+    toolpath = stippler.draw(DATA / "version-6.npz")
+    assert (toolpath.size, toolpath.machine) == ((105, 148), "grbl-pen")
+    assert b" F900\n" in stippler.export(toolpath, "gcode").data
+
+
+def test_there_is_a_result_of_every_format_version():
+    for version in range(1, VERSION + 1):
+        header = np.load(DATA / f"version-{version}.npz")["header"]
+        assert json.loads(str(header))["version"] == version
 
 
 def test_a_sculpture_comes_back_whole_unless_its_parts_do_not_fit(run):

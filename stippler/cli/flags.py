@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from typing import Any
 
 import typer
@@ -19,7 +20,7 @@ Action = Callable[[dict[str, Any], dict[str, dict[str, Any]]], int]
 
 @dataclass(frozen=True)
 class Flag:
-    spellings: list[str]  # a switch's second spelling turns it off, if it begins --no-
+    spellings: tuple[str, ...]  # a switch's second spelling turns it off, if it begins --no-
     value: str | None  # what the help calls its value; a switch has none
     text: str
     topic: str
@@ -29,7 +30,7 @@ class Flag:
 
 
 def _own(spellings: str, value: str | None, text: str) -> Flag:
-    return Flag(spellings.split(), value, text, RUNNING, key=spellings.split()[0][2:])
+    return Flag(tuple(spellings.split()), value, text, RUNNING, key=spellings.split()[0][2:])
 
 
 OWN_FLAGS = [
@@ -59,7 +60,7 @@ def _declared_flag(words: list[str], about: Option, topic: str, has_default: boo
     if has_default and about.kind is not bool and about.default not in (None, ""):
         text += f" Default: {as_typed(about.default)}{about.unit or ''}."
     value_name = None if about.kind is bool else value
-    return Flag(flags_of(words, about), value_name, text.strip(), topic, key=words[-1])
+    return Flag(tuple(flags_of(words, about)), value_name, text.strip(), topic, key=words[-1])
 
 
 def all_flags() -> list[Flag]:
@@ -88,8 +89,20 @@ def with_flags(act: Action, arguments: list[str]) -> int:
 
     Values stay text, so that flags, profiles and Python all get the same checks.
     """
+    return _command(act, tuple(all_flags()))(arguments)
+
+
+def parser(function: Callable[..., int]) -> Callable[[list[str]], int]:
+    """Calls the function with Typer's parsing, but none of its help or its handling of errors."""
+    app = typer.Typer(add_completion=False, rich_markup_mode=None)
+    app.command(add_help_option=False)(function)
+    return partial(typer.main.get_command(app).main, prog_name="stippler", standalone_mode=False)
+
+
+@lru_cache(maxsize=2)  # Typer is slow to build a command of so many flags
+def _command(act: Action, declared_flags: tuple[Flag, ...]) -> Callable[[list[str]], int]:
     # A flag may start with a digit or hold a hyphen, which a parameter's name may not.
-    flags = {f"flag{number}": each for number, each in enumerate(all_flags())}
+    flags = {f"flag{number}": each for number, each in enumerate(declared_flags)}
     parameters = [_parameter("inputs", list[str], typer.Argument(None))]
     for name, each in flags.items():
         is_pair = each.spellings[-1].startswith("--no-")
@@ -108,11 +121,4 @@ def with_flags(act: Action, arguments: list[str]) -> int:
 
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {each.name: each.annotation for each in parameters}
-    return invoke(command, arguments)
-
-
-def invoke(command: Callable[..., int], arguments: list[str]) -> int:
-    """With Typer's parsing, and none of its help or its handling of errors."""
-    app = typer.Typer(add_completion=False, rich_markup_mode=None)
-    app.command(add_help_option=False)(command)
-    return int(typer.main.get_command(app).main(arguments, "stippler", standalone_mode=False) or 0)
+    return parser(command)

@@ -22,13 +22,12 @@ WIDEST_NAME = 26  # characters; a longer flag gets a line of its own
 NEAR = 0.75  # the likeness from which a word is taken for another; one slip in four letters
 FIRST_PAGE = """\
 Usage: stippler INPUT... [--to FORMAT] [-o PATH] [more flags]
-
 Turn a picture or a mesh into one closed line, and write it for a machine.
+To do that on a page in your browser, type `stippler studio`.
 
   stippler photo.jpg --to svg,png
   stippler photo.jpg --machine grbl-laser --gcode-feed 20mm/s
   stippler head.obj --to stl
-  stippler studio
 """
 INTRODUCTIONS = {
     PAGE: "These flags size and place the drawing. A bare number is in mm; cm, m, in and ft work "

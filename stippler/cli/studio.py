@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from stippler.cli import help as help_pages
-from stippler.cli.flags import invoke
+from stippler.cli.flags import parser
 from stippler.contracts.options import checked, flag, option
 
 
@@ -29,4 +29,4 @@ def studio(arguments: list[str], debug: bool) -> int:
         serve(file, checked(Serving, {"port": port}, flag).get("port"), not no_browser, debug)
         return 0
 
-    return invoke(command, arguments)
+    return parser(command)(arguments)

@@ -5,6 +5,7 @@ python tests/benchmarks/sculptures.py [sculptures] [supports] [pictures]
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -141,8 +142,11 @@ def picture(name, folder):
         parts = inlay_parts((folder / "a.inlay.3mf").read_bytes())
         return rendering.solids([parts["body"], parts["line"]], [rendering.IVORY, rendering.COPPER])
     if name == "bender":
-        page, shot = (folder / "a.html").read_bytes(), folder / "page.png"
-        chromium("chromium", folder, page, f"--screenshot={shot}", "1200,900")
+        shot = folder / "page.png"
+        with chromium(shutil.which("chromium")) as browser:
+            page = browser.new_page(viewport={"width": 1200, "height": 760})
+            page.goto((folder / "a.html").as_uri())
+            page.screenshot(path=shot)
         return Image.open(shot).convert("RGB")
     file, colour, *view = {
         "printed": ("a.3mf", rendering.COPPER),

@@ -42,13 +42,16 @@ def sample_surface(bodies: list[Mesh], count: int, name: str, colour: bool) -> S
     shares = rng.dirichlet((1, 1, 1), count)
     firsts = np.cumsum([0] + [len(body.faces) for body in bodies])
     spans = np.searchsorted(face, firsts)
-    corners, lightness = np.empty((count, 3, 3)), np.ones(count)
+    points, normals, lightness = np.empty((count, 3)), np.empty((count, 3)), np.ones(count)
     for body, first, start, stop in zip(bodies, firsts, spans, spans[1:], strict=False):
         own = face[start:stop] - first
-        corners[start:stop] = body.vertices[body.faces[own]]
+        # The faces are in order, and most have many points.
+        is_new = np.diff(own, prepend=-1) > 0
+        corners, which = body.vertices[body.faces[own[is_new]]].astype(float), is_new.cumsum() - 1
+        points[start:stop] = np.einsum("ij,ijk->ik", shares[start:stop], corners.take(which, 0))
+        normals[start:stop] = unit(_crosses(corners)).take(which, 0)
         if body.paint:
             lightness[start:stop] = _lightness(body.paint, own, shares[start:stop])
-    points, normals = np.einsum("ij,ijk->ik", shares, corners), unit(_crosses(corners))
     return Surface(points, normals, lightness if colour else None, float(areas.sum()))
 
 

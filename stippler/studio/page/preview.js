@@ -139,7 +139,6 @@ viewer.over = (pen, scale, project) => isComparing() && paintPicture(pen, projec
 viewer.onframe = () => {
   byId("share").value = viewer.share;
   byId("play").textContent = viewer.playing ? "Pause" : "Play";
-  byId("line").ariaBusy = viewer.isBusy;
 };
 
 const actions = {

@@ -161,11 +161,12 @@ class Viewer {
     this.playing &&= this.share < 1;
     Object.assign(this, {lastFrame: now, isBusy: false});
     if (this.paint() || this.playing) this.update();
+    this.canvas.ariaBusy = this.isBusy;
     this.onframe();
   }
 
   update() {
     if (!this.isBusy) requestAnimationFrame(now => this.frame(now));
-    this.isBusy = true;
+    this.canvas.ariaBusy = this.isBusy = true;
   }
 }
