@@ -1,11 +1,8 @@
-"""Each way of making a sculpture: its figures for docs/benchmarks.md, and its recipe's picture.
+"""Each way of making a sculpture: its figures for docs/benchmarks.md.
 
-python tests/benchmarks/sculptures.py [sculptures] [supports] [pictures]
+python tests/benchmarks/sculptures.py [sculptures] [supports]
 """
 
-import re
-import shlex
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,24 +11,18 @@ from pathlib import Path
 
 import numpy as np
 import trimesh
-from PIL import Image
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from benchmarks import rendering  # noqa: E402
 from benchmarks.harness import (  # noqa: E402
-    DOCS,
-    ROOT,
     SAMPLES,
     extra,
     publish,
-    save_small,
     stippler,
     table,
 )
-from browser import chromium  # noqa: E402
 from helpers import makeable_figures  # noqa: E402
-from machines import beads_of, commands  # noqa: E402
+from machines import commands  # noqa: E402
 from solids import inlay_parts, overhanging  # noqa: E402
 
 from stippler import draw  # noqa: E402
@@ -135,41 +126,8 @@ def supports(folder):
     return table(["File", "Part, g", "Support, g"], rows)
 
 
-def picture(name, folder):
-    if name == "relief":
-        return rendering.beads(beads_of((folder / "a.gcode").read_bytes())[-1][:, :3], 0.45)
-    if name == "inlay":
-        parts = inlay_parts((folder / "a.inlay.3mf").read_bytes())
-        return rendering.solids([parts["body"], parts["line"]], [rendering.IVORY, rendering.COPPER])
-    if name == "bender":
-        shot = folder / "page.png"
-        with chromium(shutil.which("chromium")) as browser:
-            page = browser.new_page(viewport={"width": 1200, "height": 760})
-            page.goto((folder / "a.html").as_uri())
-            page.screenshot(path=shot)
-        return Image.open(shot).convert("RGB")
-    file, colour, *view = {
-        "printed": ("a.3mf", rendering.COPPER),
-        "jig": ("a.jig.stl", rendering.BLUE, 0, 60),
-        "mandrel": ("a.mandrel.stl", rendering.BLUE),
-    }[name]
-    return rendering.solids([trimesh.load_mesh(folder / file)], [colour], *view)
-
-
-def pictures(folder):
-    """Each is of the first command in the block above it."""
-    pattern = r'```sh\nstippler ([^\n]*)[^`]*```\n\n<img src="images/(\w+)\.png"'
-    for command, name in re.findall(pattern, (DOCS / "recipes.md").read_text("utf-8")):
-        source, *flags = shlex.split(command, comments=True)
-        if source == "calibrate":
-            stippler(source, *flags, "--png-pixels", 700, "-o", DOCS / "images" / f"{name}.png")
-            continue
-        stippler(ROOT / source, *flags, "-o", folder / "a")
-        save_small(picture(name, folder), DOCS / "images" / f"{name}.png")
-
-
 if __name__ == "__main__":
-    for part in (sculptures, supports, pictures):
+    for part in (sculptures, supports):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             with tempfile.TemporaryDirectory() as scratch:
                 if text := part(Path(scratch)):

@@ -1,0 +1,188 @@
+"""The studio's figures for docs/benchmarks.md, and its screenshot.
+
+python tests/benchmarks/studio.py [answering] [panning] [memory] [formats] [screenshot]
+"""
+
+import contextlib
+import itertools
+import math
+import shlex
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import psutil
+from PIL import Image
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from benchmarks.harness import DOCS, SAMPLES, publish, stippler, table  # noqa: E402
+from benchmarks.measure import tick  # noqa: E402
+from browser import chromium, darkness, drag  # noqa: E402
+from serving import command_when_ready, put, saved_by, serving  # noqa: E402
+
+# Seconds from the change until a line is painted in full, and until the final one is.
+TIMED_CHANGE = """async ([flag, value, waits]) => {
+    const main = document.querySelector("[type=module]").src;
+    const {setValues} = await import(new URL("state.js", main)), began = performance.now();
+    const [line, status] = ["line", "status"].map(id => document.getElementById(id));
+    const until = async words => {
+        do await new Promise(requestAnimationFrame);
+        while (!words.test(status.textContent) || line.ariaBusy === "true");
+        return (performance.now() - began) / 1000;
+    };
+    setValues({[flag]: value});
+    return [await until(/final|Ready/), waits && await until(/Ready/)];
+}"""
+WATCH_FRAMES = """() => {
+    const gaps = window.gaps = [];
+    let last = performance.now();
+    (function frame() {
+        gaps.push(performance.now() - last);
+        last = performance.now();
+        if (window.gaps === gaps) requestAnimationFrame(frame);
+    })();
+}"""
+
+
+@contextlib.contextmanager
+def studio(source="portrait.jpg", width=1440, height=860, **screen):
+    """With its first line drawn, so that the worker is warm."""
+    shutil.copy(SAMPLES / source, ".")
+    with serving(source) as served, chromium(shutil.which("chromium")) as browser:
+        page = browser.new_page(viewport={"width": width, "height": height}, **screen)
+        page.goto(served.address)
+        command_when_ready(page)
+        page.wait_for_selector(".styles i[style]")
+        yield served, page
+
+
+def answering():
+    changes = [
+        ("`--gamma`", "--gamma", ["1.1", "1.2", "1.3", "0.9", "0.8"], True),
+        ("`--size`", "--size", ["140", "145", "155", "160", "165"], True),
+        ("`--crop`", "--crop", [f"{n}%,0%,100%,90%" for n in range(1, 6)], True),
+        ("`--style`", "--style", ["maze", "coral", "tsp"], True),
+        ("`--page a3`", "--page", ["a3"], True),
+        ("`--seed`, each in mid-solve", "--seed", list("123456"), False),
+    ]
+    rows = []
+    with studio() as (_, page):
+        for name, flag, values, waits in changes:
+            runs = []
+            for value in values:
+                before = tick() if waits or not runs else runs[0][2]
+                first, final = page.evaluate(TIMED_CHANGE, [flag, value, waits])
+                runs.append((first, final, (before + tick()) / 2 if waits else before))
+            first, final, ticks = np.array(runs[not waits :], float).T
+            rows.append(
+                [name, len(first), f"{np.median(first):.2f}", f"{np.median(first / ticks):.0f}"]
+                + [f"{max(first / ticks):.0f}", f"{np.median(final):.1f}" if waits else ""]
+            )
+            page.evaluate(TIMED_CHANGE, [flag, "", True])
+    header = ["Change", "Runs", "First line, s", "Ticks", "Most ticks", "Final line, s"]
+    return table(header, rows)
+
+
+def panned(page):
+    """Three drags with a rest after each, in which the view is painted anew."""
+    darkness(page, "#line")
+    page.evaluate(WATCH_FRAMES)
+    for turn in range(3):
+        angles = np.linspace(turn, turn + 1.8 * math.pi, 60)
+        drag(page, "#line", *(0.3 + 0.15 * np.column_stack([np.cos(angles), np.sin(angles)])))
+        page.wait_for_selector("#line[aria-busy=false]")
+    gaps = page.evaluate("gaps")[1:]
+    return [len(gaps), f"{np.median(gaps):.0f}", f"{max(gaps):.0f}"]
+
+
+def panning():
+    rows = []
+    for ratio in (1, 2):
+        with studio(device_scale_factor=ratio) as (_, page):
+            for flag, value in (
+                ("--machine", "grbl-laser"),
+                ("--size", "200"),
+                ("--length", "45m"),
+            ):
+                put(page, flag, value)
+            command_when_ready(page, "45m")
+            page.wait_for_selector("#speed:enabled")
+            for name, clicks in (
+                ("The whole line", []),
+                ("Zoomed in 3.4 times", ["#zoom-in"] * 3),
+                ("With the divider", ["#fit", "#compare"]),
+                ("Coloured by speed", ["#compare", "#speed"]),
+            ):
+                for each in clicks:
+                    page.click(each)
+                rows.append([name, ratio, *panned(page)])
+    return table(["View", "Pixel ratio", "Frames", "Usual frame, ms", "Longest frame, ms"], rows)
+
+
+def memory():
+    kinds = [("--gamma", 0.8, 0.002), ("--size", 150, 0.01), ("--white", 0.8, 0.0005)]
+    rows = []
+    with studio() as (served, page):
+        put(page, "--machine", "grbl-laser")
+        tab = page.context.new_cdp_session(page)
+        for number, (flag, first, step) in zip(range(1, 201), itertools.cycle(kinds)):
+            page.evaluate(TIMED_CHANGE, [flag, f"{first + step * number:g}", number % 4 == 0])
+            if number in (20, 40, 100, 160, 200):
+                page.wait_for_selector("#speed:enabled")
+                tab.send("HeapProfiler.collectGarbage")
+                browser = psutil.Process().children(recursive=True)
+                groups = [[psutil.Process(served.process.pid)], served.workers()]
+                groups += [[e for e in browser if "--type=renderer" in " ".join(e.cmdline())]]
+                sizes = (max(each.memory_info().rss for each in group) for group in groups)
+                rows.append([number, *(f"{each / 2**20:.0f}" for each in sizes)])
+    return table(["Changes", "Server, MB", "Worker, MB", "Browser's tab, MB"], rows)
+
+
+def formats():
+    """Each that the page offers for a mesh, or if it takes only a flat line, for a picture."""
+    outcomes = {}
+    for source, values in (("horse.png", {}), ("duck.stl", {"--struts": "auto"})):
+        with studio(source) as (_, page):
+            for flag, value in {"--size": "80", **values}.items():
+                put(page, flag, value)
+            names = page.eval_on_selector_all("#control--to option", "e => e.map(o => o.value)")
+            for name in (each for each in names if each not in outcomes):
+                put(page, "--to", name)
+                command = command_when_ready(page, f"--to {name}")
+                path = saved_by(page, "#download")
+                stippler(*shlex.split(command)[1:])
+                outcomes[name] = path.read_bytes() == Path(path.name).read_bytes()
+    same = sum(outcomes.values())
+    return f"The download has the bytes of the command shown in {same} of {len(outcomes)} formats."
+
+
+def screenshot():
+    with studio(width=1280, height=740, device_scale_factor=1.5) as (_, page):
+        put(page, "--machine", "grbl-laser")
+        put(page, "--line-width", "0.1")
+        put(page, "--max-width", "0.6")
+        put(page, "--crop", "4%,0%,96%,72%")
+        command_when_ready(page, "--crop")
+        page.click("summary >> text=Margin")
+        page.click("#compare")
+        page.wait_for_selector("#speed:enabled")
+        for _ in range(3):
+            page.press("#divider", "ArrowLeft")
+        page.hover("#control--max-width")
+        page.evaluate("document.activeElement.blur()")
+        darkness(page, "#line")
+        page.screenshot(path="page.png")
+    Image.open("page.png").convert("RGB").save(
+        DOCS / "images" / "studio.jpg", quality=88, subsampling=0
+    )
+
+
+if __name__ == "__main__":
+    sections = [answering, panning, memory, formats, screenshot]
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for section in sections:
+            if section.__name__ in (sys.argv[1:] or [section.__name__]) and (text := section()):
+                publish("benchmarks.md", section.__name__, text)
