@@ -102,7 +102,7 @@ def test_an_edited_profile_is_the_same_machine_and_another_of_its_name_is_not(ru
 def test_a_saved_page_is_not_dropped_without_a_word(run, saved, hint):
     run("f.png", *SMALL, saved, "-o", "a.npz")
     assert hint in run("a.npz", "--size", 30).err
-    assert not run("a.npz", "--size", 30, *hint.split()).err
+    assert not run("a.npz", "--size", 30, "--line-width", 0.45, *hint.split()).err
 
 
 def test_a_line_drawn_for_no_machine_takes_on_a_machines_width(run):

@@ -36,7 +36,8 @@ def test_a_result_comes_back_whole(tmp_path, manifold):
 
 def test_solve_once_export_often(drawing, run, unsolved):
     stippler.save(drawing, "a.npz")
-    assert run("a.npz", "--to", "gcode", "--machine", "grbl-pen", "--size", "160").code == 0
+    enlarged = run("a.npz", "--to", "gcode", "--machine", "grbl-pen", "--size", "160")
+    assert enlarged.code == 0 and "paler" in enlarged.err and "--line-width 0.9mm" in enlarged.err
     (drawn,), wanted = replay(Path("a-line.gcode").read_bytes()).strokes(), 2 * drawing.strokes[0]
     # In a tight bend, the smooth line bulges beyond the chords between the toolpath's points.
     assert apart(drawn, wanted) < 0.02 + np.linalg.norm(np.diff(wanted, axis=0), axis=1).max() / 8

@@ -30,6 +30,7 @@ from stippler.pipeline.turning import Turn
 PLACING = ("size", "page", "margin", "rotate", "mirror")
 CHANGEABLE = (*PLACING, "line_width", "max_width", "struts", "material")
 SAME_TONES = 0.01  # the share by which widths may be off their scale without a warning
+PALER = 0.8  # of the width that would keep the tones; a thinner line gets a warning
 # For measuring how much of the darkest parts a line covers:
 CELL_WIDTHS, CELL_STEPS = 10, 8  # the least side of a cell, so that it holds several stretches
 DARKEST_PERCENTILE = 99  # of the cells
@@ -80,8 +81,9 @@ def _resized(
     """With warnings about what changed."""
     width, warnings = _line_width(saved, settings, formats)
     toolpath, scale = with_range(saved, width, _max_width(saved, settings, width)), 1.0
+    round_table = any(each.needs.disc for each in formats)
     if settings.size or settings.page or settings.margin is not None:
-        placement = placement_of_toolpath(saved, settings, any(e.needs.disc for e in formats))
+        placement = placement_of_toolpath(saved, settings, round_table)
         toolpath, scale = placed(toolpath, placement), placement.scale
         warnings += [*placement.warnings, *_lost_page(saved.flat or saved, settings)]
     if saved.max_width:
@@ -90,6 +92,7 @@ def _resized(
         )
     elif scale != 1 or width != saved.line_width:
         toolpath = replace(toolpath, warnings=_crowding(toolpath))
+        warnings += [] if round_table else _paler(saved, toolpath, scale)
     return toolpath, warnings
 
 
@@ -114,6 +117,18 @@ def _changed_tones(saved: Toolpath, toolpath: Toolpath, scale: float) -> list[st
     return [
         f"At this size and these widths the drawing is {effect}. --line-width {least:.3g}mm "
         f"--max-width {most:.3g}mm would keep its tones, or draw it anew."
+    ]
+
+
+def _paler(saved: Toolpath, toolpath: Toolpath, scale: float) -> list[str]:
+    """A drawing of one width, enlarged. A wire has no tones to keep."""
+    kept = saved.line_width * scale
+    is_drawing = saved.dimension == 2 and not saved.bend_radius
+    if not (is_drawing and scale > 1 and toolpath.line_width < PALER * kept):
+        return []
+    return [
+        f"At this size the drawing is paler, as its line is no wider. --line-width {kept:.3g}mm "
+        "would keep its tones, or draw it anew."
     ]
 
 

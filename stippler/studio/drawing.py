@@ -62,8 +62,7 @@ def draw(order: Order, tell: Tell) -> None:
     details |= _controls(toolpath, format, job)
     view = _view(toolpath, format, job) | framing
     tell({"result": view | details, "files": _files(result, order.stem)})
-    if speeds := _speeds(toolpath, format, job):
-        tell({"speeds": speeds})
+    tell({"speeds": _speeds(toolpath, format, job)})
 
 
 def _framing(plan: Plan, order: Order) -> Message:
@@ -120,8 +119,10 @@ def _facts(result: Result) -> list[tuple[str, str]]:
         "line width": widths_text(toolpath.line_width, toolpath.max_width),
     }
     for (_, ink), output in result.outputs.items():
-        words = (figure_words(*each) for each in output.figures.items() if each[0] != "strokes")
-        facts |= {f"{label}, {ink}" if ink else label: text for label, text in words}
+        for name, value in output.figures.items():
+            label, text = figure_words(name, value)
+            is_shared = all(each.get(name) == value for each in figures)
+            facts.setdefault(label if is_shared or name == "strokes" else f"{label}, {ink}", text)
     return [(label, text) for label, text in facts.items() if text]
 
 
@@ -132,8 +133,8 @@ def _controls(toolpath: Toolpath, format: Format, job: Job) -> Message:
     defaults["--line-width"] = as_typed(toolpath.line_width)
     if toolpath.makeable and not job.settings.page:
         defaults["--size"] = as_typed((job.machine and job.machine.size) or USUAL_SIZE)
-    idle = checked_view(toolpath, format)[1]
-    return {"defaults": defaults, "idle": [flag(name, key) for key in idle]}
+    idle = [flag(name, key) for key in checked_view(toolpath, format)[1]]
+    return {"defaults": defaults, "idle": idle, "isWire": toolpath.bend_radius > 0}
 
 
 def _files(result: Result, stem: str) -> dict[str, bytes]:

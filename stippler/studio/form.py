@@ -45,7 +45,8 @@ def typed_values(format: str, options: Mapping[str, Any]) -> dict[str, str | boo
 
 def describe_machine(machine: Machine) -> dict[str, Any]:
     about = {"name": machine.name, "format": machine.exporter, "description": machine.description}
-    return {**about, "defaults": typed_values(machine.exporter, machine.options)}
+    defaults = typed_values(machine.exporter, machine.options)
+    return {**about, "manifold": machine.manifold, "defaults": defaults}
 
 
 def describe() -> dict[str, Any]:
@@ -74,6 +75,7 @@ def _control(name: str, field: Field, machines: list[Machine]) -> dict[str, Any]
     return {
         "flag": name,
         "format": field.format,
+        "key": field.key,
         "label": field.key.replace("_", " ").capitalize(),
         "help": about.help,
         "group": about.group,

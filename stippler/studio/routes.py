@@ -72,7 +72,7 @@ class Studio:
         pictures = {}
         for name in installed().styles.usable():
             answer = STOPPED
-            while answer == STOPPED and not self.worker.is_closed:
+            while answer == STOPPED:
                 answer = await self._answer(partial(swatches.swatch, name), urgent=False)
             pictures[name] = answer.get("picture")
         return pictures

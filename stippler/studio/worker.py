@@ -22,6 +22,7 @@ Task = Callable[[Tell], None]  # it must be picklable, and is cancelled when it 
 GLANCE = 0.01  # seconds between two looks at whether the task in hand is still wanted
 PATIENCE = 2.0  # seconds that a cancelled task may run on, before its process is killed
 STOPPED: Message = {"stopped": True}
+CLOSED: Message = {"error": "The studio has stopped. Start it again, and open its new address."}
 DIED: Message = {
     "error": "The work ran out of memory or crashed. Try again, or use a smaller --size or a "
     "smaller file.",
@@ -51,7 +52,7 @@ class Worker:
         self._unwanted.add(unwanted := threading.Event())
         try:
             if self._closed:
-                yield STOPPED
+                yield CLOSED
                 return
             attending = self._attendant.submit(self._attend, task, unwanted, deliver)
             attending.add_done_callback(lambda _: deliver(None))
@@ -61,10 +62,6 @@ class Worker:
         finally:
             unwanted.set()
             self._unwanted.discard(unwanted)
-
-    @property
-    def is_closed(self) -> bool:
-        return self._closed
 
     def close(self) -> None:
         self._closed = True
@@ -103,7 +100,7 @@ class Worker:
             deliver(STOPPED)
         except (EOFError, OSError):
             self._replace()
-            deliver(STOPPED if self._closed else DIED)
+            deliver(CLOSED if self._closed else DIED)
 
     def _see_through(self, task: Task, unwanted: threading.Event, deliver: Tell) -> bool:
         """Whether it ran to its end."""

@@ -160,16 +160,17 @@ def formats():
 
 
 def screenshot():
-    with studio(width=1280, height=740, device_scale_factor=1.5) as (_, page):
+    with studio(width=1360, height=810, device_scale_factor=1.5) as (_, page):
         put(page, "--machine", "grbl-laser")
         put(page, "--line-width", "0.1")
         put(page, "--max-width", "0.6")
         put(page, "--crop", "4%,0%,96%,72%")
         command_when_ready(page, "--crop")
         page.click("summary >> text=Margin")
+        page.click("#control--machine", trial=True)
         page.click("#compare")
         page.wait_for_selector("#speed:enabled")
-        for _ in range(3):
+        for _ in range(6):
             page.press("#divider", "ArrowLeft")
         page.hover("#control--max-width")
         page.evaluate("document.activeElement.blur()")

@@ -59,26 +59,32 @@ def test_a_picture_from_a_drop_to_the_machine_and_back(studio, page, run):
         page.click(toggle)
         assert abs(darkness(page, "#line") - line).sum() > 200
         page.click(toggle)
+    page.fill("#control--size", "901")
+    page.wait_for_selector("#outcome[data-state=failed]")  # a pause in typing, which undo skips
     put(page, "--size", "900")
-    assert "does not fit the bed" in page.locator("#control--size-error:visible").inner_text()
+    assert "fit the bed" in page.locator("#control--size-error", has_text="900").inner_text()
     assert page.is_disabled("#download") and (darkness(page, "#line") == line).all()
     page.keyboard.press("Control+z")
     assert command_when_ready(page) == command and page.input_value("#control--size") == "48"
 
     page.evaluate(DROP, ["<b>notes.png", list(b"\x89PNG\r\n\x1a\n and no more")])
     assert "<b>notes.png" in page.locator("#open-error:visible").inner_text()
+    page.evaluate("localStorage.setItem('state', '{}')")  # as another tab would overwrite it
     page.reload()
     assert command_when_ready(page) == command and not page.evaluate(UNNAMED)
 
     put(page, "--to", "npz")
     command_when_ready(page, "--to npz")
     saved = saved_by(page, "#download")
-    page.click("#reset")
+    put(page, "--machine", "grbl-pen")
+    put(page, "--size", "20")
     page.set_input_files("#file", saved)
     assert command_when_ready(page, ".npz").endswith(".npz' --to gcode")
     for flag, value in (("size", "48"), ("machine", "grbl-laser"), ("gcode-power", "45")):
         assert page.input_value(f"#control--{flag}") == value
     assert saved_by(page, "#download").read_bytes() == job.read_bytes()
+    page.set_input_files("#file", NAME)
+    assert command_when_ready(page, "--mask") == command
 
 
 def test_a_mesh_with_a_change_in_mid_solve(studio, page, run):
@@ -113,7 +119,7 @@ def test_a_strangers_machine_format_and_style_appear(studio, page, run):
     put(page, "--odd-force", "5")
     command_when_ready(page, "--machine oddity --size 25 --style wiggle --odd-force 5 --to odd")
     assert saved_by(page, "#download").read_bytes() == b"force 5"
-    assert "2mm" in page.inner_text("#facts")
+    assert "2 mm" in page.inner_text("#facts")
     assert page.text_content("#control--odd-fate-help") == "What <b>happens</b>."
     page.wait_for_selector("input[value=wiggle] + i[style*='data:image/png']")
     # A power or a force must not pass from one machine to another.

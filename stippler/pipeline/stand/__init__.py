@@ -27,7 +27,7 @@ def check_can_stand(toolpath: Toolpath, job: Job) -> None:
     asked = [name for name in ("struts", "material") if job.is_set(name)]
     if asked and not is_wire_in_space(toolpath):
         raise StipplerError(
-            f"--{asked[0]} is for a 3D wire in one unbroken line, such as that of a mesh. "
+            f"--{asked[0]} is for a 3D wire in one unbroken line, which this job does not make. "
             "Leave it out."
         )
 

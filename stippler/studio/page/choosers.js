@@ -11,7 +11,7 @@ const OWN = "/own";  // no machine's name
 const plain = description => description?.replace(/--size/g, "Size");
 // The list describes each choice. The chosen one has its description below it.
 const described = (things, chosen) =>
-  things.map(({name, description}) => [name, name === chosen || !description ? name : `${name} – ${plain(description)}`]);
+  things.map(({name, description}) => [name, name === chosen || !description ? name : `${name} – ${plain(description).replace(/^It (is )?/, "")}`]);
 
 // A choice that says, below it, what the chosen one is.
 class Described extends Choice {

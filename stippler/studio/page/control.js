@@ -23,6 +23,7 @@ export class Control {
     this.input.setAttribute("aria-describedby", `${this.error.id} ${this.help.id}`);
     this.unset = make("button", {
       className: "quiet unset", title: "Back to the default", ariaLabel: `Reset ${about.label}`,
+      tabIndex: this.input.role ? 0 : -1,  // any other control can be emptied from the keyboard
       onclick: () => { this.commit(""); this.focus(); },
     }, "×");
     const name = make("label", {className: "name", htmlFor: id}, about.label);
@@ -58,16 +59,21 @@ class Text extends Control {
 
   build() {
     const input = this.about.hasLines ? make("textarea", {rows: 3}) : make("input", {type: "text"});
+    let run = {};
     const commit = () => {
       this.timer = clearTimeout(this.timer);
-      this.commit(input.value.trim());
+      setValues({[this.flag]: input.value.trim()}, run);
+    };
+    const onchange = () => {
+      commit();
+      run = {};
     };
     input.oninput = () => {
       clearTimeout(this.timer);
       this.timer = setTimeout(commit, TYPING);
       this.showUnit();
     };
-    return Object.assign(input, {onchange: commit, autocomplete: "off", spellcheck: false});
+    return Object.assign(input, {onchange, onblur: () => { run = {}; }, autocomplete: "off", spellcheck: false});
   }
 
   extras() {
@@ -104,7 +110,9 @@ class Text extends Control {
     if (!this.timer && value !== this.shown && input.value.trim() !== value) input.value = value;
     this.shown = value;
     input.placeholder = this.usual || (/Default: (?!none)/.test(about.help) ? "auto" : "none");
-    if (this.slider && !this.slider.matches(":active")) this.slider.value = this.toShare(+(value || this.usual) || about.range[1]);
+    const number = +(value || this.usual);
+    if (this.slider && !this.slider.matches(":active")) this.slider.value = this.toShare(number || about.range[1]);
+    this.slider?.classList.toggle("idle", !number);
     this.showUnit();
   }
 }

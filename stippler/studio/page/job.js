@@ -2,16 +2,16 @@
 
 import {learnCrop} from "./crop.js";
 import {byId} from "./dom.js";
-import {maskFile} from "./mask.js";
+import {maskFile, maskName} from "./mask.js";
 import {isHeld, picture, sampleFile} from "./opening.js";
 import {clearResult, showProgress, showResult, showState} from "./outcome.js";
 import {showBadge, showLine, showSpeeds} from "./preview.js";
 import {attached, draw} from "./server.js";
 import {complain, learn} from "./settings.js";
-import {format, machine, onChange, state, stem} from "./state.js";
+import {format, machine, onChange, state} from "./state.js";
 import {turnOf} from "./turning.js";
 
-const INTERRUPTED = "The work was stopped, by the studio's end or by another of its tabs.";
+const INTERRUPTED = "A change in another tab of the studio has stopped this work.";
 let inHand = null, lastGood = null, shownSource = null, showsDraft = false;
 
 // The order for the server, and the files besides the user's own that the command would read.
@@ -20,7 +20,7 @@ async function order() {
   if (source.isSample) inputs.push([source.name, () => sampleFile(source.name)]);
   const extras = {
     profile: profile && machine() === profile && [profile.name, new Blob([profile.text])],
-    mask: state.mask && [`${stem()}-mask.png`, await maskFile()],
+    mask: state.mask && [maskName(), await maskFile()],
   };
   for (const [key, file] of Object.entries(extras)) {
     if (!file?.[1]) continue;
@@ -73,7 +73,7 @@ async function redraw() {
         showResult(result, files, inputs);
         isDone = true;
       }
-      if (speeds) showSpeeds(lastGood.speeds = speeds);
+      if (speeds !== undefined) showSpeeds(lastGood.speeds = speeds);
       if (error && isDone) byId("job-error").textContent = error;  // only the speeds are lost
       else if (!isDone && (error || stopped)) fail(error ?? INTERRUPTED, stopped || died);
     }

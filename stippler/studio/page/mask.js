@@ -1,8 +1,8 @@
 // Painting out what is not to be drawn. The strokes are kept, and become a picture for --mask.
 
-import {ARROWS, byId, follow, isPressed, make, placeIn, toggles, within} from "./dom.js";
+import {ARROWS, byId, follow, isPressed, make, placeIn, save, toggles, within} from "./dom.js";
 import {chooseFile, picture} from "./opening.js";
-import {change, onChange, state} from "./state.js";
+import {change, onChange, state, stem} from "./state.js";
 import {turnOf, unturned} from "./turning.js";
 
 const PIXELS = 1024;  // along the longest side
@@ -46,6 +46,8 @@ async function rendered(mask, size) {
   return pen;
 }
 
+export const maskName = () => `${stem()}-mask.png`;
+
 // As a PNG that is black where it is painted out, and white elsewhere.
 export async function maskFile() {
   if (!state.mask || !state.source.size) return null;
@@ -58,7 +60,7 @@ export async function maskFile() {
 
 async function show() {
   const {mask, source} = state;
-  byId("clear-mask").disabled = !mask;
+  byId("clear-mask").disabled = byId("save-mask").disabled = !mask;
   if (!picture()) return;
   const pen = await rendered(mask, source.size);
   if (mask !== state.mask) return;
@@ -102,5 +104,6 @@ painter.onblur = lift;
 painter.onfocus = () => moveBrush(brushAt, false);
 toggles(byId("restore"));
 byId("load-mask").onclick = () => chooseFile("mask");
+byId("save-mask").onclick = async () => save(maskName(), await maskFile());
 byId("clear-mask").onclick = () => change({mask: null});
 onChange(show);

@@ -4,7 +4,8 @@ import {byId, make} from "./dom.js";
 import {address, form, get, getFile, open} from "./server.js";
 import {announce, change, chooseMachine, onChange, state, store, stored, withValues} from "./state.js";
 
-const OF_ONE_SOURCE = {"--crop": "", "--rotate": "", "--mirror": "", "--up": ""};
+const OF_ONE_SOURCE = ["--crop", "--rotate", "--mirror", "--up"];
+const KEPT_EDITS = 6;
 const pictures = new Map();  // by the source's id; null for one that is no picture
 let isChoosing = false, chosenUse = null;
 
@@ -13,7 +14,7 @@ export const picture = () => pictures.get(state.source?.id);
 
 function alarm(text) {
   byId("alarm").hidden = !text;
-  byId("open-error").textContent = text;
+  byId("open-error").textContent = text.replace(/ (with|from) --to (\w+)/, " as $2").replace(/--(?=[a-z])/g, "");
 }
 
 function showScreen() {
@@ -41,13 +42,18 @@ async function hold({picture: source, ...about}) {
 }
 
 // A photograph's settings suit the next photograph, and a saved line's suit what it was drawn from.
+// A file that was open before gets its mask, crop and turn back.
 function carriedOver(source) {
   const before = state.source, kind = each => each.origin?.kind ?? each.kind;
   if (before?.id === source.id) return {};
-  const others = before ? {...state.others, [kind(before)]: state.values} : state.others;
-  const isOrigin = before?.origin?.name === source.name && !source.origin;
-  const values = source.values ?? (isOrigin ? state.values : withValues(OF_ONE_SOURCE, others[kind(source)] ?? {}));
-  return {values, others, mask: null};
+  const ownOf = values => Object.fromEntries(OF_ONE_SOURCE.map(flag => [flag, values?.[flag]]));
+  const {[source.id]: own, ...rest} = state.edits, {others} = state;
+  const left = before && !before.origin ? [[before.id, {mask: state.mask, values: ownOf(state.values)}]] : [];
+  const edits = Object.fromEntries([...Object.entries(rest), ...left].slice(-KEPT_EDITS));
+  const byKind = before ? {...others, [kind(before)]: state.values} : others;
+  const isOrigin = before?.origin?.name === source.name;
+  const values = source.values ?? (isOrigin ? state.values : withValues(ownOf(own?.values), byKind[kind(source)] ?? {}));
+  return {values, edits, others: byKind, mask: own?.mask ?? null};
 }
 
 const USES = {

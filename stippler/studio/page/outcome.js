@@ -4,6 +4,7 @@ import {byId, make, save} from "./dom.js";
 import {form, getFile} from "./server.js";
 import {linked} from "./settings.js";
 
+const LONG = 24;  // characters; a longer figure is a sentence
 const panel = byId("outcome"), download = byId("download");
 let files = [], isAwaited = false;
 
@@ -34,8 +35,13 @@ export function clearResult() {
 export function showResult({facts, warnings, command}, resultFiles, inputs) {
   const wasAwaited = isAwaited, notes = [...warnings, form.broken].filter(Boolean);
   [files, isAwaited] = [resultFiles, false];
-  showState("ready", notes.length ? `Ready, with ${notes.length > 1 ? `${notes.length} warnings` : "a warning"}` : "Ready");
-  byId("facts").replaceChildren(...facts.map(([label, text]) => make("div", {}, make("dt", {}, label), make("dd", {}, text))));
+  const count = notes.length > 1 ? `${notes.length} warnings` : "a warning";
+  // A warning should be read before its file is used.
+  const isHeldBack = wasAwaited && warnings.length > 0;
+  showState("ready", isHeldBack ? `Not downloaded, for ${count}` : notes.length ? `Ready, with ${count}` : "Ready");
+  panel.classList.toggle("warns", notes.length > 0);
+  byId("facts").replaceChildren(...facts.map(([label, text]) => make("div", {}, make("dt", {}, label),
+    make("dd", {className: text.length > LONG ? "long" : ""}, text.replace(/(?<=(?:^| )[\d.]+)(?=(?:mm|m|min|h|s)(?: |$))/g, " ")))));
   byId("warnings").replaceChildren(...notes.map(text => make("li", {}, ...linked(text))));
   byId("files").textContent = files.map(({name, bytes}) => `${name}, ${sizeText(bytes)}`).join("; ");
   byId("repeat").hidden = false;
@@ -43,8 +49,7 @@ export function showResult({facts, warnings, command}, resultFiles, inputs) {
   byId("command").replaceChildren(...command.split(/( )(?=--)/).map(part => part.startsWith("--") ? make("span", {}, part) : part));
   const links = inputs.map(([name, get]) => make("button", {className: "link", onclick: async () => save(name, await get())}, name));
   byId("inputs").replaceChildren(...links.flatMap((link, place) => [place ? ", " : "Save what it reads: ", link]));
-  // A warning should be read before its file is used.
-  if (wasAwaited && !warnings.length) downloadAll();
+  if (wasAwaited && !isHeldBack) downloadAll();
 }
 
 async function downloadAll() {
@@ -56,8 +61,12 @@ async function downloadAll() {
   }
 }
 
+byId("read").onclick = () => panel.querySelector(".scroll").scrollIntoView();
 download.onclick = () => {
-  if (panel.dataset.state === "ready") return downloadAll();
+  if (panel.dataset.state === "ready") {
+    byId("warnings").scrollIntoView({block: "nearest"});
+    return downloadAll();
+  }
   isAwaited = !isAwaited;
   showState("working", byId("status").textContent);
 };

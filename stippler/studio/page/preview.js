@@ -13,6 +13,7 @@ export const viewer = new Viewer(byId("line"));
 const divider = byId("divider"), darkness = matchMedia("(prefers-color-scheme: dark)");
 let view = null;  // from the server, with the picture and the turn that it was drawn from
 let bySpeed = null;  // the layer that shows the machine's speeds
+let offersSpeed = false;  // as the last result did, so that the button stays while the next is drawn
 let split = 0.5, theme = null;
 
 const isFlat = () => view.scene.size.length === 2;
@@ -41,7 +42,7 @@ function refresh() {
   byId("compare").hidden = !canCompare;
   divider.hidden = !(canCompare && isPressed(byId("compare")));
   byId("true-view").hidden = isFlat();
-  byId("speed").hidden = !(isFlat() && (view.bed || bySpeed));
+  byId("speed").hidden = !(isFlat() && offersSpeed);
   byId("speed").disabled = !bySpeed;
   byId("legend").hidden = !showsSpeed;
   byId("bed").hidden = !view.bed;
@@ -65,13 +66,19 @@ export function showLine(next) {
   if (next?.speeds) showSpeeds(next.speeds); else refresh();
 }
 
-export function showSpeeds({points, feeds, counts}) {
+// With null, this machine tells none.
+export function showSpeeds(speeds) {
+  offersSpeed = Boolean(speeds);
+  bySpeed = speeds && colouredBy(speeds);
+  refresh();
+}
+
+function colouredBy({points, feeds, counts}) {
   const values = decoded(feeds, Float32Array), top = values.reduce((most, feed) => Math.max(most, feed), 0);
   const tints = new Uint8Array(3 * values.length), last = SPEED_COLOURS.length - 1;
   values.forEach((feed, at) => tints.set(SPEED_COLOURS[Math.round(last * feed / top)], 3 * at));
-  bySpeed = {colour: "#000000", points, counts, tints};
-  byId("top-speed").textContent = `${+(top / 60).toPrecision(3)} mm/s`;
-  refresh();
+  byId("top-speed").textContent = `${+top.toPrecision(3)} mm/min`;
+  return {colour: "#000000", points, counts, tints};
 }
 
 function showCuts(cuts) {

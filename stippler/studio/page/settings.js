@@ -4,11 +4,13 @@ import {FormatChooser, MachineChooser, StyleChooser} from "./choosers.js";
 import {controlFor} from "./control.js";
 import {byId, capital, make} from "./dom.js";
 import {form} from "./server.js";
-import {change, format, lastChanged, machine, onChange, state} from "./state.js";
+import {change, changedSince, format, machine, onChange, previous, state} from "./state.js";
 
 const IN_SIGHT = ["--machine", "--size", "--page", "--line-width", "--max-width", "--struts", "--up", "--style"];
+const KEYS_IN_SIGHT = ["power", "feed", "speed", "force", "plate"];  // of any format
 const FOLD_TITLES = {page: "Margin and crop", tone: "Tones and colour", line: "The line", mesh: "Mesh and wire"};
-const FOR_SCULPTURES = ["--struts", "--material"], FOR_DRAWINGS = ["--page", "--margin", "--max-width", "--ink-files"];
+const FOR_SCULPTURES = ["--struts", "--material"], FOR_WIRE = ["--bend-radius"];
+const FOR_DRAWINGS = ["--page", "--margin", "--max-width", "--ink-files", "--tone", "--lift"];
 const FLAG = /(?<![^\s(])(--\w+(?:-\w+)*)/;
 const FIRST_HINT = "Point at a setting to read what it does. A length may have a unit, as in 6in or 20cm.";
 
@@ -22,7 +24,8 @@ let known = {defaults: {}, idle: []};  // from the last result
 const dimension = () => known.source === state.source.id ? known.dimension : state.source.kind === "mesh" ? 3 : 2;
 
 function reveal(control) {
-  control.element.closest("details")?.setAttribute("open", "");
+  control.element.hidden = false;
+  Object.assign(control.element.closest("details") ?? {}, {open: true, hidden: false});
   for (const part of [control.error, control.element.firstChild]) part.scrollIntoView({block: "nearest"});
 }
 
@@ -32,7 +35,6 @@ export function linked(text) {
     const control = place % 2 && (controls.get(part) ?? controls.get(part.replace("--no-", "--")));
     if (!control) return part === "--mask" ? "the mask" : part;
     const onclick = () => {
-      control.element.hidden = false;
       reveal(control);
       control.focus();
     };
@@ -42,13 +44,14 @@ export function linked(text) {
 
 const worded = text => linked(text).map(part => part.textContent ?? part).join("");
 
-// At the control that it opens with, or that was just changed, or that it names first.
+// At the control that it opens with, or that has changed since the last good line, or that it names first.
 // Returns whether it found one.
 export function complain(text) {
   for (const each of controls.values()) each.complain([]);
   if (!text) return false;
   const named = text.split(FLAG).filter((_, place) => place % 2), opening = text.startsWith("--") ? named[0] : null;
-  const suspects = [opening, ...named.filter(each => lastChanged.includes(each)), ...lastChanged.length === 1 ? lastChanged : [], ...named];
+  const changed = changedSince(known.source === state.source.id ? known : previous);
+  const suspects = [opening, ...named.filter(each => changed.includes(each)), ...changed.length === 1 ? changed : [], ...named];
   const control = suspects.map(each => controls.get(each)).find(each => each && !each.element.hidden);
   if (!control) return false;
   control.complain(linked(text.replace(`${control.flag}: `, "")));
@@ -65,22 +68,22 @@ function applies({flag, about}) {
   if (flag in values) return true;
   if (source.fixed?.includes(flag)) return flag === "--style";
   if ((isSolid ? FOR_DRAWINGS : FOR_SCULPTURES).includes(flag)) return false;
+  if (FOR_WIRE.includes(flag)) return isSolid || known.isWire;
   // A mesh that is seen from above becomes a picture.
   return !about.onlyFor || about.onlyFor === kind || (about.onlyFor === "picture" && kind === "mesh" && !isSolid);
 }
 
-function showSavedNote() {
-  const {origin} = state.source, note = byId("saved-note");
-  note.hidden = !origin;
-  if (!origin) return;
-  note.textContent = `This line is already solved. To change its look, open ${origin.name || "its picture"}: `
-    + `these settings carry over${origin.mask ? `, except for the mask ${origin.mask}` : ""}.`;
+function note() {
+  const {origin, kind} = state.source;
+  if (origin) return `This line is already solved. To change its look, open ${origin.name || "its picture"}: these settings carry over.`;
+  const isFromAbove = kind === "mesh" && dimension() === 2 && !state.values["--manifold"];
+  return isFromAbove ? "The mesh is drawn flat, as seen from above, and Up picks the side. For a sculpture to slice or to bend, choose no machine." : "";
 }
 
 function defaultsInForce() {
   const usual = form.formats.find(each => each.name === format())?.machines[dimension()];
   const {defaults} = machine() ?? form.machines.find(each => each.name === usual) ?? {};
-  const isCurrent = known.source === state.source.id && known.machine === state.values["--machine"];
+  const isCurrent = known.source === state.source.id && known.values["--machine"] === state.values["--machine"];
   return {...defaults, ...isCurrent && known.defaults};
 }
 
@@ -98,18 +101,18 @@ function show() {
     fold.count.textContent = count ? `${count} set` : "";
     for (const [group, heading] of fold.headings) heading.hidden = !shown.some(each => each.about.group === group);
   }
-  showSavedNote();
+  Object.assign(byId("note"), {textContent: note(), hidden: !note()});
 }
 
 // What a result tells: the defaults in force, and the options that would do nothing.
-export function learn({defaults, idle, style, scene}) {
+export function learn({defaults, idle, style, scene, isWire}) {
   known = {defaults: {...defaults, "--style": style || null}, idle, dimension: scene.size.length};
-  Object.assign(known, {source: state.source.id, machine: state.values["--machine"]});
+  Object.assign(known, {source: state.source.id, values: state.values, isWire});
   show();
 }
 
 function buildFolds() {
-  const folded = [...controls.values()].filter(each => !IN_SIGHT.includes(each.flag) && each.flag !== "--to");
+  const folded = [...controls.values()].filter(each => !each.element.isConnected);
   for (const [key, members] of Map.groupBy(folded, ({about}) => about.format ? `--${about.format}` : about.group)) {
     const own = members[0].about.format, count = make("small"), headings = new Map(), body = make("div", {className: "controls"});
     for (const [group, each] of Map.groupBy(members, ({about}) => about.group)) {
@@ -122,7 +125,8 @@ function buildFolds() {
   byId("folds").append(...[...folds.values()].map(fold => fold.element));
 }
 
-byId("main-controls").append(...IN_SIGHT.map(flag => controls.get(flag).element));
+const ofMachines = KEYS_IN_SIGHT.flatMap(key => form.controls.filter(each => each.format && each.key === key).map(each => each.flag));
+byId("main-controls").append(...[...IN_SIGHT, ...ofMachines].map(flag => controls.get(flag).element));
 byId("format").append(controls.get("--to").element);
 buildFolds();
 byId("hint").textContent = FIRST_HINT;

@@ -9,29 +9,32 @@ const EMPTY = {
   mask: null,  // a picture to start from, and the brush's strokes
   profile: null,  // the user's own machine
   others: {},  // the values that were last used for each other kind of source
+  edits: {},  // by id, the mask, crop and turn of the last few sources
 };
 const past = [], future = [], listeners = [];
 
-// A browser may refuse storage, or have no room left. The page then works on without it.
+// Each tab keeps its own, and a new tab starts from the last that any kept. A browser may refuse
+// storage, or have no room left, and the page then works on without it.
 export function stored(key) {
-  try { return JSON.parse(localStorage.getItem(key)); } catch { return null; }
+  try { return JSON.parse(sessionStorage.getItem(key) ?? localStorage.getItem(key)); } catch { return null; }
 }
 
 export function store(key, value) {
-  try { localStorage.setItem(key, JSON.stringify(value)); } catch { /* as above */ }
+  try {
+    for (const storage of [sessionStorage, localStorage]) storage.setItem(key, JSON.stringify(value));
+  } catch { /* as above */ }
 }
 
 export let state = {...EMPTY, ...stored("state")};
-export let lastChanged = [];  // flags
+export let previous = state;
+let lastRun = null;
 
 export const onChange = listener => listeners.push(listener);
 export const canUndo = () => past.length > 0;
 export const canRedo = () => future.length > 0;
 
-function become(next) {
-  const flags = new Set([...Object.keys(state.values), ...Object.keys(next.values)]);
-  lastChanged = [...flags].filter(flag => state.values[flag] !== next.values[flag]);
-  state = next;
+function become(next, run = null) {
+  [previous, state, lastRun] = [state, next, run];
   store("state", state);
   announce();
 }
@@ -41,12 +44,13 @@ export function announce() {
 }
 
 // `parts` replace those of the state. Returns whether that changed anything.
-export function change(parts) {
+// Changes of one `run`, as while a number is typed, are undone together.
+export function change(parts, run) {
   if (Object.keys(parts).every(key => JSON.stringify(parts[key]) === JSON.stringify(state[key]))) return false;
-  if (state.source) past.push(state);
+  if (state.source && !(run && run === lastRun)) past.push(state);
   past.splice(0, past.length - MOST_UNDOS);
   future.length = 0;
-  become({...state, ...parts});
+  become({...state, ...parts}, run);
   return true;
 }
 
@@ -54,7 +58,9 @@ export function change(parts) {
 export const withValues = (changes, values = state.values) =>
   Object.fromEntries(Object.entries({...values, ...changes}).filter(([, value]) => (value ?? "") !== ""));
 
-export const setValues = changes => change({values: withValues(changes)});
+export const setValues = (changes, run) => change({values: withValues(changes)}, run);
+export const changedSince = ({values}) =>
+  Object.keys({...values, ...state.values}).filter(flag => values[flag] !== state.values[flag]);
 
 export function undo() {
   if (canUndo()) { future.push(state); become(past.pop()); }
@@ -70,8 +76,11 @@ export const format = () => state.values["--to"] ?? machine()?.format ?? state.s
 export const stem = () => state.source.name.replace(/(.)\.[^.]*$/, "$1");
 
 // A power or a speed that suited one machine may ruin the work on another, so they do not carry over.
+// Nor does a size between a sheet, a mug and an egg, on which it means different things.
 export function chooseMachine(name, profile = state.profile) {
-  const formats = [machine()?.format, [...form.machines, profile].find(each => each?.name === name)?.format];
-  const stale = form.controls.filter(each => each.format && formats.includes(each.format)).map(each => [each.flag, ""]);
-  return change({profile, values: withValues({...Object.fromEntries(stale), "--to": "", "--machine": name})});
+  const [before, next] = [machine(), [...form.machines, profile].find(each => each?.name === name)];
+  const stale = form.controls.filter(each => [before?.format, next?.format].includes(each.format)).map(each => each.flag);
+  if ((before?.manifold || next?.manifold) && before?.name !== name && !state.source.origin) stale.push("--size", "--page");
+  const cleared = Object.fromEntries(stale.map(flag => [flag, ""]));
+  return change({profile, values: withValues({...cleared, "--to": "", "--machine": name})});
 }

@@ -56,8 +56,11 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
     tallest, cleared = (min([math.inf, *(each or ())[2:]]) for each in (options.bed, options.area))
     problems = {
         "A printer's file is in mm. Leave out the units.": options.units != "mm",
-        "A nozzle cannot print dots or several inks over each other. Use a pen or a laser.": (
-            len(toolpath.layers) > 1 or all(len(stroke) == 1 for stroke in toolpath.strokes)
+        "A nozzle cannot print several inks over each other. Leave out --inks, or use a pen.": (
+            len(toolpath.layers) > 1
+        ),
+        "A nozzle cannot print dots. Leave out --dots, or use a pen or a laser.": all(
+            len(stroke) == 1 for stroke in toolpath.strokes
         ),
         f"A bead of {thinnest:g}mm is narrower than its layer is high. Use a wider {thin_flag} or "
         "a lower --gcode-layer-height.": thinnest < options.layer_height,
