@@ -1,5 +1,6 @@
 """Starting the studio on this computer's own address, and ending it with nothing left behind."""
 
+import gc
 import os
 import secrets
 import socket
@@ -14,6 +15,8 @@ from stippler.studio.guard import HOST
 from stippler.studio.worker import Worker
 
 USUAL_PORT = 8471  # a browser keeps a page's settings by its port, so it should seldom change
+# Python's own rate. A cancelled answer leaves few objects but large ones, in circles.
+USUAL_COLLECTING = (700, 10, 10)
 FAREWELL = 2  # seconds that an upload or a download may hold the end up
 
 
@@ -41,6 +44,7 @@ def serve(file: str | None, port: int | None, browse: bool, debug: bool) -> None
             proxy_headers=False,
             timeout_graceful_shutdown=FAREWELL,
         )
+        gc.set_threshold(*USUAL_COLLECTING)
         if browse:  # with some browsers, this returns only when they are closed
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         Server(config).run([listener])

@@ -5,16 +5,22 @@ python tests/benchmarks/studio.py [answering] [panning] [memory] [formats] [scre
 
 import contextlib
 import itertools
+import json
 import math
+import os
 import shlex
 import shutil
+import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
+from urllib.request import urlopen
 
 import numpy as np
 import psutil
 from PIL import Image
+from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
@@ -123,22 +129,63 @@ def panning():
 
 
 def memory():
-    kinds = [("--gamma", 0.8, 0.002), ("--size", 150, 0.01), ("--white", 0.8, 0.0005)]
+    """Playwright is not attached, as a browser would keep every answer for its inspector."""
+    kinds = itertools.cycle(
+        [("--gamma", 0.8, 0.002), ("--size", 150, 0.01), ("--white", 0.8, 5e-4)]
+    )
+    changes = [["--machine", "grbl-laser", True]] + [
+        [flag, f"{first + step * number:g}", number % 4 == 0]
+        for number, (flag, first, step) in zip(range(2, 201), kinds, strict=False)
+    ]
+    script = f"""changes => void (async () => {{
+        for (const each of changes) await ({TIMED_CHANGE})(each);
+        setTimeout(() => {{ document.title = "Done"; }}, 1000);
+    }})()"""
     rows = []
-    with studio() as (served, page):
-        put(page, "--machine", "grbl-laser")
-        tab = page.context.new_cdp_session(page)
-        for number, (flag, first, step) in zip(range(1, 201), itertools.cycle(kinds)):
-            page.evaluate(TIMED_CHANGE, [flag, f"{first + step * number:g}", number % 4 == 0])
-            if number in (20, 40, 100, 160, 200):
-                page.wait_for_selector("#speed:enabled")
-                tab.send("HeapProfiler.collectGarbage")
-                browser = psutil.Process().children(recursive=True)
-                groups = [[psutil.Process(served.process.pid)], served.workers()]
-                groups += [[e for e in browser if "--type=renderer" in " ".join(e.cmdline())]]
-                sizes = (max(each.memory_info().rss for each in group) for group in groups)
-                rows.append([number, *(f"{each / 2**20:.0f}" for each in sizes)])
+    with serving(SAMPLES / "portrait.jpg") as served, unwatched(served.address) as (attach, title):
+        for done, wanted in itertools.pairwise((0, 20, 40, 100, 160, 200)):
+            with attach() as page:
+                command_when_ready(page)
+                page.evaluate("document.title = 'Working'")
+                page.evaluate(script, changes[done:wanted])
+            while title() != "Done":
+                time.sleep(1)
+            with attach() as page:
+                page.context.new_cdp_session(page).send("HeapProfiler.collectGarbage")
+            children = psutil.Process().children(recursive=True)
+            groups = [[psutil.Process(served.process.pid)], served.workers()]
+            groups += [[e for e in children if "--type=renderer" in " ".join(e.cmdline())]]
+            sizes = (max(each.memory_info().rss for each in group) for group in groups)
+            rows.append([wanted, *(f"{each / 2**20:.0f}" for each in sizes)])
     return table(["Changes", "Server, MB", "Worker, MB", "Browser's tab, MB"], rows)
+
+
+@contextlib.contextmanager
+def unwatched(address):
+    """A browser at this address: a way to attach to its page for a while, and to read its title."""
+    command = ["chromium", "--headless", "--disable-gpu", "--disable-background-networking"]
+    command += ["--user-data-dir=profile", "--remote-debugging-port=0", "--window-size=1440,860"]
+    command += ["--no-sandbox"] * (os.geteuid() == 0)
+    with (
+        subprocess.Popen([*command, address], stderr=subprocess.DEVNULL) as browser,
+        sync_playwright() as playwright,
+    ):
+        time.sleep(3)
+        port = Path("profile", "DevToolsActivePort").read_text().split()[0]
+
+        @contextlib.contextmanager
+        def attach():
+            with playwright.chromium.connect_over_cdp(f"http://127.0.0.1:{port}") as attached:
+                yield attached.contexts[0].pages[0]
+
+        def title():
+            targets = json.load(urlopen(f"http://127.0.0.1:{port}/json"))
+            return next(each["title"] for each in targets if each["url"] == address)
+
+        try:
+            yield attach, title
+        finally:
+            browser.terminate()
 
 
 def formats():
@@ -183,7 +230,10 @@ def screenshot():
 
 if __name__ == "__main__":
     sections = [answering, panning, memory, formats, screenshot]
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        contextlib.chdir(folder),
+    ):
         for section in sections:
             if section.__name__ in (sys.argv[1:] or [section.__name__]) and (text := section()):
                 publish("benchmarks.md", section.__name__, text)

@@ -1,9 +1,9 @@
 // A flat line takes too long to stroke for one frame. So it is painted into bitmaps, a slice in
 // each frame, and a view that moves only shifts those.
 
-const SLICE = 4000;  // segments to a frame
+const SLICE = 3000;  // segments to a frame
 const RUN = 60;  // segments to a path; the time for one path grows faster than its length
-const CRISP = 2;  // pixels across the line, below which a bitmap is made finer than the screen
+const CRISP = 1.6;  // pixels across the line, below which a bitmap is made finer than the screen
 const LARGEST = 4096;  // pixels along a side of such a bitmap
 
 // The part of the page within `box` (left, bottom, right and top, in mm), at `scale` pixels a mm.
@@ -28,7 +28,8 @@ class Bitmap {
   }
 
   shows(line, box, scale) {
-    return line === this.line && scale === this.asked && box.every((side, at) => side === this.box[at]);
+    const covers = box.every((side, at) => at < 2 ? side >= this.box[at] : side <= this.box[at]);
+    return line === this.line && scale === this.asked && covers;
   }
 
   dryInk() {
