@@ -11,7 +11,7 @@ from stippler.common.files import named_for_ink
 from stippler.common.progress import Progress
 from stippler.common.units import figure_words, length_text, size_text, widths_text
 from stippler.contracts.options import as_typed, flag
-from stippler.contracts.toolpath import Toolpath, extent_of, margin_of
+from stippler.contracts.toolpath import Toolpath, extent_of, margin_of, size_setting
 from stippler.engine.problem import Solution
 from stippler.errors import StipplerError, blaming
 from stippler.host.registry import installed
@@ -58,8 +58,14 @@ def draw(order: Order, tell: Tell) -> None:
 
     result = run(order.source, job, lambda share: tell({"progress": share}), solver=solver)
     toolpath, (format,) = result.toolpath, result.formats
-    details = {"facts": _facts(result), "warnings": result.all_warnings, "command": command}
+    details: Message = {
+        "facts": _facts(result),
+        "warnings": result.all_warnings,
+        "command": command,
+    }
     details |= _controls(toolpath, format, job)
+    if order.about["kind"] == "saved":
+        details["defaults"]["--size"] = f"{size_setting(toolpath):.4g}"
     view = _view(toolpath, format, job) | framing
     tell({"result": view | details, "files": _files(result, order.stem)})
     tell({"speeds": _speeds(toolpath, format, job)})
@@ -130,6 +136,10 @@ def _controls(toolpath: Toolpath, format: Format, job: Job) -> Message:
     """What an empty control stands for, and which controls would do nothing."""
     name = format.exporter.name
     defaults = typed_values(name, format.machine.options if format.machine else {})
+    # A saved line's own options apply too, unless they are given anew.
+    defaults |= typed_values(
+        name, {k: v for k, v in format.chosen.items() if k not in format.typed}
+    )
     defaults["--line-width"] = as_typed(toolpath.line_width)
     if toolpath.makeable and not job.settings.page:
         defaults["--size"] = as_typed((job.machine and job.machine.size) or USUAL_SIZE)

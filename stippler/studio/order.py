@@ -77,13 +77,14 @@ def _words(name: str, field: Field, value: str | bool) -> list[str]:
 
 def _changes(values: Values, saved: Values) -> dict[str, str | bool]:
     """The controls show a saved line's settings, and the command takes only what is to change."""
-    is_same_machine = values.get(MACHINE) == saved.get(MACHINE)
     changes = {name: value for name, value in values.items() if value != saved.get(name)}
     for name, field in fields().items():
-        if field.format and name in values and not is_same_machine:
+        # Another machine would replace these with its own, though the controls still show them.
+        if name in values and MACHINE in changes and (field.format or name == "--line-width"):
             changes[name] = values[name]
-        elif name in saved and name not in values and is_same_machine and _can_unset(name, field):
-            changes[name] = not saved[name] if field.about.kind is bool else UNSET
+        can_unset = name == "--struts" or (field.format and field.about.is_number)
+        if can_unset and name in saved and name not in values:
+            changes[name] = UNSET
     if any(values.get(name) != saved.get(name) for name in PLACING):
         changes |= {name: values[name] for name in PLACING if name in values}
     before, now = (
@@ -93,8 +94,3 @@ def _changes(values: Values, saved: Values) -> dict[str, str | bool]:
     turn = {flag(key): each for key, each in before.undone().then(now).as_typed().items()}
     kept = {name: value for name, value in changes.items() if name not in turn}
     return kept | {name: value for name, value in turn.items() if value not in ("0", False)}
-
-
-def _can_unset(name: str, field: Field) -> bool:
-    is_plain = field.about.is_number or field.about.kind is bool
-    return name == "--struts" or (bool(field.format) and is_plain)

@@ -88,6 +88,16 @@ def test_a_saved_result_shows_its_settings_and_its_command_holds_only_the_change
     assert after(size="40", gcode_feed=None) == "--size 40 --page a6 --gcode-feed none --to gcode"
     assert after(rotate="180") == "--rotate 270 --to gcode"
     assert after(machine="grbl-servo") == "--machine grbl-servo --gcode-feed 900 --to gcode"
+    assert "--gcode-feed none" in after(machine="grbl-servo", gcode_feed=None)
+
+
+def test_what_a_saved_line_still_brings_is_shown_as_the_default(run):
+    assert run("f.png", "--size", "9", "--gcode-origin", "centre", "-o", "a.npz").code == 0
+    order = replace(order_for("a.npz"), values={"--machine": "grbl-pen", "--to": "gcode"})
+    answer = told(drawing.draw, order)
+    defaults = answer["result"]["defaults"]
+    assert (defaults["--gcode-origin"], defaults["--size"]) == ("centre", "9")
+    assert b" X-" in answer["files"]["a-line.gcode"]
 
 
 @pytest.mark.parametrize("version", range(1, 6))

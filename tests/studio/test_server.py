@@ -1,4 +1,5 @@
 import json
+import re
 import socket
 import time
 
@@ -30,6 +31,14 @@ def test_only_its_own_page_with_the_token_is_answered(studio):
     assert "default-src 'self'" in studio.request(page).getheader("Content-Security-Policy")
     sockets = psutil.Process(studio.process.pid).net_connections()
     assert [each.laddr.ip for each in sockets if each.status == "LISTEN"] == ["127.0.0.1"]
+
+
+def test_all_that_the_page_loads_is_installed(studio):
+    page = studio.request(f"/?token={studio.token}").read().decode()
+    samples = json.load(studio.request("form"))["samples"]
+    paths = re.findall(r'(?:src|href)="(.*?)"', page)
+    paths += [f"samples/{name}" for each in samples for name in each.values()]
+    assert len(samples) == 4 and {studio.request(path).status for path in paths} == {200}
 
 
 def test_it_opens_no_path_that_the_page_names_and_takes_no_more_than_the_command(studio, site):
