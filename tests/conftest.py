@@ -19,6 +19,10 @@ from stippler.host.registry import installed
 gc.set_threshold(50_000)
 
 
+def pytest_collection_finish():
+    gc.freeze()  # the libraries are loaded by now, and are never garbage
+
+
 @dataclass
 class Finished:
     code: int
@@ -93,7 +97,7 @@ def browser(judge):
 def page(browser):
     """A new tab with nothing stored. An error on its console fails the test."""
     errors = []
-    with browser.new_context(viewport={"width": 1280, "height": 760}) as context:
+    with browser.new_context(viewport={"width": 1000, "height": 620}) as context:
         page = context.new_page()
         page.on("console", lambda message: message.type == "error" and errors.append(message.text))
         page.on("pageerror", errors.append)

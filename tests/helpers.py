@@ -4,11 +4,13 @@ import io
 import json
 import os
 import re
+import runpy
 import subprocess
-import sys
 import textwrap
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from unittest import mock
 
 import ezdxf
 import numpy as np
@@ -21,10 +23,17 @@ ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "samples"
 
 
+def reference_figures(name, *words):
+    """What a script of the reference folder prints. A process of its own would be slow to start."""
+    script, printed = Path(os.environ["STIPPLER_REFERENCE"], "tools", name), io.StringIO()
+    with mock.patch("sys.argv", [name, *map(str, words)]), redirect_stdout(printed):
+        runpy.run_path(str(script), run_name="__main__")
+    return json.loads(printed.getvalue())
+
+
 def makeable_figures(*words):
-    """From the reference folder's independent models of sag, benders and nozzles."""
-    script = Path(os.environ["STIPPLER_REFERENCE"], "tools", "makeable.py")
-    return json.loads(subprocess.check_output([sys.executable, script, *map(str, words)]))
+    """From the independent models of sag, benders and nozzles."""
+    return reference_figures("makeable.py", *words)
 
 
 def length_of(line):

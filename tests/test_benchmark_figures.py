@@ -1,15 +1,10 @@
 """The benchmarks' measuring code gives the known answers."""
 
-import json
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
 import trimesh
 from benchmarks import measure
-from helpers import SAMPLES, closed
+from helpers import SAMPLES, closed, reference_figures
 
 import stippler
 
@@ -40,19 +35,13 @@ def test_a_ring_inside_a_ball_has_its_radius_and_its_distance(tmp_path):
 def test_the_figures_of_a_drawing_agree_with_an_independent_script(reference, tmp_path):
     picture, drawn = SAMPLES / "portrait.jpg", tmp_path / "a.svg"
     stippler.save(stippler.draw(picture, size=40, length=1000, tone="linear"), drawn)
-    script = Path(reference).parent / "tools" / "measure.py"
-    theirs = subprocess.check_output(
-        [sys.executable, script, "drawing", drawn, picture, "--size", "40"]
-    )
-    theirs, ours = json.loads(theirs), measure.drawing(drawn, picture, 40)
+    theirs = reference_figures("measure.py", "drawing", drawn, picture, "--size", 40)
+    ours = measure.drawing(drawn, picture, 40)
     assert ours == pytest.approx({key: theirs[key] for key in ours}, rel=0.02, abs=0.002)
 
 
 def test_the_likeness_agrees_with_an_independent_script(reference, tmp_path):
     picture, drawn = SAMPLES / "portrait.jpg", tmp_path / "a.png"
     stippler.save(stippler.draw(picture, size=40, quality="draft"), drawn)
-    script = Path(reference).parent / "tools" / "measure.py"
-    theirs = subprocess.check_output(
-        [sys.executable, script, "likeness", drawn, picture, "--size", "40"]
-    )
-    assert measure.likeness(drawn, picture, 40) == pytest.approx(json.loads(theirs), abs=0.003)
+    theirs = reference_figures("measure.py", "likeness", drawn, picture, "--size", 40)
+    assert measure.likeness(drawn, picture, 40) == pytest.approx(theirs, abs=0.003)

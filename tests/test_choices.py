@@ -265,7 +265,7 @@ def test_coloured_inks_take_no_colour_for_paper(ground):
 
     def darkness(tone):
         toolpath = stippler.draw(
-            picture, size=60, line_width=0.7, inks="cmyk", tone=tone, quality="draft"
+            picture, size=60, line_width=1, inks="cmyk", tone=tone, quality="draft"
         )
         image = Image.open(io.BytesIO(stippler.export(toolpath, "png", pixels=300).data))
         return 1 - np.asarray(image)[150:230, 150:230].mean() / 255

@@ -68,7 +68,7 @@ def test_python_examples(clone, block, capsys):
 @pytest.mark.parametrize(("page", "line"), [("machines.md", "M4 S76.5"), ("recipes.md", "M4 S500")])
 def test_the_example_profile(clone, page, line):
     Path("mine.toml").write_text(blocks(DOCS / page, "toml")[0])
-    assert clone("f.png", "--size", "30", "--machine", "mine.toml").code == 0
+    assert clone("f.png", "--size", "12", "--quality", "draft", "--machine", "mine.toml").code == 0
     assert line in Path("f-line.gcode").read_text()
 
 

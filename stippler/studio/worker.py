@@ -45,7 +45,8 @@ class Worker:
         loop = asyncio.get_running_loop()
 
         def deliver(message: Message | None) -> None:
-            loop.call_soon_threadsafe(inbox.put_nowait, message)
+            with suppress(RuntimeError):  # a closed terminal ends the loop before the worker
+                loop.call_soon_threadsafe(inbox.put_nowait, message)
 
         for each in self._unwanted if urgent else ():
             each.set()

@@ -10,6 +10,7 @@ import pytest
 from helpers import wide_examples
 
 import stippler
+from stippler.contracts.choices import Choices
 from stippler.contracts.options import declared
 from stippler.host.profiles import load_machine
 from stippler.host.registry import installed
@@ -22,7 +23,7 @@ TEXTS = {"view": ["top"], "axes": ["UVW"]}
 LIMITS = {*ESTIMATE, "max_angle", "flip"}
 QUICK = {"png": {"pixels": 60}, "bends": {"min_straight": 10}, "wire-bender": {"min_straight": 10}}
 # Each uses the same options as another machine, or is tried below.
-ALIKE = {"grbl-router", "marlin-pen", "klipper"}
+ALIKE = {"grbl-router", "marlin-pen", "marlin-laser", "klipper"}
 STRAINED = {"feed": 60000, "lookahead": 5}  # so that the firmware is what holds the machine back
 
 
@@ -88,10 +89,11 @@ def outcome(export, before, key, values):
 def test_an_option_acts_or_warns(name, machine, fixed):
     preset = (load_machine(machine).options if machine else {}) | fixed
     fields, found = declared(installed().exporters[name].options), {}
+    carried = Choices((load_machine(machine),) if machine else ())  # so that it is read only once
     for example, toolpath in examples(machine).items():
         if (example == "a4" and name != "hpgl") or (example != "wire" and name == "jig"):
             continue
-        export = partial(stippler.export, toolpath, name, machine=machine, **fixed)
+        export = partial(stippler.export, replace(toolpath, choices=carried), name, **fixed)
         strained = partial(export, **STRAINED) if fields.keys() >= ESTIMATE else export
         try:
             usual, limited = (export, export()), (strained, strained())

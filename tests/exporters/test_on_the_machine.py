@@ -54,14 +54,14 @@ def test_a_servos_waits_are_in_the_time():
     assert slow - quick == pytest.approx(12 * 1.5, abs=0.11)
 
 
-@pytest.mark.parametrize("arcs", [True, False])
-def test_a_wider_tolerance_never_costs_moves(arcs):
+def test_a_wider_tolerance_never_costs_moves():
     toolpath = stippler.draw(ramp(), size=12, line_width=0.08, tone="linear")
-    moves = [
-        gcode(toolpath, "grbl-laser", arcs=arcs, tolerance=each).data.count(b"\n")
-        for each in (0.002, 0.005, 0.02, 0.05, 1)
-    ]
-    assert moves == sorted(moves, reverse=True) and moves[0] > moves[-1]
+    for arcs in (True, False):
+        moves = [
+            gcode(toolpath, "grbl-laser", arcs=arcs, tolerance=each).data.count(b"\n")
+            for each in (0.002, 0.005, 0.02, 0.05, 1)
+        ]
+        assert moves == sorted(moves, reverse=True) and moves[0] > moves[-1]
 
 
 @pytest.mark.parametrize("radius", [0.3, 0.5, 2])

@@ -14,7 +14,7 @@ from stippler.studio import drawing, opening
 from stippler.studio.order import Order, job_and_command
 
 DATA = Path(__file__).parents[1] / "data"
-SMALL = {"--size": "20", "--line-width": "0.5"}
+SMALL = {"--size": "12", "--line-width": "0.5"}
 
 
 def told(task, given):

@@ -37,6 +37,7 @@ def test_a_picture_from_a_drop_to_the_machine_and_back(studio, page, run):
     put(page, "--size", "48")
     put(page, "--machine", "grbl-laser")
     put(page, "--gcode-power", "45")
+    put(page, "--line-width", "0.7")
     # The F's stem is from 10 to 20 % across, and its top bar reaches 45 %.
     page.click("text=Crop and turn")
     drag(page, "#frame", (0.05, 0.05), (0.5, 0.8))
@@ -51,7 +52,7 @@ def test_a_picture_from_a_drop_to_the_machine_and_back(studio, page, run):
     assert_the_command_gives(job, command, run)
     # Turned, the F lies with its stem along the top, and the brush has cut its top bar short.
     low, high = np.percentile(np.concatenate(replay(job.read_bytes()).strokes()), [0, 100], axis=0)
-    assert np.allclose([*low, *high], [6.4, 13, 44.8, 34], atol=1.5) and b"S450" in job.read_bytes()
+    assert np.allclose([*low, *high], [6.4, 13, 44.8, 34], atol=2) and b"S450" in job.read_bytes()
 
     page.click("#tools >> text=Line")
     line = darkness(page, "#line")

@@ -16,6 +16,13 @@ def result_of(messages):
     return next(each for each in messages if "progress" not in each and "draft" not in each)
 
 
+def wait_until(holds):
+    deadline = time.monotonic() + 30
+    while not holds():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
 def test_only_its_own_page_with_the_token_is_answered(studio):
     page, own = f"/?token={studio.token}", f"127.0.0.1:{studio.port}"
     for path, body in ((page, None), ("form", None), ("main.js", None), ("open?name=a", b"")):
@@ -71,10 +78,7 @@ def test_a_worker_that_dies_or_hangs_is_replaced(studio, site):
     source = studio.open("horse.png", HORSE)
     assert "crashed" in result_of(studio.draw(source, to="odd", odd_fate="crash", **QUICK))["error"]
     hanging = studio.draw(source, to="odd", odd_fate="hang", **QUICK)
-    deadline = time.monotonic() + 60
-    while not (site / "hanging").exists():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
+    wait_until((site / "hanging").exists)
     (hung,) = studio.workers()
     assert result_of(studio.draw(source, to="odd", **QUICK))["files"][0]["name"] == "horse-line.odd"
     assert result_of(hanging) == {"stopped": True}
@@ -88,8 +92,8 @@ def test_ctrl_c_in_mid_solve_leaves_no_process_and_no_file(tmp_path):
         children = psutil.Process(served.process.pid).children(recursive=True)
         assert served.press_ctrl_c()[1] == "" and served.process.returncode == 130
     assert children and not list(tmp_path.iterdir())
-    for each in children:  # with no init to reap it, an orphan stays listed
-        assert not each.is_running() or each.status() == psutil.STATUS_ZOMBIE
+    # With no init to reap it, an orphan stays listed.
+    wait_until(lambda: all(not e.is_running() or e.status() == "zombie" for e in children))
 
 
 @pytest.mark.parametrize(

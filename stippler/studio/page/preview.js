@@ -46,8 +46,9 @@ function refresh() {
   byId("speed").disabled = !bySpeed;
   byId("legend").hidden = !showsSpeed;
   byId("bed").hidden = !view.bed;
-  byId("stock").parentElement.hidden = !isFlat() || showsSpeed;
-  byId("ink").parentElement.hidden = !isFlat() || showsSpeed || scene.layers.length > 1;
+  byId("stock").parentElement.hidden = !isFlat();
+  byId("ink").parentElement.hidden = !isFlat() || view.scene.layers.length > 1;
+  byId("stock").disabled = byId("ink").disabled = showsSpeed;
   [byId("stock").value, byId("ink").value] = [scene.background, scene.layers[0].colour];
 }
 
