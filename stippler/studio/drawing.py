@@ -1,11 +1,7 @@
 """The worker's task for a job: a draft, then the line with its files, then the machine's speeds."""
 
-import base64
 import contextlib
 from pathlib import Path
-from typing import Any, Protocol, cast
-
-import numpy as np
 
 from stippler.common.files import named_for_ink
 from stippler.common.progress import Progress
@@ -13,9 +9,6 @@ from stippler.common.units import figure_words, length_text, size_text, widths_t
 from stippler.contracts.options import as_typed, flag
 from stippler.contracts.toolpath import Toolpath, extent_of, margin_of, size_setting
 from stippler.engine.problem import Solution
-from stippler.errors import StipplerError, blaming
-from stippler.host.registry import installed
-from stippler.pipeline.choose.formats import unwritten_formats
 from stippler.pipeline.crop import kept_box
 from stippler.pipeline.data import Format, Job, Plan, Result
 from stippler.pipeline.draft import draft_of
@@ -26,19 +19,8 @@ from stippler.pipeline.scale import USUAL_SIZE
 from stippler.studio import solved
 from stippler.studio.form import typed_values
 from stippler.studio.order import Order, job_and_command
+from stippler.studio.showing import speeds_of, view_of
 from stippler.studio.worker import Message, Tell
-
-
-class Viewer(Protocol):
-    """The exporter whose drawing code the page shares."""
-
-    def script(self) -> str: ...
-
-    def scene(self, toolpath: Toolpath) -> dict[str, Any]: ...
-
-
-def viewer() -> Viewer:
-    return cast(Viewer, installed().exporters.default_for("studio"))
 
 
 def draw(order: Order, tell: Tell) -> None:
@@ -46,10 +28,10 @@ def draw(order: Order, tell: Tell) -> None:
     framing: Message = {}
 
     def show_draft(plan: Plan) -> None:
-        with contextlib.suppress(StipplerError):  # the line itself may succeed all the same
+        with contextlib.suppress(Exception):  # the line itself may succeed all the same
             if draft := draft_of(plan):
                 (format,) = plan.setup.formats
-                view = _view(draft, format, job) | _controls(stand_in(plan), format, job)
+                view = view_of(draft, format, job) | _controls(stand_in(plan), format, job)
                 tell({"draft": view | framing})
 
     def solver(plan: Plan, progress: Progress) -> list[Solution]:
@@ -66,9 +48,9 @@ def draw(order: Order, tell: Tell) -> None:
     details |= _controls(toolpath, format, job)
     if order.about["kind"] == "saved":
         details["defaults"]["--size"] = f"{size_setting(toolpath):.4g}"
-    view = _view(toolpath, format, job) | framing
+    view = view_of(toolpath, format, job) | framing
     tell({"result": view | details, "files": _files(result, order.stem)})
-    tell({"speeds": _speeds(toolpath, format, job)})
+    tell({"speeds": speeds_of(toolpath, format, job)})
 
 
 def _framing(plan: Plan, order: Order) -> Message:
@@ -77,41 +59,6 @@ def _framing(plan: Plan, order: Order) -> Message:
     kept = size and kept_box(setup.job.settings, size, setup.name).ravel().tolist()
     fills = bool(size) and not (plan.placement.disc or setup.band)
     return {"style": setup.job.is_grown and setup.style.name, "kept": kept, "fills": fills}
-
-
-def _on_machine(toolpath: Toolpath, written: Format, job: Job) -> tuple[Toolpath, Format] | None:
-    """The flat line that a machine would get, even if only a preview is written now."""
-    for each in [written] if written.machine else unwritten_formats(job, 2, toolpath) or [written]:
-        with contextlib.suppress(StipplerError):
-            view = checked_view(toolpath, each)[0]
-            return (view, each) if view.dimension == 2 else None
-    return None
-
-
-def _view(toolpath: Toolpath, written: Format, job: Job) -> Message:
-    """A globe is shown as its map, if that is what the file holds."""
-    if toolpath.flat and written.needs.dimensions[0] == 2:
-        toolpath = checked_view(toolpath, written)[0]
-    bed = None
-    if toolpath.dimension == 2 and (found := _on_machine(toolpath, written, job)):
-        with blaming(f"The {found[1].exporter.name} exporter"):
-            corners = found[1].exporter.bed_corners(found[0], found[1].options)
-            bed = None if corners is None else np.sort(corners, axis=0).ravel().tolist()
-    return {"scene": viewer().scene(toolpath), "margin": margin_of(toolpath).tolist(), "bed": bed}
-
-
-def _speeds(toolpath: Toolpath, written: Format, job: Job) -> Message | None:
-    if not (found := _on_machine(toolpath, written, job)):
-        return None
-    with blaming(f"The {found[1].exporter.name} exporter"):
-        paths = list(found[1].exporter.planned_speeds(found[0], found[1].options))
-        if not paths:
-            return None
-        rows = np.concatenate(paths).astype("<f4")
-    points, feeds = (
-        base64.b64encode(each.tobytes()).decode() for each in (rows[:, :2], rows[:, 2])
-    )
-    return {"points": points, "feeds": feeds, "counts": [len(each) for each in paths]}
 
 
 def _facts(result: Result) -> list[tuple[str, str]]:
@@ -140,7 +87,7 @@ def _controls(toolpath: Toolpath, format: Format, job: Job) -> Message:
     defaults |= typed_values(
         name, {k: v for k, v in format.chosen.items() if k not in format.typed}
     )
-    defaults["--line-width"] = as_typed(toolpath.line_width)
+    defaults["--line-width"] = f"{toolpath.line_width:.3g}"
     if toolpath.makeable and not job.settings.page:
         defaults["--size"] = as_typed((job.machine and job.machine.size) or USUAL_SIZE)
     idle = [flag(name, key) for key in checked_view(toolpath, format)[1]]

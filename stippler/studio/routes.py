@@ -28,7 +28,7 @@ from stippler.common.text import printable
 from stippler.contracts.source import Source
 from stippler.errors import StipplerError
 from stippler.host.registry import installed
-from stippler.studio import drawing, form, opening, samples, swatches
+from stippler.studio import drawing, form, opening, samples, showing, swatches
 from stippler.studio.guard import Guard
 from stippler.studio.order import Order
 from stippler.studio.worker import STOPPED, Message, Task, Worker
@@ -59,7 +59,7 @@ class Studio:
             for path in PAGE.iterdir()
             if path.suffix in MEDIA_TYPES
         }
-        self.assets["viewer.js"] = drawing.viewer().script().encode(), MEDIA_TYPES[".js"]
+        self.assets["viewer.js"] = showing.viewer().script().encode(), MEDIA_TYPES[".js"]
 
     @asynccontextmanager
     async def lifespan(self, app: Starlette) -> AsyncIterator[None]:

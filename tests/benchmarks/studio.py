@@ -214,7 +214,6 @@ def screenshot():
         put(page, "--crop", "4%,0%,96%,72%")
         command_when_ready(page, "--crop")
         page.click("summary >> text=Margin")
-        page.click("#control--machine", trial=True)
         page.click("#compare")
         page.wait_for_selector("#speed:enabled")
         for _ in range(6):

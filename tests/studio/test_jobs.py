@@ -1,16 +1,20 @@
 """The worker's tasks, without a server."""
 
+import io
 import itertools
 import shlex
+from base64 import b64decode
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+import slicers
+from PIL import Image
 
 from stippler.contracts.source import Source
 from stippler.pipeline.turning import Turn
-from stippler.studio import drawing, opening
+from stippler.studio import drawing, opening, showing
 from stippler.studio.order import Order, job_and_command
 
 DATA = Path(__file__).parents[1] / "data"
@@ -65,7 +69,7 @@ def test_a_line_is_solved_again_only_if_it_would_differ(run):
 
 def test_a_draft_is_coarser_and_as_dark(run, monkeypatch):
     monkeypatch.setattr("stippler.pipeline.draft.QUICK", 300)
-    monkeypatch.setattr(type(drawing.viewer()), "scene", lambda _, toolpath: toolpath)
+    monkeypatch.setattr(type(showing.viewer()), "scene", lambda _, toolpath: toolpath)
     answer = told(drawing.draw, order_for("f.png", {"--size": "70", "--to": "svg"}))
     draft, line = answer["draft"]["scene"], answer["result"]["scene"]
     assert draft.size == line.size and draft.line_width > 1.5 * line.line_width
@@ -111,6 +115,22 @@ def test_a_strangers_gcode_never_becomes_the_users_own(run):
     order = order_for("theirs.npz", {"--to": "gcode"})
     assert "--gcode-end" not in order.values
     assert "M3 S999" in told(drawing.draw, order)["result"]["warnings"][0]
+
+
+def test_a_slicers_file_becomes_the_profile_that_the_command_makes(run):
+    Path("box.gcode").write_text(slicers.orca())
+    about = told(opening.describe_profile, Source("box.gcode", Path("box.gcode").read_bytes()))
+    assert (about["name"], about["text"]) == (
+        "box.toml",
+        run("machines", "--from", "box.gcode").out,
+    )
+
+
+def test_a_cut_out_is_a_mask_by_its_transparency():
+    stream, alpha = io.BytesIO(), np.array([[0, 255]] * 2, np.uint8)
+    Image.fromarray(np.dstack([0 * alpha, alpha])).save(stream, "PNG")
+    address = told(opening.describe_mask, Source("a.png", stream.getvalue()))["picture"]
+    assert np.array_equal(Image.open(io.BytesIO(b64decode(address.partition(",")[2]))), alpha)
 
 
 def test_turns_compose_as_pictures_do():

@@ -8,6 +8,7 @@ const SPEED_COLOURS = [  // from rest to the full feed; their lightness falls ev
   [253, 190, 44], [251, 160, 56], [243, 131, 76], [230, 106, 94], [213, 83, 112],
   [193, 61, 129], [168, 40, 147], [136, 24, 160], [92, 26, 150], [28, 42, 110],
 ];
+const BRIGHT_WIRE = "#d98a4e";  // for a dark stage
 const GRID = 10, BOLD_GRID = 50;  // mm
 export const viewer = new Viewer(byId("line"));
 const divider = byId("divider"), darkness = matchMedia("(prefers-color-scheme: dark)");
@@ -29,7 +30,10 @@ const coloursKey = () => `colours on ${view.scene.background}`;
 
 function sceneToShow() {
   const {scene} = view, {stock = scene.background, ink} = stored(coloursKey()) ?? {};
-  if (!isFlat()) return scene.layers.length > 1 ? scene : {...scene, background: theme.stage};
+  if (!isFlat()) {
+    const layers = darkness.matches ? [{...scene.layers[0], colour: BRIGHT_WIRE}] : scene.layers;
+    return scene.layers.length > 1 ? scene : {...scene, layers, background: theme.stage};
+  }
   if (bySpeed && isPressed(byId("speed"))) return {...scene, background: "#ffffff", layers: [bySpeed]};
   const layers = scene.layers.length === 1 && ink ? [{...scene.layers[0], colour: ink}] : scene.layers;
   return {...scene, background: stock, layers};
@@ -118,7 +122,8 @@ function paintBed(pen, scale, project) {
 function paintPicture(pen, project) {
   const {picture, kept, margin, turn, scene: {size}} = view;
   const [x, y, width, height] = rectangle(project, [...margin, size[0] - margin[0], size[1] - margin[1]]);
-  const [across, down] = turn.quarters % 2 ? [height, width] : [width, height];
+  // The line's bitmap is of whole pixels, and must not peep out.
+  const [across, down] = (turn.quarters % 2 ? [height, width] : [width, height]).map(side => side + 2);
   const [left, top, right, bottom] = kept.map((edge, at) => edge * (at % 2 ? picture.naturalHeight : picture.naturalWidth));
   pen.save();
   pen.beginPath();

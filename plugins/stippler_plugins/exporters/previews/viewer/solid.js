@@ -12,7 +12,7 @@ const ROUNDED = [[[1, 0.72, "round"]], [[1, 0.72, "butt"], [0.56, 1.2, "round"]]
 
 class SolidPainter {
   fit(size, canvas, line) {
-    return 0.5 * Math.min(canvas.width, canvas.height) / line.radius;
+    return 0.48 * Math.min(canvas.width, canvas.height) / line.radius;
   }
 
   // Returns whether there is more to paint.

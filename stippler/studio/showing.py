@@ -1,0 +1,65 @@
+"""What the page's preview is given: the line, its bed and its machine's speeds."""
+
+import base64
+import contextlib
+from typing import Any, Protocol, cast
+
+import numpy as np
+
+from stippler.contracts.toolpath import Toolpath, margin_of
+from stippler.errors import StipplerError, blaming
+from stippler.host.registry import installed
+from stippler.pipeline.choose.formats import unwritten_formats
+from stippler.pipeline.data import Format, Job
+from stippler.pipeline.export import checked_view
+from stippler.studio.worker import Message
+
+
+class Viewer(Protocol):
+    """The exporter whose drawing code the page shares."""
+
+    def script(self) -> str: ...
+
+    def scene(self, toolpath: Toolpath) -> dict[str, Any]: ...
+
+
+def viewer() -> Viewer:
+    return cast(Viewer, installed().exporters.default_for("studio"))
+
+
+def _on_machine(toolpath: Toolpath, written: Format, job: Job) -> tuple[Toolpath, Format] | None:
+    """The flat line that a machine would get, even if only a preview is written now."""
+    with contextlib.suppress(StipplerError):  # the machine could not take it
+        unwritten = [] if written.machine else unwritten_formats(job, 2, toolpath)
+        format = next(iter(unwritten), written)
+        line = checked_view(toolpath, format)[0]
+        return (line, format) if line.dimension == 2 else None
+    return None
+
+
+def view_of(toolpath: Toolpath, written: Format, job: Job) -> Message:
+    """A globe is shown as its map, if that is what the file holds."""
+    if toolpath.flat and written.needs.dimensions[0] == 2:
+        toolpath = checked_view(toolpath, written)[0]
+    bed = None
+    if toolpath.dimension == 2 and (found := _on_machine(toolpath, written, job)):
+        line, format = found
+        with blaming(f"The {format.exporter.name} exporter"):
+            corners = format.exporter.bed_corners(line, format.options)
+            bed = None if corners is None else np.sort(corners, axis=0).ravel().tolist()
+    return {"scene": viewer().scene(toolpath), "margin": margin_of(toolpath).tolist(), "bed": bed}
+
+
+def speeds_of(toolpath: Toolpath, written: Format, job: Job) -> Message | None:
+    if not (found := _on_machine(toolpath, written, job)):
+        return None
+    line, format = found
+    with blaming(f"The {format.exporter.name} exporter"):
+        paths = list(format.exporter.planned_speeds(line, format.options))
+        if not paths:
+            return None
+        rows = np.concatenate(paths).astype("<f4")
+    points, feeds = (
+        base64.b64encode(each.tobytes()).decode() for each in (rows[:, :2], rows[:, 2])
+    )
+    return {"points": points, "feeds": feeds, "counts": [len(each) for each in paths]}
