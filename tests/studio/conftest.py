@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from helpers import write_plugin
 from serving import serving
@@ -49,5 +51,6 @@ def site(tmp_path_factory):
 @pytest.fixture(scope="session")
 def studio(site):
     """With a stranger's format, machine and style installed."""
-    with serving(folder=site, PYTHONPATH=str(site)) as served:
+    paths = filter(None, [str(site), os.environ.get("PYTHONPATH")])
+    with serving(folder=site, PYTHONPATH=os.pathsep.join(paths)) as served:
         yield served

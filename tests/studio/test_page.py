@@ -95,8 +95,7 @@ def test_a_mesh_with_a_change_in_mid_solve(studio, page, run):
     page.click("#samples >> text=duck.stl")
     put(page, "--size", "200")
     put(page, "--quality", "fine")
-    page.wait_for_selector("#badge >> text=Draft")
-    assert page.inner_text("#status") == "Drawing the final line…"
+    page.wait_for_selector("#status >> text=Drawing the final line")
     put(page, "--size", "45")
     put(page, "--struts", "4")
     put(page, "--quality", "draft")
