@@ -11,7 +11,7 @@ import typer
 from stippler.common.text import listed
 from stippler.contracts.options import Option, as_typed, declared, flags_of, typed_options
 from stippler.host.registry import installed
-from stippler.host.settings import Settings
+from stippler.host.settings import INK_FILES_HELP, Settings
 
 RUNNING = "running"  # a topic of the help
 
@@ -42,7 +42,7 @@ OWN_FLAGS = [
     ),
     _own("--output -o", "PATH", "The file or folder to write. Default: NAME-line.svg and so on."),
     _own("--machine", "NAME", "A machine from `stippler machines`, or your own .toml profile."),
-    _own("--ink-files", None, "With --inks, give the plotter a file for each ink."),
+    _own("--ink-files", None, INK_FILES_HELP),
     _own("--jobs", "N", "How many inputs to draw at once. Default: one for each core."),
     _own("--cluster", "ADDRESS", "Send the inputs to the Dask scheduler at this address."),
     _own("--json", None, "Print the summary as JSON."),

@@ -16,6 +16,7 @@ from stippler.host.profiles import load_machine
 from stippler.host.registry import installed
 from stippler.host.settings import LINE, MESH, PAGE, TONE
 from stippler.pipeline.scale import USUAL_SIZE
+from stippler.studio import USUAL_PORT
 
 WIDTH = 79
 WIDEST_NAME = 26  # characters; a longer flag gets a line of its own
@@ -53,7 +54,10 @@ STUDIO = (
     "stops it."
 )
 STUDIO_FLAGS = (
-    ("--port N", "The port to listen on; 0 takes any free one. Default: 8471, if it is free."),
+    (
+        "--port N",
+        f"The port to listen on; 0 takes any free one. Default: {USUAL_PORT}, if it is free.",
+    ),
     ("--no-browser", "Only print the page's address."),
 )
 

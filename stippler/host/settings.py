@@ -9,6 +9,8 @@ from stippler.contracts.options import option
 # The topics of the help.
 PAGE, TONE, LINE, MESH = "page", "tone", "line", "mesh"
 LARGEST = limits.SIZE_MM
+# It is about the files and not the line, so it is no setting.
+INK_FILES_HELP = "With --inks, give the plotter a file for each ink."
 
 
 @dataclass(frozen=True)

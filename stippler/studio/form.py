@@ -11,15 +11,13 @@ from stippler.contracts.options import Option, as_typed, flag, typed_options
 from stippler.errors import StipplerError
 from stippler.host.profiles import load_machine
 from stippler.host.registry import failures, installed
-from stippler.host.settings import TONE, Settings
+from stippler.host.settings import INK_FILES_HELP, TONE, Settings
 from stippler.pipeline.choose.manifold import MESH_SETTINGS, PICTURE_SETTINGS
 
 Values = Mapping[str, str | bool]  # as they would be typed, by flag
 
 TO, MACHINE, INK_FILES, MASK = "--to", "--machine", "--ink-files", "--mask"
-INK_FILES_OPTION = Option(
-    bool, False, "With --inks, give the plotter a file for each ink.", group=TONE
-)
+INK_FILES_OPTION = Option(bool, False, INK_FILES_HELP, group=TONE)
 
 
 @dataclass(frozen=True)
@@ -99,11 +97,17 @@ def _kind_of_source(field: Field) -> str | None:
     return "picture" if field.key in PICTURE_SETTINGS else None
 
 
+def _takes_flat(exporter: Exporter[Any]) -> bool:
+    try:
+        return 2 in (exporter.default_machines or exporter.needs(exporter.options()).dimensions)
+    except Exception:  # it needs a machine, or is faulty, and will say so if it is chosen
+        return True
+
+
 def _format(exporter: Exporter[Any]) -> dict[str, Any]:
-    takes_flat = 2 in exporter.default_machines or not exporter.default_machines
-    with contextlib.suppress(Exception):  # one that needs a machine, or is faulty
-        takes_flat = 2 in (
-            exporter.default_machines or exporter.needs(exporter.options()).dimensions
-        )
-    about = {"name": exporter.name, "description": exporter.description}
-    return {**about, "takesFlat": takes_flat, "machines": dict(exporter.default_machines)}
+    return {
+        "name": exporter.name,
+        "description": exporter.description,
+        "takesFlat": _takes_flat(exporter),
+        "machines": dict(exporter.default_machines),
+    }

@@ -26,7 +26,7 @@ from stippler.pipeline.density.framing import mask_values
 from stippler.pipeline.read import read
 from stippler.pipeline.read.archives import check_unpacked_size
 from stippler.pipeline.reuse import CHANGEABLE
-from stippler.studio.form import MACHINE, MASK, describe_machine, fields, typed_values
+from stippler.studio.form import MACHINE, describe_machine, fields, typed_values
 from stippler.studio.worker import Tell
 
 SHOWN_PIXELS = 1600  # along the longest side of a picture on the page
@@ -86,13 +86,13 @@ def _saved(toolpath: Toolpath) -> dict[str, Any]:
     settings["line_width"] = toolpath.line_width if choices.width_was_chosen else None
     settings |= {"max_width": toolpath.max_width, "material": toolpath.material or None}
     values = {flag(key): as_typed(each) for key, each in settings.items() if each is not None}
-    mask, foreign = values.get(MASK), foreign_texts(choices)
+    foreign, controls = foreign_texts(choices), fields()
     for name, options in choices.options.items():
         # A stranger's G-code must not pass for the user's own, which gets no warning.
         values |= typed_values(
             name, {k: v for k, v in options.items() if k not in foreign.get(name, {})}
         )
-    values = {name: value for name, value in values.items() if name in fields()}
+    values = {name: value for name, value in values.items() if name in controls}
 
     formats = [each.exporter for each in choices.machines if each.name == toolpath.machine]
     if toolpath.machine in host.machines.usable():
@@ -105,6 +105,6 @@ def _saved(toolpath: Toolpath) -> dict[str, Any]:
         "format": next((each for each in formats if each in host.exporters.usable()), usual),
         "values": values,
         "fixed": [flag(name) for name in declared(Settings) if name not in CHANGEABLE],
-        "origin": {"name": toolpath.title, "kind": "mesh" if is_solid else "picture", "mask": mask},
+        "origin": {"name": toolpath.title, "kind": "mesh" if is_solid else "picture"},
         "machine": toolpath.machine,
     }

@@ -19,7 +19,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
 from starlette.requests import Request
-from starlette.responses import HTMLResponse, JSONResponse, Response, StreamingResponse
+from starlette.responses import HTMLResponse, Response, StreamingResponse
 from starlette.routing import Mount, Route
 
 from stippler.common import limits
@@ -90,10 +90,10 @@ class Studio:
 
     async def form(self, request: Request) -> Response:
         about = {"run": self.run, "given": bool(self.given), "limit": limits.FILE_BYTES}
-        return JSONResponse({**form.describe(), **about, "samples": samples.listed()})
+        return _json({**form.describe(), **about, "samples": samples.listed()})
 
     async def styles(self, request: Request) -> Response:
-        return JSONResponse(await asyncio.shield(self.swatches))
+        return _json(await asyncio.shield(self.swatches))
 
     async def sample(self, request: Request) -> Response:
         return Response(_found(samples.paths(), request.path_params["name"]).read_bytes())

@@ -19,4 +19,5 @@ def paths() -> dict[str, Path]:
 
 
 def listed() -> list[dict[str, str]]:
-    return [{"name": name, "picture": shown} for name, shown in PICTURES.items() if name in paths()]
+    found = paths()
+    return [{"name": name, "picture": shown} for name, shown in PICTURES.items() if name in found]

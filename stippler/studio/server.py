@@ -11,10 +11,10 @@ from pathlib import Path
 
 from stippler.errors import StipplerError, importing
 from stippler.pipeline.read.sources import open_file
+from stippler.studio import USUAL_PORT
 from stippler.studio.guard import HOST
 from stippler.studio.worker import Worker
 
-USUAL_PORT = 8471  # a browser keeps a page's settings by its port, so it should seldom change
 # Python's own rate. A cancelled answer leaves few objects but large ones, in circles.
 USUAL_COLLECTING = (700, 10, 10)
 FAREWELL = 2  # seconds that an upload or a download may hold the end up

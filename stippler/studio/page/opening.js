@@ -56,26 +56,28 @@ function carriedOver(source) {
   return {values, edits, others: byKind, mask: own?.mask ?? null};
 }
 
+// Each returns whether it changed the state.
 const USES = {
   async source(about) {
     const source = await hold(about);
     isChoosing = false;
-    if (!change({source, ...carriedOver(source)})) announce();
+    return change({source, ...carriedOver(source)});
   },
-  mask: about => change({mask: {base: about.picture, strokes: []}}) || announce(),
-  profile: about => chooseMachine(about.name, about) || announce(),
+  mask: about => change({mask: {base: about.picture, strokes: []}}),
+  profile: about => chooseMachine(about.name, about),
 };
 
 async function openFile(file, use = "source", isSample = false) {
   alarm("");
   dispatchEvent(new Event("opening"));
   byId("open-note").textContent = `Opening ${file?.name ?? "the file"}…`;
+  let hasChanged = false;
   try {
-    await USES[use]({...await open(file, use), isSample});
+    hasChanged = await USES[use]({...await open(file, use), isSample});
   } catch (error) {
     alarm(error.message);
-    announce();  // the job that this interrupted goes on
   }
+  if (!hasChanged) announce();  // the job that this interrupted goes on
   byId("open-note").textContent = "";
 }
 
