@@ -46,13 +46,13 @@ def bent_wire(data, radius, axes="XYZ"):
 
 
 def grbl_blocks(data, arc_tolerance=0.002):
-    """Runs of (end, speed in mm/s) between stops, with arcs cut up as Grbl cuts them."""
-    runs, here, feed = [], 0j, 0.0
+    """Runs of (X, Y, Z, speed in mm/s) between stops, with arcs cut up as Grbl cuts them."""
+    runs, here, z, feed = [], 0j, 0.0, 0.0
     for name, words in commands(data):
-        feed = words.get("F", 60 * feed) / 60
+        feed, before, z = words.get("F", 60 * feed) / 60, z, words.get("Z", z)
         if name not in ("G1", "G2", "G3") or "X" not in words:
             here = complex(words.get("X", here.real), words.get("Y", here.imag))
-            runs.append([(here, 0)])
+            runs.append([(here.real, here.imag, z, 0)])
             continue
         there = complex(words["X"], words["Y"])
         if name != "G1":
@@ -62,10 +62,11 @@ def grbl_blocks(data, arc_tolerance=0.002):
             half_chord = math.sqrt(arc_tolerance * (2 * abs(spoke) - arc_tolerance))
             parts = int(abs(sweep * spoke) / 2 / half_chord)
             for part in range(1, parts):
-                runs[-1].append((here - spoke + spoke * np.exp(1j * sweep * part / parts), feed))
-        runs[-1].append((there, feed))
+                end = here - spoke + spoke * np.exp(1j * sweep * part / parts)
+                runs[-1].append((end.real, end.imag, before + (z - before) * part / parts, feed))
+        runs[-1].append((there.real, there.imag, z, feed))
         here = there
-    return [run for run in runs if len(run) > 1]
+    return [np.array(run) for run in runs if len(run) > 1]
 
 
 def grbl_seconds(data, acceleration=500, deviation=0.01, queue=15, steps=80):
@@ -74,30 +75,47 @@ def grbl_seconds(data, acceleration=500, deviation=0.01, queue=15, steps=80):
     are whole motor `steps`, so many to the mm."""
 
     def along(direction):
-        return acceleration * abs(direction) / max(abs(direction.real), abs(direction.imag))
+        return acceleration * math.hypot(*direction) / max(map(abs, direction))
 
     seconds = 0.0
     for run in grbl_blocks(data):
-        moves = np.diff(np.round(np.array([end for end, _ in run]) * steps)) / steps
-        moves = moves[moves != 0].tolist()
-        top, entries = run[-1][1], [0.0]
-        for before, after in zip(moves, moves[1:], strict=False):
-            change = after / abs(after) - before / abs(before)
-            cosine = math.sqrt(max(1 - abs(change) ** 2 / 4, 0))
+        moves = np.diff(np.round(run[:, :3] * steps), axis=0) / steps
+        moves = moves[moves.any(axis=1)]
+        lengths = np.linalg.norm(moves, axis=1)
+        top, entries = run[-1, 3], [0.0]
+        for change in np.diff(moves / lengths[:, None], axis=0).tolist():
+            cosine = math.sqrt(max(1 - math.hypot(*change) ** 2 / 4, 0))
             corner = along(change) * deviation * cosine / (1 - cosine) if cosine < 1 else math.inf
             entries.append(min(corner, top**2))
-        gains, entry = [2 * along(move) * abs(move) for move in moves], 0.0
-        for place, move in enumerate(moves):
+        rates = [along(move) for move in moves.tolist()]
+        gains, entry = (2 * lengths * rates).tolist(), 0.0
+        for place, (length, rate) in enumerate(zip(lengths.tolist(), rates, strict=True)):
             leave = 0.0
             for later in reversed(range(place + 1, min(place + queue, len(moves)))):
                 leave = min(entries[later], leave + gains[later])
             leave = min(leave, entry + gains[place])
             peak = min(top**2, (entry + leave + gains[place]) / 2)
-            ramps = (2 * peak - entry - leave) / (2 * along(move))
-            seconds += (2 * peak**0.5 - entry**0.5 - leave**0.5) / along(move)
-            seconds += (abs(move) - ramps) / peak**0.5
+            ramps = (2 * peak - entry - leave) / (2 * rate)
+            seconds += (2 * peak**0.5 - entry**0.5 - leave**0.5) / rate
+            seconds += (length - ramps) / peak**0.5
             entry = leave
     return seconds
+
+
+def marlin_burns(data, steps=80, fewest=6):
+    """For each time that the beam is lit, the moves that Marlin makes: it drops the shortest."""
+    burns, here, is_lit = [], np.zeros(2), False
+    for name, words in commands(data):
+        if name in ("M3", "M5"):
+            is_lit = name == "M3"
+            burns += [[]] * is_lit
+        elif name in ("G0", "G1"):
+            there = np.round(np.array([words["X"], words["Y"]]) * steps)
+            if abs(there - here).max() >= fewest:
+                if is_lit:
+                    burns[-1].append(np.linalg.norm(there - here) / steps)
+                here = there
+    return burns
 
 
 @dataclass
@@ -120,9 +138,11 @@ def printed(data, macros=None):
     heaters = {"M104": "nozzle", "M109": "nozzle", "M140": "bed", "M190": "bed"}
     for name, words in commands(data):
         if name in heaters:
-            printer.targets[heaters[name]] = words["S"]
-            waits = name in ("M109", "M190")
-            printer.reached[heaters[name]] = words["S"] if waits else 0
+            heater, target = heaters[name], words.get("S", words.get("R"))
+            # After an S, Marlin waits only for a heater that is too cold.
+            reached = target if "R" in words else max(target, printer.reached[heater])
+            printer.targets[heater] = target
+            printer.reached[heater] = reached if name in ("M109", "M190") else 0
         elif name in ("PAUSE", "M600"):
             printer.pauses.append((*printer.place.values(), len(printer.beads)))
             printer.targets, printer.reached = ({"nozzle": 0, "bed": 0} for _ in range(2))

@@ -40,17 +40,20 @@ def prusa_sliced(program, vendor, printer, folder, box=(60, 40, 2), **changes):
     return folder / "box.gcode", keys
 
 
-def _layers(opening, kind, absolute=False, rate=0.0333):
-    """Ten layers of a square from X100 Y90 to X160 Y150, with a skirt round the first."""
+def _layers(opening, kind, absolute=False, rate=0.0333, first=(0.2, 1)):
+    """Ten layers of a square from X100 Y90 to X160 Y150, with a skirt round the first.
+
+    `first` is that one's Z, and its filament over that of the others.
+    """
     lines, e = [], 0.0
     for level in range(10):
-        lines += [opening(level), f"G0 F6000 X90 Y80 Z{0.2 * (level + 1):.1f}"]
+        lines += [opening(level), f"G0 F6000 X90 Y80 Z{first[0] + 0.2 * level:.2f}"]
         lines += ["G1 F1500 E0"] * (absolute and not level) + ["M106 S127.5"] * (level == 1)
         for name, low in [("Skirt", 90)] * (not level) + [("Outer wall", 100)]:
             high = 260 - low
             lines += [f"G0 X{low} Y{low - 10}", kind + name]
             for x, y in ((high, low), (high, high), (low, high), (low, low)):
-                e = e * absolute + rate * (high - low)
+                e = e * absolute + rate * (high - low) * (1 if level else first[1])
                 lines.append(f"G1 X{x} Y{y - 10} E{e:.5f}")
     return "\n".join(lines), e
 
@@ -102,6 +105,12 @@ def orca(start=ORCA_START):
 ; filament used [mm] = 100
 {_settings(gcode_flavor="klipper", machine_pause_gcode="PAUSE", bed_exclude_area="0x0")}
 """
+
+
+def settings_first(text):
+    """As Flashforge's forks of Orca order a file."""
+    code, mark, settings = text.partition("; CONFIG_BLOCK_START")
+    return code.replace("; THUMBNAIL_BLOCK_START", f"{mark}{settings}; THUMBNAIL_BLOCK_START")
 
 
 BAMBU_START = """\
@@ -157,14 +166,19 @@ G1 F1500 E-6.5"""
 CURA_END = "M140 S0\nG91\nG1 E-2 Z0.2 F2400\nG1 X5 Y5\nG1 Z10\nG90\nG1 X0 Y220\nM82\nM104 S0"
 
 
-def cura(rate=0.0333):
+def cura(rate=0.0333, first=(0.2, 1), raft=0, header=""):
     layers, e = _layers(
-        lambda n: ";TIME_ELAPSED:1.5\n" * bool(n) + f";LAYER:{n}", ";TYPE:", True, rate
+        lambda n: ";TIME_ELAPSED:1.5\n" * bool(n) + f";LAYER:{n - raft}",
+        ";TYPE:",
+        True,
+        rate,
+        first,
     )
     return f""";FLAVOR:Marlin
 ;Layer height: 0.2
 ;MINX:2.14748e+06
 ;Generated with Cura_SteamEngine 5.6.0
+{header}
 {CURA_START}
 ;LAYER_COUNT:10
 {layers}

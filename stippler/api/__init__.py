@@ -39,7 +39,7 @@ class Drawing(Toolpath):
         return export(self, installed().exporters.default_for("preview").name).data
 
 
-@naming_arguments()
+@naming_arguments
 def draw(
     source: "File | Image.Image | Geometry | ArrayLike",
     *,
@@ -69,7 +69,7 @@ def draw(
     manifold: str | None = None,
     method: Literal["ink", "paper"] | Paper = "ink",
     density: Literal["surface", "colour", "curvature", "volume"] = "surface",
-    up: Literal["x", "y", "z", "-x", "-y", "-z"] | None = None,
+    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto"] | None = None,
     bend_radius: float | str | None = None,
     struts: int | str | None = None,
     material: Literal["pla", "resin", "aluminium", "copper", "steel"] | None = None,
@@ -115,11 +115,11 @@ def draw(
     toolpath = result.toolpath
     warnings = [*result.warnings, *toolpath.warnings, *(n for e in result.formats for n in e.notes)]
     warnings += [foreign_text_warning(*each) for each in toolpath.choices.foreign.items()]
-    reworded = tuple(map(in_python, dict.fromkeys(warnings)))
+    reworded = tuple(in_python(each, source, mask, machine) for each in dict.fromkeys(warnings))
     return replace(Drawing(**vars(toolpath)), warnings=reworded)
 
 
-@naming_arguments()
+@naming_arguments
 def export(
     toolpath: Toolpath, format: str, *, machine: File | None = None, **options: Any
 ) -> Output:
@@ -134,7 +134,7 @@ def export(
         raise StipplerError(f"{min(stray)} belongs to the line, not to a file. Give it to draw().")
     settled = choose_format(exporter, options, chosen, toolpath.dimension, toolpath)
     (output,) = export_all(toolpath, [settled]).values()
-    return replace(output, warnings=tuple(map(in_python, output.warnings)))
+    return replace(output, warnings=tuple(in_python(e, toolpath, machine) for e in output.warnings))
 
 
 def save(

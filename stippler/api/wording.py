@@ -1,21 +1,40 @@
 """Messages in the words of Python. The host and the plugins write them once, with flags."""
 
+import functools
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
 
 from stippler.contracts.options import Option, declared, flag, flags_of
+from stippler.contracts.toolpath import Toolpath
 from stippler.errors import StipplerError
 from stippler.host.registry import Catalogue, installed
 from stippler.host.settings import Settings
 
+P = ParamSpec("P")
+T = TypeVar("T")
+
 FLAG = re.compile(r"(?<![^\s(])--\w+(?:-\w+)*")
 NUMBER = r"\d(?:[\w./%]*[\w%])?|none\b"  # with its unit or its other sides, but no full stop
+WORDS = {"struts": rf"auto\b|{NUMBER}", "crop": r"auto\b"}  # what texts are advised to be
 
 
-def in_python(message: str) -> str:
-    """`--line-width 2mm` becomes `line_width="2mm"`, and `--gcode-feed` becomes `feed`."""
+def in_python(message: str, *given: object) -> str:
+    """`--line-width 2mm` becomes `line_width="2mm"`, and `--gcode-feed` becomes `feed`.
+
+    What was `given` by the user, such as a file's name, stays as it is.
+    """
+    texts = [each.title if isinstance(each, Toolpath) else each for each in given]
+    paths = [Path(each) for each in texts if isinstance(each, str | PathLike)]
+    names = {name for each in paths for name in (str(each), each.name) if "--" in name}
+    pattern = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+    parts = re.split(f"({pattern})", message) if names else [message]
+    return "".join(each if place % 2 else _reworded(each) for place, each in enumerate(parts))
+
+
+def _reworded(message: str) -> str:
     flags, parts, done = _known_flags() if "--" in message else {}, [], 0
     for found in FLAG.finditer(message):
         if found[0] in flags:
@@ -28,13 +47,16 @@ def in_python(message: str) -> str:
     return "".join([*parts, message[done:]])
 
 
-@contextmanager
-def naming_arguments() -> Iterator[None]:
-    try:
-        yield
-    except StipplerError as error:
-        error.args = (in_python(str(error)),)
-        raise
+def naming_arguments(function: Callable[P, T]) -> Callable[P, T]:
+    @functools.wraps(function)
+    def reworded(*arguments: P.args, **named: P.kwargs) -> T:
+        try:
+            return function(*arguments, **named)
+        except StipplerError as error:
+            error.args = (in_python(str(error), *arguments, *named.values()),)
+            raise
+
+    return reworded
 
 
 def _known_flags() -> dict[str, tuple[str, Option]]:
@@ -67,7 +89,7 @@ def _argument(spelled: str, name: str, about: Option, rest: str) -> tuple[str, i
     }
     words = list(named[spelled].claims) if spelled in named else list(map(str, about.choices))
     value = "|".join(rf"{re.escape(word)}(?![\w-])" for word in words)
-    value = NUMBER if about.is_number else rf"auto\b|{NUMBER}" if name == "struts" else value
+    value = NUMBER if about.is_number else WORDS.get(name, value)
     found = value and re.match(rf" ((?:{value})(?:(?:, | or )(?:{value}))*)", rest)
     if not found:
         return name, 0

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from stippler.cli import batch, report
-from stippler.cli.paths import STANDARD, Destinations, names_folder, refuse_stray_output
+from stippler.cli.paths import STANDARD, Destinations, expanded, names_folder, refuse_stray_output
 from stippler.common.files import write_all
 from stippler.common.text import listed
 from stippler.contracts.exporter import Exporter
@@ -44,13 +44,22 @@ def _formats(given: dict[str, Any], options: Options) -> Options:
     # A saved result keeps the options of every format for later.
     if not any(each.keeps_choices for each in exporters):
         for name in sorted(options.keys() - names):
-            raise _stray_flag(name, next(iter(options[name])), exporters)
+            raise _stray_flag(name, next(iter(options[name])), exporters, given.get("machine"))
     return {name: options.get(name, {}) for name in names}
 
 
-def _stray_flag(format: str, key: str, written: list[Exporter[Any]]) -> StipplerError:
-    machine = " or a --machine" if installed().exporters[format].machines and not written else ""
+def _stray_flag(
+    format: str, key: str, written: list[Exporter[Any]], named: str | None
+) -> StipplerError:
+    exporter, takes = installed().exporters[format], load_machine(named).exporter if named else None
     meant = [flag(each.name, key) for each in written if key in declared(each.options)]
+    if takes not in (None, format) and exporter.default_machines and len(exporter.machines) > 1:
+        cure = f"Write {listed(meant)}" if meant else "Leave it out"
+        return StipplerError(
+            f"{flag(format, key)} is for {format} files, and the machine {named} takes {takes}. "
+            f"{cure}, or name another machine."
+        )
+    machine = " or a --machine" if exporter.machines and not written else ""
     cure = f"Add that, or write {listed(meant)}" if meant else "Add that"
     return StipplerError(f"{flag(format, key)} needs --to {format}{machine}. {cure}.")
 
@@ -73,7 +82,7 @@ def _job(given: dict[str, Any], options: Options) -> Job:
     later = {name: each for name, each in options.items() if name not in formats}
     mask = open_file(Path(given["mask"])) if "mask" in given else None
     job = make_job(settings, formats, given.get("machine"), mask, later)
-    return replace(job, ink_files="ink-files" in given)
+    return replace(job, ink_files="ink-files" in given, typed=frozenset(settings))
 
 
 def calibrate(given: dict[str, Any], options: Options) -> int:
@@ -97,7 +106,8 @@ def draw_all(given: dict[str, Any], options: Options) -> int:
     if not inputs:
         raise StipplerError("Name a picture or a mesh, as in: stippler photo.jpg --to svg")
     refuse_stray_output(inputs, given.get("output"))
-    job = _job(given, options)
+    inputs = expanded(inputs)
+    job = _job({**given, "inputs": inputs}, options)
     jobs = checked(Running, {"jobs": given.get("jobs")}, flag).get("jobs")
     spared = [given[key] for key in ("mask", "machine") if key in given]
     if jobs and ("cluster" in given or jobs > len(inputs) == 1):

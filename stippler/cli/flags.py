@@ -8,12 +8,13 @@ from typing import Any
 
 import typer
 
-from stippler.common.text import listed
+from stippler.common.text import listed, spelled_as
 from stippler.contracts.options import Option, as_typed, declared, flags_of, typed_options
 from stippler.host.registry import installed
 from stippler.host.settings import INK_FILES_HELP, Settings
 
 RUNNING = "running"  # a topic of the help
+TO = "--to"
 
 Action = Callable[[dict[str, Any], dict[str, dict[str, Any]]], int]
 
@@ -35,10 +36,10 @@ def _own(spellings: str, value: str | None, text: str) -> Flag:
 
 OWN_FLAGS = [
     _own(
-        "--to",
+        TO,
         "A,B",
-        "The formats to write. Default: that of the suffix after -o, or else the machine's, or "
-        "else svg for a picture and stl for a mesh.",
+        "The formats to write; the flag may also be repeated. Default: that of the suffix after "
+        "-o, or else the machine's, or else svg for a picture and stl for a mesh.",
     ),
     _own("--output -o", "PATH", "The file or folder to write. Default: NAME-line.svg and so on."),
     _own("--machine", "NAME", "A machine from `stippler machines`, or your own .toml profile."),
@@ -89,7 +90,11 @@ def with_flags(act: Action, arguments: list[str]) -> int:
 
     Values stay text, so that flags, profiles and Python all get the same checks.
     """
-    return _command(act, tuple(all_flags()))(arguments)
+    flags = tuple(all_flags())
+    known = [spelled for each in flags for spelled in each.spellings]
+    words = (word.partition("=") for word in arguments)
+    arguments = [(spelled_as(known, a) if a.startswith("--") else a) + b + c for a, b, c in words]
+    return _command(act, flags)(arguments)
 
 
 def parser(function: Callable[..., int]) -> Callable[[list[str]], int]:
@@ -107,16 +112,20 @@ def _command(act: Action, declared_flags: tuple[Flag, ...]) -> Callable[[list[st
     for name, each in flags.items():
         is_pair = each.spellings[-1].startswith("--no-")
         spellings = ["/".join(each.spellings)] if is_pair else each.spellings
-        kind = str | None if each.value else bool | None
+        kind: Any = str | None if each.value else bool | None
+        kind = list[str] | None if each.spellings == (TO,) else kind
         parameters.append(_parameter(name, kind, typer.Option(None, *spellings)))
 
     def command(inputs: list[str] | None, **values: Any) -> int:
         given: dict[str, Any] = {"inputs": inputs} if inputs else {}
         options: dict[str, dict[str, Any]] = {}
         for name, each in flags.items():
-            if values[name] is not None:
+            value = values[name]
+            if each.spellings == (TO,):  # it may be repeated
+                value = ",".join(value) if value else None
+            if value is not None:
                 owner = options.setdefault(each.format, {}) if each.format else given
-                owner[each.key] = values[name]
+                owner[each.key] = value
         return act(given, options)
 
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

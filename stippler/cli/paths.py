@@ -1,5 +1,6 @@
 """Where each input's files go."""
 
+import glob
 import itertools
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,6 +14,21 @@ from stippler.pipeline.read.sources import STANDARD_INPUT
 
 STANDARD = "-"  # the name that stands for standard input
 OTHER_SUFFIXES = (".nc", ".ngc", ".gc", ".tap", ".plt")  # what senders and cutters call our files
+
+
+def expanded(inputs: Sequence[str]) -> list[str]:
+    """With each pattern replaced by its files, as the shells of Windows leave that to us."""
+    names = []
+    for name in inputs:
+        if os.path.lexists(name) or not set(name) & set("*?["):
+            names.append(name)
+            continue
+        # A bracket is more often part of a folder's name than of a pattern.
+        literal = name.replace("[", "[[]")
+        found = glob.glob(literal, recursive=True) or glob.glob(name, recursive=True)  # noqa: PTH207
+        # With no match it stays, and fails as any missing file does.
+        names += sorted(each for each in found if Path(each).is_file()) or [name]
+    return names
 
 
 def refuse_stray_output(inputs: Sequence[str], output: str | None) -> None:

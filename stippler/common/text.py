@@ -13,6 +13,7 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+BRITISH = {"aluminum": "aluminium", "center": "centre", "color": "colour", "gray": "grey"}
 
 
 def decoded(data: bytes, name: str) -> str:
@@ -50,3 +51,13 @@ def listed(names: Iterable[str], last: str = "or") -> str:
     """The names as in a sentence: a, b or c."""
     *others, final = list(names) or ["none"]
     return f"{', '.join(others)} {last} {final}" if others else final
+
+
+def spelled_as(names: Iterable[str], word: str) -> str:
+    """The name that is this word in British or American spelling, or else the word."""
+
+    def british(text: str) -> str:
+        return re.sub("[a-z]+", lambda found: BRITISH.get(found[0], found[0]), text)
+
+    names, meant = list(names), british(word)
+    return word if word in names else next((e for e in names if british(e) == meant), word)

@@ -68,7 +68,10 @@ def sides(text: str) -> tuple[float, ...]:
     """Lengths in mm from `150`, `200x150mm` or `a4`. One unit at the end serves all of them."""
     if sheet := SHEETS.get(text.strip().lower()):
         return Sheet(sheet)
-    _refuse_comma(text)
+    if re.search(r"\d,\d", text):
+        raise StipplerError(
+            f"{text!r} has a comma. Write a decimal point, and an x between sides, as in 45x30.5."
+        )
     try:
         parts = [_split(part) for part in re.split("[xX×*]", text)]
     except StipplerError:

@@ -15,6 +15,7 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 
 from stippler.common import units
+from stippler.common.text import spelled_as
 from stippler.errors import StipplerError
 
 T = TypeVar("T")
@@ -35,6 +36,7 @@ class Option:
     low: float = -math.inf
     high: float = math.inf
     group: str = ""
+    saved: bool = True
 
     @property
     def choices(self) -> tuple[Any, ...]:
@@ -64,14 +66,16 @@ def option(
     low: float = -math.inf,
     high: float = math.inf,
     group: str = "",
+    saved: bool = True,
 ) -> T:
     """A field of an options dataclass.
 
     Its type may be bool, int, float, str, a Literal of those, or `tuple[float, ...]` for a size,
     each optionally with None. With a `unit`, users may type others, such as `2in` or `25mm/s`.
     `low` and `high` bound a number. The help lists the option under the heading `group`.
+    Without `saved`, it is for one run only, and a saved result does not keep it.
     """
-    about = Option(help=str(help), unit=unit, low=low, high=high, group=str(group))
+    about = Option(help=str(help), unit=unit, low=low, high=high, group=str(group), saved=saved)
     return dataclasses.field(default=default, metadata={"option": about})
 
 
@@ -107,6 +111,7 @@ def checked(
     """The values converted to their fields' types. `label` names a key as the user gave it."""
     fields, result = declared(options), {}
     for name, value in values.items():
+        name = name if name in fields else spelled_as(fields, name)
         if name not in fields:
             # The first is for a format's name left on, as in gcode_feed.
             near = [each for each in fields if each == name.partition("_")[2]]
@@ -190,10 +195,11 @@ def _as_given(value: Any, about: Option) -> Any:
 
 
 def _choice(value: Any, choices: tuple[Any, ...]) -> Any:
-    """Case is ignored, unless it alone tells two choices apart."""
+    """Case and spelling are ignored, unless they alone tell two choices apart."""
     text = str(value).strip()
     matches = [each for each in choices if str(each) == text]
-    matches += [each for each in choices if str(each).lower() == text.lower()]
+    meant = spelled_as((str(each).lower() for each in choices), text.lower())
+    matches += [each for each in choices if str(each).lower() == meant]
     with contextlib.suppress(ValueError):
         matches += [each for each in choices if each == float(text)]
     if not matches:

@@ -19,6 +19,7 @@ from stippler.errors import StipplerError, blaming
 from stippler.host.settings import Settings
 
 Options = Mapping[str, Mapping[str, Any]]  # exporters' options, by format
+Band = tuple[tuple[float, float], ...]  # as in `Needs`
 FileKey = tuple[str, str]  # a format, and for a file of one ink among several, a word for that ink
 
 
@@ -34,6 +35,7 @@ class Job:
     length_has_unit: bool = False
     later: Options = field(default_factory=dict)  # only to be kept in a saved result
     style: str | None = None  # the one named, even if `settings` takes it for no wish at all
+    typed: frozenset[str] = frozenset()  # the settings that were flags, even at their defaults
     exports: bool = True  # if not, the line is only made to suit the formats
     ink_files: bool = False  # whether a machine gets a file for each ink
 
@@ -128,18 +130,15 @@ class Setup:
 
     @property
     def round_table(self) -> bool:
-        """Whether the drawing must be fitted to one. A round picture fills it as it is."""
-        return self.job.settings.shape != "circle" and any(e.needs.disc for e in self.suited)
+        return any(each.needs.disc for each in self.suited)
 
     @property
-    def band(self) -> tuple[tuple[float, float], ...]:
+    def band(self) -> Band:
         """As in `Needs`, if the line is solved on that band's map."""
         return band_of(self.suited, self.manifold.layouts, self.manifold.wraps)
 
 
-def band_of(
-    formats: list[Format], layouts: tuple[int, ...], wraps: tuple[bool, ...]
-) -> tuple[tuple[float, float], ...]:
+def band_of(formats: list[Format], layouts: tuple[int, ...], wraps: tuple[bool, ...]) -> Band:
     is_sleeve = layouts == (2,) and tuple(wraps) == (True, False)
     return next((each.needs.band for each in formats if is_sleeve and each.needs.band), ())
 
@@ -185,6 +184,7 @@ class PlannedLine:
     manifold: Manifold
     problem: Problem
     share: float  # of the work
+    usual_length: float  # that it would get if none were asked
 
 
 @dataclass(frozen=True, eq=False)

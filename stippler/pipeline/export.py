@@ -19,6 +19,7 @@ from stippler.host.profiles import load_machine
 from stippler.host.registry import installed
 from stippler.pipeline.data import FileKey, Format, Job
 from stippler.pipeline.stand import USUAL_MATERIAL, with_sag
+from stippler.pipeline.unsaved import without_unsaved
 
 RATE_SLACK, WIDTH_SLACK = 1.05, 1e-3  # a factor, and mm: what rounding may add to a change of width
 
@@ -31,7 +32,10 @@ def export_one(
     """`trials` is the same drawing in layers, and for each the options in which it differs."""
     _check_drawable(toolpath)
     view, ignored = checked_view(toolpath, format)
-    name = format.exporter.name
+    name, unsaved = format.exporter.name, list[str]()
+    if format.exporter.keeps_choices:
+        choices, unsaved = without_unsaved(view.choices)
+        view = replace(view, choices=choices)
     with blaming(f"The {name} exporter"):
         if trials:
             options = [replace(format.options, **each) for each in trials[1]]
@@ -42,6 +46,7 @@ def export_one(
         if not isinstance(output.data, bytes):
             raise TypeError(f"it returned {type(output.data).__name__}, not bytes")
     idle = [no_effect(flag(name, key), why) for key, why in ignored.items() if key in format.typed]
+    idle += [f"{each} is not saved with the line, so later files lack it." for each in unsaved]
     named = {"machine": format.machine.name} if format.machine else {}
     warnings = (*format.notes, *idle, *_too_sudden(view, format), *output.warnings)
     output = Output(output.data, {**named, **output.figures}, warnings)
@@ -171,12 +176,12 @@ def dimension_taken(format: Format, layouts: tuple[int, ...], makeable: bool, ma
         raise StipplerError(
             f"{format.label} takes a flat line, and this one is 3D. Draw the mesh with "
             f"--manifold {flat} for its shaded view from above, or make a wire with "
-            f"--to {_formats_for('wire')}."
+            f"--to {_formats_for('wire', but=format.exporter.name)}."
         )
     raise StipplerError(f"{format.label} takes a 3D line, and this one is flat. Give a mesh.")
 
 
-def _formats_for(medium: str) -> str:
+def _formats_for(medium: str, but: str = "") -> str:
     """Those that take a 3D line of this medium by default."""
     names = []
     for exporter in installed().exporters.everything:
@@ -185,7 +190,7 @@ def _formats_for(medium: str) -> str:
             options = load_machine(machine).options if machine else {}
             needs = exporter.needs(exporter.options(**options))
             names += [exporter.name] * (needs.stock == medium and 3 in needs.dimensions)
-    return listed(sorted(names))
+    return listed(sorted(set(names) - {but}))
 
 
 def _check_drawable(toolpath: Toolpath) -> None:

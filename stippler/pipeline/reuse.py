@@ -1,11 +1,13 @@
 """The short way for a saved result: another size, page, turn or tool, and no solving."""
 
+import contextlib
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from stippler.common.arrays import norms
-from stippler.contracts.options import declared, flag
+from stippler.contracts.options import as_typed, declared, flag, no_effect
 from stippler.contracts.toolpath import Toolpath, layouts_of, margin_of, size_setting
 from stippler.errors import StipplerError
 from stippler.host.profiles import is_same_machine
@@ -19,13 +21,15 @@ from stippler.pipeline.choose.formats import (
     unwritten_formats,
 )
 from stippler.pipeline.choose.medium import COVERAGE, swelling_to
+from stippler.pipeline.choose.options import choose_format
 from stippler.pipeline.choose.remembered import foreign_texts, with_choices
-from stippler.pipeline.data import Format, Job, band_of
+from stippler.pipeline.data import Band, Format, Job, band_of
 from stippler.pipeline.export import check_files
 from stippler.pipeline.place.moving import placed, turned_line
 from stippler.pipeline.place.widths import with_range
 from stippler.pipeline.scale import placement_of_toolpath, with_size
 from stippler.pipeline.turning import Turn
+from stippler.pipeline.unsaved import without_unsaved
 
 PLACING = ("size", "page", "margin", "rotate", "mirror")
 CHANGEABLE = (*PLACING, "line_width", "max_width", "struts", "material")
@@ -39,17 +43,23 @@ CROWDED = 1.05  # the cover that gets a warning; the measure is rough by about 5
 
 def reuse(saved: Toolpath, job: Job) -> tuple[Toolpath, list[Format], list[str]]:
     """The toolpath as it is now wanted, the formats to write, and warnings."""
-    saved = _completed(saved)
+    saved, idle = reopened(saved)
     layouts = layouts_of(saved)
     formats = formats_to_write(job, saved.dimension, default_use(layouts, saved.makeable), saved)
     unwritten = unwritten_formats(job, saved.dimension, saved)
     fixed = tuple(name for name in declared(Settings) if name not in CHANGEABLE)
     job.refuse_if_set(fixed, "cannot change a line that is already solved")
 
+    # What is left of those is at its default, which a program may pass for any line.
+    named = [name for name in fixed if name in job.typed or (name == "style" and job.style)]
+    idle += [no_effect(flag(name), "the line is already solved") for name in named]
+    job = replace(job, style=None)
+
     suited = formats + able_to_take(unwritten, layouts, saved.makeable)
     saved, settings = turned_line(saved, Turn.of(job.settings)), job.settings
     if settings.size:
-        settings = with_size(job, band_of(suited, layouts, saved.wraps))
+        carried = () if job.machine else _own_band(saved)
+        settings = with_size(job, band_of(suited, layouts, saved.wraps) or carried)
     toolpath, warnings = _resized(saved, settings, suited)
     if (toolpath.size, toolpath.line_width) != (saved.size, saved.line_width):
         toolpath = replace(toolpath, pieces=())
@@ -63,16 +73,45 @@ def reuse(saved: Toolpath, job: Job) -> tuple[Toolpath, list[Format], list[str]]
             f"This line was drawn on {saved.manifold}, and {job.machine.name} draws on "
             f"{job.machine.manifold}. Draw it anew for that machine."
         )
-    return toolpath, formats, warnings
+    return toolpath, formats, idle + warnings
 
 
-def _completed(saved: Toolpath) -> Toolpath:
-    """With what a file does not hold, as it follows from the plugins that are installed."""
+def reopened(saved: Toolpath) -> tuple[Toolpath, list[str]]:
+    """With what follows from the installed plugins, and mended where a release saved it wrongly.
+
+    The warnings name what is not used of it.
+    """
     manifold = installed().manifolds.usable().get(saved.manifold)
     wraps = manifold.wraps if manifold else saved.wraps
-    choices = replace(saved.choices, foreign=foreign_texts(saved.choices))
+    choices, unsaved = without_unsaved(saved.choices)
+    choices = replace(choices, foreign=foreign_texts(choices))
     flat = saved.flat and replace(saved.flat, wraps=wraps)
-    return replace(saved, wraps=wraps, choices=choices, flat=flat)
+    saved = replace(saved, wraps=wraps, choices=choices, flat=flat)
+    with contextlib.suppress(KeyError, ValueError):  # no size, or a box
+        # An egg's way round may be recorded in place of its diameter.
+        is_way_round = math.isclose(
+            float(choices.settings["size"]), size_setting(saved), rel_tol=1e-6
+        )
+        if is_way_round and _own_band(saved):
+            settings = {**choices.settings, "size": as_typed(round(size_as_typed(saved), 6))}
+            saved = replace(saved, choices=replace(choices, settings=settings))
+    cure = "That is for one run only, so give it again if you want it."
+    return saved, [f"This line was saved with {each}. {cure}" for each in unsaved]
+
+
+def _own_band(saved: Toolpath) -> Band:
+    """That of a machine which the line carries, if it draws round a ball or the like."""
+    formats, choices = [], saved.choices
+    for name in {*choices.options, *(each.exporter for each in choices.machines)}:
+        with contextlib.suppress(StipplerError):  # it is refused if that format is asked for
+            format = choose_format(installed().exporters[name], {}, None, saved.dimension, saved)
+            formats += [format] if format.needs.band else []
+    return band_of(formats, layouts_of(saved), saved.wraps)
+
+
+def size_as_typed(saved: Toolpath) -> float:
+    """The `--size` that gives this line on its own machine."""
+    return size_setting(saved) / (math.pi if _own_band(saved) else 1)
 
 
 def _resized(
@@ -192,7 +231,7 @@ def _crowding(toolpath: Toolpath) -> tuple[str, ...]:
     covered = length * toolpath.line_width / cell**2
     if covered <= CROWDED:
         return ()
-    size = size_setting(toolpath) * covered / COVERAGE
+    size = size_as_typed(toolpath) * covered / COVERAGE
     return (
         f"At this size a line of {toolpath.line_width:g}mm covers the darkest parts to "
         f"{covered:.0%}, so strokes pile up. --size {size:.0f}mm would fit, or draw it anew.",

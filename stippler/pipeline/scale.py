@@ -17,7 +17,7 @@ from stippler.contracts.toolpath import (
 )
 from stippler.errors import StipplerError
 from stippler.host.settings import Settings
-from stippler.pipeline.data import Disc, Job, Placement, Setup
+from stippler.pipeline.data import Band, Disc, Job, Placement, Setup
 
 USUAL_SIZE = 150.0  # mm; it fits every listed machine
 PAGE_MARGIN = 10.0  # mm; the pen of most plotters does not reach nearer to a sheet's edge
@@ -68,10 +68,25 @@ def disc_around(points: Array) -> Disc:
     return Disc(centre, RIM * float(norms(points - centre).max()))
 
 
+def sleeve_band(setup: Setup, shape: tuple[int, ...]) -> Band:
+    """The band that a picture of these rows and columns must lie on, or none.
+
+    It is the machine's, or a cylinder's box, since a narrower picture must not wrap on itself.
+    """
+    settings, sides = with_size(setup.job, setup.band), np.array(shape[::-1])
+    is_sleeve = setup.manifold.layouts == (2,) and goes_round(sides, setup.manifold.wraps)
+    if setup.band or not (is_sleeve and len(settings.size or ()) == 2):
+        return setup.band
+    width, height = _turned(settings.size or (), sides)
+    half = height / width / 2
+    return ((-half, 1.0), (half, 1.0)) if sides[1] / sides[0] > 2 * half else ()
+
+
 def placement_of_target(manifold: Manifold, setup: Setup) -> Placement:
     """For a line that is still to be solved on this manifold."""
-    disc = None
-    if setup.round_table and manifold.layouts == (2,) and not any(manifold.wraps):
+    disc, settings = None, with_size(setup.job, setup.band)
+    is_table = setup.round_table and manifold.layouts == (2,) and not any(manifold.wraps)
+    if is_table and settings.shape != "circle":  # a round picture fills it as it is
         ink = manifold.sample(INK_SAMPLES, np.random.default_rng(0))
         disc = disc_around(np.concatenate(manifold.layout(ink)))
     flat = map_extent(manifold)
@@ -80,44 +95,51 @@ def placement_of_target(manifold: Manifold, setup: Setup) -> Placement:
         manifold.wraps,
         None if flat is None else np.array(flat, float),
     )
-    return _placement(outline, setup.job.settings, disc, USUAL_SIZE)
+    settings = _within_table(settings, USUAL_SIZE) if is_table else settings
+    return _placement(outline, settings, disc, USUAL_SIZE)
 
 
 def placement_of_toolpath(toolpath: Toolpath, settings: Settings, round_table: bool) -> Placement:
     """For a saved line, which keeps its size unless another size or a page is asked for."""
-    disc = None
-    if round_table and toolpath.dimension == 2 and not lies_on_its_disc(toolpath):
-        disc = disc_around(np.concatenate(toolpath.strokes))
     outline = Outline(
         extent_of(toolpath),
         toolpath.wraps,
         extent_of(toolpath.flat) if toolpath.flat else None,
     )
-    longest = 2 * disc.radius if disc else float(outline.sides.max())
-    return _placement(outline, settings, disc, longest)
+    if not (round_table and toolpath.dimension == 2):
+        return _placement(outline, settings, None, outline.measured)
+    disc = None if lies_on_its_disc(toolpath) else disc_around(np.concatenate(toolpath.strokes))
+    table = 2 * disc.radius if disc else min(toolpath.size)
+    return _placement(outline, _within_table(settings, table), disc, table)
 
 
-def _placement(
-    outline: Outline, settings: Settings, disc: Disc | None, longest: float
-) -> Placement:
-    """What brings the outline to the size and page asked, or else to the `longest` side."""
-    if outline.map_sides is not None:
-        # A globe's size is its diameter, and its page is that of its map.
-        scale = _scale_to_size(outline, settings.size or (longest,))
-        return Placement(*_on_page(outline.map_sides, scale, settings, outline.measured))
+def _within_table(settings: Settings, usual: float) -> Settings:
+    """A round table's --size is that of the table, so its margin is taken from within."""
+    if settings.page or not settings.margin:
+        return settings
+    inner = min(settings.size or (usual,)) - 2 * settings.margin
+    if inner < 1:
+        raise StipplerError("The margin leaves nothing of the table. Use a smaller --margin.")
+    return replace(settings, size=(inner,))
+
+
+def _placement(outline: Outline, settings: Settings, disc: Disc | None, usual: float) -> Placement:
+    """What brings the outline to the size and page asked, or else to the `usual` size."""
     if disc:
         outline = replace(outline, sides=np.full(2, 2 * disc.radius))
-    sides = outline.sides
-    scale = _scale_to_size(outline, settings.size) if settings.size else longest / sides.max()
-    scale, page = _on_page(sides, float(scale), settings, outline.measured)
+    sides, scale = outline.sides, _scale_to_size(outline, settings.size or (usual,))
+    if outline.map_sides is not None:
+        # A globe's size is its diameter, and its page is that of its map.
+        return Placement(*_on_page(outline.map_sides, scale, settings, outline.measured))
+    scale, page = _on_page(sides, scale, settings, outline.measured)
     warnings = []
     if settings.size and len(settings.size) == 2 and goes_round(sides, outline.wraps):
         way_round = _turned(settings.size, sides)[0]
-        if sides[0] * scale < way_round - SEAM_GAP:
+        if sides[0] * scale < way_round - SEAM_GAP:  # only a picture can be given a blank back
             warnings.append(
-                f"The picture is too tall to fill this box, so it is {sides[0] * scale:.1f} mm "
-                f"round and its seam will not meet on {way_round:g} mm. Crop the picture, or "
-                f"use --size {way_round:g}mm."
+                f"This is too tall to fill the box, so it is {sides[0] * scale:.1f} mm round and "
+                f"its seam will not meet on {way_round:g} mm. Use --size {way_round:g}mm, or draw "
+                "it anew from a picture."
             )
     return Placement(scale, page, disc, tuple(warnings))
 

@@ -37,9 +37,10 @@ def _is_thread_safe(line: PlannedLine) -> bool:
 
 
 def _solved(line: PlannedLine, plan: Plan, progress: Progress) -> Solution:
-    for share in SHORTER[:1] if plan.setup.job.settings.length else SHORTER:
+    settings = plan.setup.job.settings
+    for share in SHORTER[:1] if settings.length else SHORTER:
         problem = replace(line.problem, length=share * line.problem.length)
         solution = solve(line.manifold, problem, progress)
         if solution.within_limits or plan.medium.kind != "wire":
             return solution
-    raise wire_misfit(problem.length, line.manifold, plan.placement.scale, plan.medium)
+    raise wire_misfit(problem.length, line, plan.placement.scale, plan.medium, settings)

@@ -15,7 +15,7 @@ from stippler.pipeline.draft import draft_of
 from stippler.pipeline.export import checked_view, strokes_made
 from stippler.pipeline.place import stand_in
 from stippler.pipeline.run import run
-from stippler.pipeline.scale import USUAL_SIZE
+from stippler.pipeline.scale import USUAL_SIZE, sleeve_band
 from stippler.studio import solved
 from stippler.studio.form import typed_values
 from stippler.studio.order import Order, job_and_command
@@ -57,7 +57,7 @@ def _framing(plan: Plan, order: Order) -> Message:
     """The style, the part of a picture that is kept, and whether that lies within the margin."""
     setup, size = plan.setup, order.about.get("size")
     kept = size and kept_box(setup.job.settings, size, setup.name).ravel().tolist()
-    fills = bool(size) and not (plan.placement.disc or setup.band)
+    fills = size is not None and not (plan.placement.disc or sleeve_band(setup, size[::-1]))
     return {"style": setup.job.is_grown and setup.style.name, "kept": kept, "fills": fills}
 
 

@@ -141,7 +141,7 @@ def test_sigterm_in_a_batch_leaves_no_worker(tmp_path):
 @pytest.mark.skipif(os.name != "posix", reason="Windows ends a process without asking")
 @pytest.mark.parametrize("call", ["cli.run(['a.npz'])", "save(draw('a.npz'), 'a-line.svg')"])
 def test_sigterm_in_a_write_leaves_the_earlier_file_and_no_scratch(run, call):
-    run("f.png", *QUICK, "--to", "npz", "-o", "a.npz")
+    run("f.png", *QUICK[:-1], "npz", "-o", "a.npz")
     Path("a-line.svg").write_text("earlier work")
     script = (
         "import os; from stippler import cli, draw, save;"

@@ -6,6 +6,8 @@ from helpers import SAMPLES, length_of
 from machines import bender_clearances, bent_wire, commands
 from scipy.spatial.transform import Rotation
 from solids import dense, misfit
+from stippler_plugins.exporters.bender.corners import corners_for, straights_of, turns_of
+from stippler_plugins.exporters.bender.options import BendOptions
 
 import stippler
 
@@ -135,3 +137,14 @@ def test_a_line_too_dense_for_the_nose_is_told_so(duck, sculpture):
 def test_a_bender_that_cannot_pause_is_refused(duck):
     with pytest.raises(stippler.StipplerError, match="no pause text"):
         stippler.export(duck, "gcode", pause="")
+
+
+def test_a_row_of_cramped_corners_loses_one_and_does_not_buckle():
+    # A wire that wanders more tightly than a bender's radius and straights allow.
+    for seed in range(6):
+        headings = np.cumsum(np.random.default_rng(seed).normal(0, 0.6, (900, 3)), axis=0)
+        headings = np.sin(headings)
+        line = np.cumsum(0.4 * headings / np.linalg.norm(headings, axis=1)[:, None], axis=0)
+        corners, _ = corners_for(line, 2, 3.5, BendOptions())
+        assert straights_of(corners, 3.5).min() >= 3
+        assert np.degrees(turns_of(corners)[1]).max() <= 135

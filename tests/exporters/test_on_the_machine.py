@@ -272,7 +272,7 @@ def test_a_mug_is_as_far_round_as_its_size(run):
     assert set(ends[:, 0].round(2)) == {0, 90}
     stippler.save(mug, "a.npz")
     assert stippler.draw("a.npz", size=180).size == pytest.approx((180, 240))
-    (warning,) = stippler.draw(ramp().T, size="90x60", **tall).warnings
+    warning = stippler.draw("a.npz", size="90x60").warnings[0]
     assert "45.0 mm round" in warning
     with pytest.raises(stippler.StipplerError, match='size="225mm"'):
         stippler.draw(ramp().T, size=250, machine="grbl-pen", **tall)

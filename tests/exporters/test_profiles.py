@@ -20,6 +20,7 @@ EXAMPLES = example_toolpaths()
 # How each shows that its tool is at work.
 FLAT = {
     "grbl-laser": lambda move: move.beam,
+    "fluidnc": lambda move: move.beam,
     "marlin-laser": lambda move: move.beam,
     "grbl-servo": lambda move: move.beam,
     "grbl-pen": lambda move: move.z <= 0,
@@ -27,7 +28,7 @@ FLAT = {
     "grbl-router": lambda move: move.z < 0,
     "linuxcnc": lambda move: move.z < 0,
 }
-ELSEWHERE = {"marlin", "klipper", "wire-bender", "grbl-rotary", "eggbot", "axidraw"}
+ELSEWHERE = {"marlin", "klipper", "wire-bender", "grbl-rotary", "eggbot", "axidraw", "sand-table"}
 # Codes that Grbl 1.1 lists as supported. One that it lacks stops a job with error 20.
 GRBL = r"G([0-4]|17|2[01]|9[0234])|M[02-5]"
 
@@ -60,7 +61,7 @@ def test_the_tool_works_along_the_line_and_nowhere_else(machine, name):
     assert not any(beam or z < 0 for _, z, beam in done.pauses)
 
 
-@pytest.mark.parametrize("machine", [each for each in [*FLAT, *ELSEWHERE] if "grbl" in each])
+@pytest.mark.parametrize("machine", [e for e in [*FLAT, *ELSEWHERE] if re.match("grbl|fluid", e)])
 def test_grbl_knows_every_code(machine):
     text = re.sub(";.*", "", gcode(EXAMPLES["inks"], machine).data.decode())
     assert not [code for code in re.findall(r"[GM][\d.]+", text) if not re.fullmatch(GRBL, code)]

@@ -1,8 +1,10 @@
 """Mugs on a rotary axis, and balls and eggs in an EggBot."""
 
 import io
+import json
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -45,7 +47,7 @@ def on_the_mug(line, scale):
     return np.column_stack([line[:, 1] / scale, HIGH - line[:, 0]])
 
 
-@pytest.mark.parametrize("turns", [0, -2])
+@pytest.mark.parametrize("turns", [0, 1, -2])
 @pytest.mark.parametrize(("options", "scale"), DRIVES)
 def test_a_mug_is_one_stroke_at_one_speed_in_every_pass(options, scale, turns):
     toolpath, line = helix(turns)
@@ -189,3 +191,27 @@ def test_an_eggbot_never_turns_back_at_the_seam():
 )
 def test_what_an_eggbot_cannot_draw_is_refused(run, unsolved, words, cure):
     assert cure in run("f.png", "--machine", "eggbot", *words).err
+
+
+@pytest.mark.parametrize("size", ["250x90", None])
+def test_an_upright_picture_on_a_mug_is_whole_and_the_way_round_is_the_mugs(size):
+    picture = np.ones((80, 60))
+    picture[10:70, :8] = picture[10:70, -8:] = picture[36:44] = 0  # an H that fills the width
+    mug = stippler.draw(picture, size=size, machine="grbl-rotary", line_width=1.5, quality="draft")
+    output = stippler.export(mug, "gcode")
+    assert f"an object {250 if size else 150} mm round" in output.figures["needs"]
+    assert not mug.warnings and mug.size[1] == pytest.approx(90 if size else 200, rel=0.01)
+    if size:
+        (line,) = replay(output.data).strokes(lambda move: move.beam)
+        assert np.ptp(line, axis=0) == pytest.approx([67.5, 67.5], abs=3)
+
+
+def test_an_eggs_saved_size_is_its_diameter(run):
+    run("f.png", "--machine", "eggbot", "--size", 42, "--quality", "draft", "-o", "a.npz")
+    arrays = dict(np.load(io.BytesIO(Path("a.npz").read_bytes())))
+    header = json.loads(str(arrays["header"]))
+    assert header["choices"]["settings"]["size"] == "42"
+    header["choices"]["settings"]["size"] = f"{42 * np.pi:.10g}"  # as the second release wrote it
+    np.savez("old.npz", **arrays | {"header": json.dumps(header)})
+    assert stippler.draw("old.npz").choices.settings["size"] == "42"
+    assert stippler.draw("old.npz", size=50).size[0] == pytest.approx(50 * np.pi)

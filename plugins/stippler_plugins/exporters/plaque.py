@@ -59,6 +59,11 @@ class Plaque(Exporter[PlaqueOptions]):
     def check(self, toolpath: Toolpath, options: PlaqueOptions) -> None:
         if len(toolpath.layers) > 1:
             raise StipplerError("A plaque cannot hold inks over each other. Leave out --inks.")
+        if tuple(toolpath.wraps) == (True, False) and len(toolpath.columns) == 2:
+            raise StipplerError(
+                "A plaque is flat, and this line goes round a cylinder. Draw it with "
+                "--manifold plane."
+            )
         library()
 
     def export(self, toolpath: Toolpath, options: PlaqueOptions) -> Output:

@@ -68,12 +68,26 @@ def _check_room(card: Toolpath, formats: list[Format]) -> None:
         try:
             checked_view(card, each)
         except StipplerError as error:
+            if _takes_one_stroke(card, each):
+                raise StipplerError(
+                    f"There is no test card for {each.label}, as it cannot lift. Measure its "
+                    "track, and give that as --line-width."
+                ) from None
             if "--size" not in str(error) or "-offset" in str(error):
                 raise
             raise StipplerError(
                 f"The card of {size_text(card.size)} does not fit this machine. Check the bed or "
                 "the area in its profile, or use a thinner --line-width."
             ) from None
+
+
+def _takes_one_stroke(card: Toolpath, format: Format) -> bool:
+    joined = replace(card.layers[0], strokes=(np.concatenate(card.strokes),))
+    try:
+        checked_view(replace(card, layers=(joined,)), format)
+    except StipplerError:
+        return False
+    return True
 
 
 def _trials(format: Format) -> dict[str, list[float]]:

@@ -1,12 +1,16 @@
 """Warnings about a job as a whole: settings that do nothing, and formats that affect each other."""
 
 import contextlib
+from dataclasses import replace
 
+import numpy as np
+
+from stippler.common.units import size_text
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.options import flag, no_effect
 from stippler.contracts.targets import Picture
-from stippler.contracts.toolpath import Toolpath
-from stippler.errors import StipplerError
+from stippler.contracts.toolpath import Toolpath, extent_of
+from stippler.errors import StipplerError, blaming
 from stippler.pipeline.choose.medium import choose_medium
 from stippler.pipeline.data import Format, Pen, Placement, Plan
 from stippler.pipeline.density.inks import pens_from
@@ -14,6 +18,8 @@ from stippler.pipeline.export import checked_view
 from stippler.pipeline.scale import map_extent
 
 NOTICEABLE = 1.05  # a ratio of spacings, or of aspects, that is worth a warning
+PLATE_RIM = 2.0  # mm by which a printed plate reaches beyond its picture
+SLACK = 0.1  # mm
 
 
 def idle_settings(plan: Plan) -> list[str]:
@@ -46,6 +52,8 @@ def idle_settings(plan: Plan) -> list[str]:
         ),
     ]
     reasons = {name: why for name, holds, why in reversed(rules) if holds and job.is_set(name)}
+    if job.style and not job.is_grown:  # any other than the default for lines was refused
+        reasons["style"] = "neither dots nor the paper's curves have a style"
     return [no_effect(flag(name), why) for name, why in reasons.items()]
 
 
@@ -106,12 +114,36 @@ def stretched_map(plan: Plan) -> list[str]:
 
 
 def misfits(unwritten: list[Format], written: list[Format], toolpath: Toolpath) -> list[str]:
-    """A result that is saved for a machine should be one that the machine will take."""
+    """Files that are made with a machine in mind, though not in its format, should suit it."""
     found: list[str] = []
-    for each in unwritten if any(each.exporter.keeps_choices for each in written) else ():
+    is_saved = any(each.exporter.keeps_choices for each in written)
+    for each in unwritten:
         try:
-            checked_view(toolpath, each)
-            found += each.notes
+            if is_saved:
+                checked_view(toolpath, each)
+                found += each.notes
         except StipplerError as error:
             found.append(f"As it is saved, this line cannot become {each.label}. {error}")
+        else:
+            found += _off_the_bed(toolpath, each, written)
     return found
+
+
+def _off_the_bed(toolpath: Toolpath, machine: Format, written: list[Format]) -> list[str]:
+    """The program that takes the file may turn it, so either way round will do."""
+    is_map = toolpath.flat and all(each.needs.dimensions[0] == 2 for each in written)
+    shown = toolpath.flat if is_map and toolpath.flat else toolpath
+    sides = extent_of(shown)[:2]
+    if any(each.needs.stock == "bead" for each in written):  # a plate is printed too
+        sides = np.maximum(sides + 2 * PLATE_RIM, shown.size[:2])
+    with blaming(f"The {machine.exporter.name} exporter"):
+        page = replace(shown, size=shown.size[:2], margin=shown.margin[:2])
+        corners = machine.exporter.bed_corners(page, machine.options)
+    if corners is None or (np.sort(sides) <= np.sort(np.ptp(corners, axis=0)) + SLACK).all():
+        return []
+    name = machine.machine.name if machine.machine else machine.label
+    return [
+        f"At {size_text(tuple(sides))}, this is larger than the bed of {name}, which is "
+        f"{size_text(tuple(np.ptp(corners, axis=0)))}. Use a smaller "
+        f"{'--page' if max(shown.margin, default=0) else '--size'}."
+    ]

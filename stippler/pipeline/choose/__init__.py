@@ -1,7 +1,5 @@
 """The second stage: the manifold, style, formats and medium that a job gets for its input."""
 
-from dataclasses import replace
-
 from stippler.contracts.manifold import Manifold
 from stippler.errors import StipplerError
 from stippler.pipeline.choose.formats import (
@@ -13,9 +11,8 @@ from stippler.pipeline.choose.formats import (
 from stippler.pipeline.choose.manifold import choose_manifold
 from stippler.pipeline.choose.medium import choose_medium, for_parallel_strokes
 from stippler.pipeline.choose.style import choose_style, is_flat_picture
-from stippler.pipeline.data import Job, Medium, Reading, Setup, band_of
+from stippler.pipeline.data import Job, Medium, Reading, Setup
 from stippler.pipeline.export import dimension_taken
-from stippler.pipeline.scale import with_size
 
 
 def choose(reading: Reading, job: Job) -> Setup:
@@ -26,7 +23,6 @@ def choose(reading: Reading, job: Job) -> Setup:
         dimension_taken(each, layouts, makeable, manifold.name)
     unwritten = unwritten_formats(job, layouts[0])
     suited = formats_to_suit(formats, unwritten, layouts, makeable)
-    job = replace(job, settings=with_size(job, band_of(suited, layouts, manifold.wraps)))
     medium = choose_medium(job, suited, manifold)
     _refuse_clashes(job, manifold)
     is_flat = is_flat_picture(reading, manifold)

@@ -72,5 +72,7 @@ def _mismatch(
     subject = f"--manifold {manifold.name}"
     if job.machine and job.machine.manifold and not job.settings.manifold:
         subject = f"The machine {job.machine.name} draws on {manifold.name}, which"
+        if reading.is_mesh and manifold.layouts == (2,):  # such a machine takes no wire
+            able = [installed().manifolds.default_for("top view")]
     cure = f"use --manifold {listed(e.name for e in able)}" if able else "no manifold is installed"
     return StipplerError(f"{subject} takes {takes}, not {given}. For {reading.name}, {cure}.")

@@ -6,7 +6,7 @@ from stippler.contracts.manifold import Manifold
 from stippler.errors import StipplerError
 from stippler.host.settings import Settings
 from stippler.pipeline.data import Format, Job, Medium
-from stippler.pipeline.scale import USUAL_SIZE
+from stippler.pipeline.scale import USUAL_SIZE, with_size
 
 # Line widths in mm, for a user and a machine that give none.
 PEN_WIDTH = 0.3  # a usual fineliner, or the burn of a diode laser
@@ -37,7 +37,7 @@ def choose_medium(
     stands = 3 in manifold.layouts and bool(settings.struts or settings.material)
     if settings.bend_radius or stands or (manifold.layouts == (3,) and manifold.makeable):
         kind = "wire"
-    width = width or _usual_width(kind, manifold, settings)
+    width = width or _usual_width(kind, manifold, with_size(job, band=None))
     widest = swelling_to(settings.max_width, width)
     coverage = settings.coverage or (WIRE_COVERAGE if kind == "wire" else COVERAGE)
     spacing = (widest or width) / coverage

@@ -3,8 +3,7 @@
 import numpy as np
 
 from stippler.common.arrays import Array
-
-Band = tuple[tuple[float, float], ...]
+from stippler.pipeline.data import Band
 
 
 def share_of_turn(shape: tuple[int, ...], band: Band) -> float:

@@ -15,7 +15,7 @@ from stippler.pipeline.density.framing import oval
 from stippler.pipeline.density.inks import pens_from, separated
 from stippler.pipeline.density.swelling import line_density
 from stippler.pipeline.density.tones import Tones, broad_tones, detailed
-from stippler.pipeline.scale import length_unit, map_extent, placement_of_target
+from stippler.pipeline.scale import length_unit, map_extent, placement_of_target, sleeve_band
 
 BLANK = 1e-3  # a picture that is nowhere darker than this has nothing to draw
 MASKED = 0.02  # the mask's value below which sharpening must leave nothing
@@ -41,8 +41,9 @@ def picture_density(pixels: Pixels, mask: Array | None, setup: Setup) -> Density
     # Only a flat line of ink can be laid over itself to be darker than black.
     is_ink = setup.medium.kind in ("ink", "none") and not settings.dots
     most = np.inf if is_ink and manifold.layouts == (2,) else 1
-    targets, tones = [on_band(np.minimum(each, most), setup.band) for each in maps.values()], None
-    size = targets[0].shape[::-1] if setup.band else pixels.size
+    band = sleeve_band(setup, darkness.shape)
+    targets, tones = [on_band(np.minimum(each, most), band) for each in maps.values()], None
+    size = targets[0].shape[::-1] if band else pixels.size
     if setup.medium.max_width:
         scale = LineScale(_line_spacing(darkness, setup), manifold.wraps)
         tones = [Picture(np.minimum(each, 1), size) for each in targets]
@@ -56,7 +57,7 @@ def _width_ratio(setup: Setup) -> float:
 
 def _toned(plain: Array, chroma: Array | None, mask: Array | None, setup: Setup) -> Array:
     settings, wraps = setup.job.settings, setup.manifold.wraps
-    if share_of_turn(plain.shape, setup.band) < 1:
+    if share_of_turn(plain.shape, sleeve_band(setup, plain.shape)) < 1:
         wraps = (False, False)
     # With several inks of one width, lifting would scatter stray dark lines over pale colours.
     keeps_pale = bool(setup.medium.max_width) or (setup.is_parallel and not settings.inks)
@@ -105,7 +106,7 @@ def _refuse_blank(darkness: Array, setup: Setup) -> None:
 
 def _line_spacing(darkness: Array, setup: Setup) -> float:
     """What this darkness would be drawn with, as a share of its longest side."""
-    settings, laid = setup.job.settings, on_band(darkness, setup.band)
+    settings, laid = setup.job.settings, on_band(darkness, sleeve_band(setup, darkness.shape))
     with blaming(f"The manifold {setup.manifold.name}"):
         manifold = setup.manifold(Picture(laid))
         scale = placement_of_target(manifold, setup).scale
@@ -113,6 +114,9 @@ def _line_spacing(darkness: Array, setup: Setup) -> float:
         spacing = (manifold.support_volume / settings.dots) ** 0.5
     elif settings.length:
         spacing = manifold.spacing(settings.length / length_unit(manifold, scale))
+        if setup.medium.kind == "wire" and not setup.medium.width_is_free:
+            # A stroke needs room for the wire's bends, however much wire is asked for.
+            spacing = max(spacing, setup.medium.spacing / scale)
     else:
         spacing = setup.medium.spacing / scale
     longest = max(map_extent(manifold) or manifold.extent) * (max(darkness.shape) / max(laid.shape))

@@ -52,7 +52,8 @@ def make_plan(density: Density, setup: Setup) -> Plan:
     ):
         still_working()
         problem = _problem(length, share, styles[len(lines)], setup)
-        check_solvable(problem, manifold, scale, medium, settings)
+        line = PlannedLine(pen, manifold, problem, share, float(naturals[len(lines)]))
+        check_solvable(line, scale, medium, settings)
         problem = _with_limits(problem, manifold, scale, medium)
         if density.tones and medium.max_width:
             swelling = plan_swelling(density.tones[len(lines)], medium.max_width, setup, scale)
@@ -60,7 +61,7 @@ def make_plan(density: Density, setup: Setup) -> Plan:
         target = density.targets[len(lines)]
         if problem.is_tour and isinstance(target, Picture):
             problem = replace(problem, corners_on=corner_target(target, manifold, length, setup))
-        lines.append(PlannedLine(pen, manifold, problem, share))
+        lines.append(replace(line, problem=problem))
     warnings = (*over_inking(lines[0], density.targets[0], scale, medium), *slips)
     return Plan(setup, density, placement, medium, lines, warnings)
 

@@ -3,13 +3,12 @@
 from stippler.common import limits
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import Target
-from stippler.engine.problem import Problem
 from stippler.engine.solve import degree_needed
 from stippler.errors import StipplerError
 from stippler.host.settings import Settings
 from stippler.pipeline.choose.medium import COVERAGE
 from stippler.pipeline.data import Medium, PlannedLine
-from stippler.pipeline.plan.lengths import as_typed, darkest, natural_length, shortest_line
+from stippler.pipeline.plan.lengths import as_typed, darkest, shortest_line
 from stippler.pipeline.scale import length_unit
 
 NARROWEST_INPUT = 2  # line widths: room for the line to go out and come back
@@ -39,9 +38,8 @@ def check_room(
     )
 
 
-def check_solvable(
-    problem: Problem, manifold: Manifold, scale: float, medium: Medium, settings: Settings
-) -> None:
+def check_solvable(line: PlannedLine, scale: float, medium: Medium, settings: Settings) -> None:
+    problem, manifold = line.problem, line.manifold
     length, dimension = problem.length, manifold.support_dimension
     excess = degree_needed(manifold, problem) / manifold.max_degree
     if problem.dots:
@@ -55,7 +53,7 @@ def check_solvable(
     room = max(WIRE_ROOM * medium.width, medium.bend_radius) / scale
     is_too_short = length * scale < SHORTEST_WIRE * medium.bend_radius
     if medium.kind == "wire" and (spacing < room or is_too_short):
-        raise wire_misfit(length, manifold, scale, medium)
+        raise wire_misfit(length, line, scale, medium, settings)
     excess = max(excess, (length / spacing / limits.SPACINGS) ** (1 / dimension))
     if excess > 1:
         allowed = limits.LENGTH_MM / length_unit(manifold, scale)
@@ -67,15 +65,22 @@ def check_solvable(
         )
 
 
-def wire_misfit(length: float, manifold: Manifold, scale: float, medium: Medium) -> StipplerError:
-    least = ROUNDING_ROOM * shortest_line(medium) / scale
-    easy = max(natural_length(manifold, scale, medium, 1.0), least)
+def wire_misfit(
+    length: float, line: PlannedLine, scale: float, medium: Medium, settings: Settings
+) -> StipplerError:
+    manifold = line.manifold
+    easy = max(line.usual_length, ROUNDING_ROOM * shortest_line(medium) / scale)
     if length * scale >= SHORTEST_WIRE * medium.bend_radius:
         easy = min(easy, SHORTER_WIRE * length)
+    cure = "Use a thinner --line-width or a larger --size."
+    if settings.length:
+        cure = (
+            f"Use --length {as_typed(easy, manifold, scale)}, a thinner --line-width or a larger "
+            "--size, or leave the length to stippler."
+        )
     return StipplerError(
         f"{as_typed(length, manifold, scale)} of {medium.width:g}mm wire with bends of "
-        f"{medium.bend_radius:g}mm does not fit this shape. Use --length "
-        f"{as_typed(easy, manifold, scale)}, a thinner --line-width or a larger --size."
+        f"{medium.bend_radius:g}mm does not fit this shape. {cure}"
     )
 
 

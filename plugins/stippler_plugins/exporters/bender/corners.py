@@ -2,13 +2,22 @@
 
 import numpy as np
 
-from stippler.plugin import Array, StipplerError, distances_along, dots, norms, still_working, unit
+from stippler.plugin import (
+    Array,
+    StipplerError,
+    distances_along,
+    dots,
+    norms,
+    runs,
+    still_working,
+    unit,
+)
 from stippler_plugins.exporters.bender.options import BendOptions
 from stippler_plugins.exporters.polylines import evenly
 
 TOO_TIGHT = (
-    "This line winds too tightly for such bends. Use a shorter --length, a larger --size, "
-    "or a smaller radius or least straight."
+    "This line winds too tightly for such bends. Draw it anew from its source with this bender's "
+    "options, or use a smaller radius or least straight."
 )
 
 # Choosing the corners:
@@ -21,7 +30,8 @@ CRAMPING_COST = 25  # on the squared length that a bend takes from the least str
 SLIGHTEST = np.radians(0.05)  # a smaller bend is left out, as it would spring back
 
 # Easing the corners that are still too close:
-MOST_EASINGS = 2000
+MOST_EASINGS = 150
+MOST_THINNINGS = 30  # times that a corner is then left out of each stretch that is still cramped
 PUSH = 0.2  # of what a straight lacks, each time; more would set its neighbours swinging
 OVERSHOOT = 0.01  # bend radii more than it lacks, so that the easing ends
 OPENING = 0.02  # bend radii by which a bend that is too wide is flattened, each time
@@ -86,20 +96,31 @@ def straights_of(corners: Array, radius: float) -> Array:
     return straights
 
 
-def _eased(corners: Array, radius: float, options: BendOptions) -> Array:
-    """Corners moved off the line until every straight is long enough and no bend is too wide."""
+def _eased(corners: Array, radius: float, options: BendOptions) -> tuple[Array, Array]:
+    """Corners moved off the line until every straight is long enough and no bend is too wide.
+
+    With them comes which inner corners are still cramped, if that was not reached.
+    """
     corners = corners.copy()
     for _ in range(MOST_EASINGS):
         headings, angles, _ = turns_of(corners)
         short = options.min_straight - straights_of(corners, radius)
         wide = angles > np.radians(options.max_angle)
-        if short.max() <= 0 and not wide.any():
-            return corners
+        cramped = wide | (short[:-1] > 0) | (short[1:] > 0)
+        if not cramped.any():
+            break
         lacking = np.where(short > 0, np.minimum(short, radius) + OVERSHOOT * radius, 0)
         pushes = (PUSH * lacking)[:, None] * headings
         corners[1:-1] += pushes[:-1] - pushes[1:]
         corners[1:-1] += OPENING * radius * wide[:, None] * np.diff(headings, axis=0)
-    raise StipplerError(TOO_TIGHT)
+    return corners, cramped
+
+
+def _least_missed(corners: Array, cramped: Array) -> list[int]:
+    """In each cramped stretch, the corner that lies nearest to the line between its neighbours."""
+    before, across = corners[1:-1] - corners[:-2], unit(corners[2:] - corners[:-2])
+    depths = norms(np.cross(before, across))
+    return [1 + start + int(depths[start:stop].argmin()) for start, stop in runs(cramped)]
 
 
 def as_bent(corners: Array, radius: float) -> Array:
@@ -120,5 +141,11 @@ def corners_for(
     candidates = evenly(line, (options.min_straight + 2 * radius) / CANDIDATES)
     chosen = _best_corners(candidates, radius, options, tolerance=width / TOLERANCE_PARTS)
     chosen = chosen[np.r_[True, turns_of(candidates[chosen])[1] > SLIGHTEST, True]]
-    along = chosen * distances_along(line)[-1] / chosen[-1]
-    return _eased(candidates[chosen], radius, options), along.tolist()
+    for _ in range(MOST_THINNINGS):
+        still_working()
+        corners, cramped = _eased(candidates[chosen], radius, options)
+        if not cramped.any() and straights_of(corners, radius).min() >= options.min_straight:
+            return corners, (chosen * distances_along(line)[-1] / chosen[-1]).tolist()
+        # Pushed apart for longer, too many corners in a row would only buckle into a zigzag.
+        chosen = np.delete(chosen, _least_missed(candidates[chosen], cramped))
+    raise StipplerError(TOO_TIGHT)

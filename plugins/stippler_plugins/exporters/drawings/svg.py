@@ -54,6 +54,12 @@ class SvgOptions(ViewOptions, PlotterOptions):
         "Default: one path, up to 9 MB.",
         low=1,
     )
+    stroke_width: float | None = option(
+        None,
+        "The width that the file gives its strokes, such as 0.001mm for a laser that follows only "
+        "hairlines. The line stays the same. Default: --line-width.",
+        unit="mm", low=0.0001, high=1000,
+    )  # fmt: skip
     centre_line: bool = option(
         False,
         "Write the centre of a line that swells in place of its outline. It has one width, so it "
@@ -94,6 +100,8 @@ class Svg(Exporter[SvgOptions]):
             reasons["split"] = "a line that changes colour is in short pieces already"
         if not toolpath.max_width:
             reasons["centre_line"] = "a line of one width is always written as its centre"
+        elif not options.centre_line:
+            reasons["stroke_width"] = "a line that swells is a filled outline, with no stroke"
         return reasons
 
     def bed_corners(self, toolpath: Toolpath, options: SvgOptions) -> Array | None:
@@ -105,7 +113,10 @@ class Svg(Exporter[SvgOptions]):
         if options.plotter == "eggbot":
             across = f"an object {number(way_round(toolpath) / math.pi, 1)} mm across"
             steps = eggs.PAGE[0] / way_round(toolpath)
-            options = replace(options, tolerance=options.tolerance * steps)
+            stroke_width = options.stroke_width and options.stroke_width * steps
+            options = replace(
+                options, tolerance=options.tolerance * steps, stroke_width=stroke_width
+            )
             page = eggs.on_page(toolpath, options.egg)
             figures: dict[str, float | str] = {"strokes": len(page.strokes), "needs": across}
             return replace(_document(page, options, unit=""), figures=figures)
@@ -154,7 +165,7 @@ def _stroked(toolpath: Toolpath, options: SvgOptions) -> tuple[list[Paths], bool
     segments = [_segments(layer, toolpath, options.tolerance) for layer in toolpath.layers]
     too_large = BYTES_A_NUMBER * sum(rows.size for own in segments for rows in own) > LARGEST_PATH
     split = options.split or (PIECE if too_large else None)
-    width = number(toolpath.line_width)
+    width = number(options.stroke_width, 6) if options.stroke_width else number(toolpath.line_width)
     pen = f'stroke-linecap="round" stroke-linejoin="round" stroke-width="{width}"'
 
     def paths(layer: Layer, strokes: list[Array]) -> Paths:

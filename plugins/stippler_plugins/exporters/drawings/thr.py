@@ -23,7 +23,7 @@ MOST_HALVINGS = 16  # of a step; one that passes through the centre would never 
 
 
 class ThetaRho(Exporter[NoOptions]):
-    """The track starts and ends on the rim, as tables expect."""
+    """The track starts and ends on the rim, as tables expect, or as near as the margin lets it."""
 
     name = "thr"
     suffix = ".thr"
@@ -46,7 +46,8 @@ class ThetaRho(Exporter[NoOptions]):
         centre = np.divide(toolpath.size if on_table else line.min(axis=0) + line.max(axis=0), 2)
         # Theta runs clockwise from +y.
         points = (line - centre) @ [1j, 1]
-        radius = float(max(abs(points).max(), on_table * extent_of(toolpath)[0] / 2))
+        radius = float(max(abs(points).max(), on_table * min(toolpath.size) / 2))
+        edge = min(extent_of(toolpath)[0] / 2 / radius, 1) if on_table else 1
         points /= radius
         if not on_table:
             warnings.append(
@@ -57,7 +58,7 @@ class ThetaRho(Exporter[NoOptions]):
         if is_closed(line):
             first = int(np.argmax(abs(points[:-1])))
             points = np.r_[points[first:-1], points[: first + 1]]
-        rim = np.exp(1j * np.angle(points[[0, -1]]))
+        rim = edge * np.exp(1j * np.angle(points[[0, -1]]))
         points = np.r_[rim[0], points, rim[1]]
         points = _subdivided(points)
         rows = without_repeats(

@@ -49,11 +49,20 @@ def room(options: GcodeOptions) -> Array:
     return _whole_bed(options)
 
 
+def z_travel(options: GcodeOptions) -> float:
+    return min([math.inf, *(options.bed or ())[2:]])
+
+
+def is_centred(options: GcodeOptions) -> bool:
+    """Whether a job lies in the middle of its room, wherever the origin is."""
+    return options.tool in ("printer", "ball")
+
+
 def page_corner(size: tuple[float, ...], options: GcodeOptions) -> Array:
     """The machine's coordinates of the page's bottom-left corner."""
     corner = -np.multiply(ORIGINS[options.origin], size) * directions(options)
-    if options.tool == "printer":
-        corner = room(options).mean(axis=0) - np.divide(size, 2)
+    if is_centred(options):
+        corner = room(options).mean(axis=0) - np.divide(size, 2) * directions(options)
     return np.asarray(corner + (options.offset or 0))
 
 
@@ -93,7 +102,7 @@ def check_fits(toolpath: Toolpath, options: GcodeOptions, border: float) -> None
     check_keys(options)
     limits, extent = room(options), extent_of(toolpath)
     sides = limits[1] - limits[0]
-    centred = options.origin == "centre" or options.tool == "printer"
+    centred = options.origin == "centre" or is_centred(options)
     free = sides - 2 * border - (0 if centred else margin_of(toolpath))
     if (extent > free + 1e-6).any():
         most = math.floor(float((free / extent).min()) * size_setting(toolpath))

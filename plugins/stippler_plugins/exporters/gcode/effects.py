@@ -43,6 +43,8 @@ def idle_options(
     idle(not is_flat, f"a {tool} has no such text", "tool_on", "tool_off")
     idle(not is_flat, "it is for lasers, pens and engravers", *FLAT_KEYS)
     idle(tool != "printer" or not options.bed_mesh, "no bed mesh is loaded", "load_mesh")
+    lifting = ("tool_on", "tool_off", "passes", "pause_every", "travel_feed", "g0_feed")
+    idle(tool == "ball", "a ball never lifts", *lifting)
     on_a_bed = ("bed", "origin", "inwards", "offset", "tolerance", *CORNERING_KEYS)
     idle(tool == "bender", "a bender only feeds, rotates and bends", *on_a_bed)
     rapid = "travel is G0, whose speed is set in the firmware; it changes only the time estimate"
@@ -86,7 +88,7 @@ def idle_options(
     )
     idle(not relief.is_curved(toolpath, options), "the layers are flat", "clear_angle")
     idle(not options.arcs, "no arcs are written", "arc_tolerance")
-    is_cut = is_flat and pauses.is_cut(toolpath, flat.stretch_length(options))
+    is_cut = is_flat and tool != "ball" and pauses.is_cut(toolpath, flat.stretch_length(options))
     idle(not is_cut, pauses.NO_PAUSE, "pause_every")
     changes = options.plate if tool == "printer" else len(toolpath.layers) > 1 or is_cut
     if tool == "bender":

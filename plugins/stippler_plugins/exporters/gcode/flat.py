@@ -1,17 +1,20 @@
-"""Lasers, pens and engravers: off, travel, on, follow."""
+"""Lasers, pens, engravers and sand tables: off, travel, on, follow."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
 from stippler.plugin import Array, Layer, Output, StipplerError, Toolpath, bounds_of, plain_text
 from stippler_plugins.exporters import dot, fitting, pauses
-from stippler_plugins.exporters.gcode import bed, planner, rotary, swelling, texts
+from stippler_plugins.exporters.gcode import bed, heights, planner, rotary, sand, swelling, texts
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 from stippler_plugins.exporters.gcode.program import NEEDS, GcodeProgram
+from stippler_plugins.exporters.numbers import number
 from stippler_plugins.exporters.unwrapping import unwrapped
 
 SLOW_LASER = 100  # mm/min; a feed this low was most likely meant in mm/s
+FLUIDNC_POWER = 255  # its full power for a laser, unless its owner has set a speed_map
 SAME_PLACE = 2e-3  # mm by which rounding may part the end of a turn from its start
 
 
@@ -20,16 +23,27 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
         rotary.check(toolpath, options)
     else:
         bed.check_fits(toolpath, options, border=0)
+    if options.tool == "ball":
+        sand.check(toolpath, options)
     waits = len(toolpath.layers) > 1 or options.pause_every is not None
-    for key in ("tool_on", "tool_off", *["pause"] * waits):
+    for key in () if options.tool == "ball" else ("tool_on", "tool_off", *["pause"] * waits):
         if not getattr(options, key).strip():
-            raise StipplerError(f"This {options.tool} has no {key} text. Add it to the profile.")
-    if options.power_min >= options.power_max:
-        raise StipplerError("The machine's power_min must be below its power_max. Mend one.")
+            ball = ', or tool = "ball" if it never lifts' * (
+                options.tool == "pen" and key != "pause"
+            )
+            raise StipplerError(
+                f"This {options.tool} has no {key} text. Add it to the profile{ball}."
+            )
+    if options.power_min >= options.power_max and not texts.is_inverted(options):
+        raise StipplerError(
+            "The machine's power_min must be below its power_max. If its output is inverted, "
+            f"give it a tool_off text that sets S{number(options.power_min)}."
+        )
     if options.depth and "{z}" not in options.tool_on:
         raise StipplerError("This machine's tool_on has no {z}, so it has no depth. Leave it out.")
     if toolpath.max_width:
         swelling.check(toolpath, toolpath.max_width, options)
+    heights.check(toolpath, options)
 
 
 def stretch_length(options: GcodeOptions) -> float | None:
@@ -49,7 +63,8 @@ def fitted_paths(layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> lis
     else:
         paths = fitting.fit_chords(toolpath, options.tolerance, layer, gentle=True, widths=True)
     if options.tool == "laser":  # under M4 a beam at rest is dark
-        paths = [_burnt_dot(path[0], toolpath, arcs) if len(path) == 1 else path for path in paths]
+        bounds = bounds_of(toolpath)
+        paths = [_burnt_dot(e[0], bounds, toolpath, options) if len(e) == 1 else e for e in paths]
     return paths
 
 
@@ -62,9 +77,12 @@ def _paths(layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> list[Arra
     return [bed.moved(path, signs, corner, arcs) for path in paths]
 
 
-def _burnt_dot(row: Array, toolpath: Toolpath, arcs: bool) -> Array:
-    points: Array = np.clip(dot.burnt(row[:2], toolpath.line_width), *bounds_of(toolpath))
-    others = [0.0] * arcs + [row[-1]] * bool(toolpath.max_width)
+def _burnt_dot(row: Array, bounds: Array, toolpath: Toolpath, options: GcodeOptions) -> Array:
+    # Only the Grbl family, which has an arc tolerance, is known to make a move of one step.
+    mark = (dot.burnt_ring if options.arc_tolerance else dot.burnt_dash)(toolpath.line_width)
+    low, high = bounds
+    points = mark + np.clip(row[:2], low - mark.min(axis=0), high - mark.max(axis=0))
+    others = [0.0] * _has_arcs(toolpath, options) + [row[-1]] * bool(toolpath.max_width)
     return np.column_stack([points, np.tile(others, (len(points), 1))])
 
 
@@ -77,13 +95,24 @@ def begun(toolpath: Toolpath, options: GcodeOptions) -> GcodeProgram:
         else GcodeProgram(options, arcs)
     )
     program.open(toolpath)
-    if options.tool != "laser" and re.search(texts.SPINDLE_ON, texts.commands(options, "tool_on")):
-        # In laser mode, Grbl turns the S of an M3 that follows a G0 into S0.
-        program.add(f"{NEEDS}laser mode off on Grbl, $32=0")
-    if widest := not options.frame and toolpath.max_width:
-        program.add(NEEDS + swelling.assumption(toolpath.line_width, widest, options))
-    program.template("tool_off")
+    program.add(*(NEEDS + each for each in _assumptions(toolpath, options)))
+    if options.tool != "ball":
+        program.template("tool_off")
     return program
+
+
+def _assumptions(toolpath: Toolpath, options: GcodeOptions) -> Iterator[str]:
+    """What the owner must check, beyond what the profile's own start text says."""
+    is_laser = options.tool == "laser"
+    if not is_laser and re.search(texts.SPINDLE_ON, texts.commands(options, "tool_on")):
+        # In laser mode, Grbl turns the S of an M3 that follows a G0 into S0.
+        yield "laser mode off on Grbl, $32=0"
+    if is_laser and "$30=" in options.start and options.power_max > FLUIDNC_POWER:
+        yield f"on FluidNC the fluidnc profile, as {FLUIDNC_POWER} is full power there"
+    if widest := not options.frame and toolpath.max_width:
+        yield swelling.assumption(toolpath.line_width, widest, options)
+        if is_laser and swelling.is_marlin_inline(options):
+            yield "LASER_MOVE_POWER on Marlin 2.0"
 
 
 def finish(program: GcodeProgram) -> None:
@@ -95,7 +124,10 @@ def finish(program: GcodeProgram) -> None:
 def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
     program = begun(toolpath, options)
     figures = dict(bed.FRAME_ONLY) if options.frame else {}
-    if not options.frame:
+    if options.tool == "ball" and not options.frame:
+        toolpath = sand.from_the_edge(toolpath, options)
+        _roll(program, toolpath)
+    elif not options.frame:
         if options.rotary:
             toolpath = unwrapped(toolpath)
             figures["strokes"] = len(toolpath.strokes)
@@ -105,9 +137,18 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
     else:
         bed.trace_frame(program, toolpath)
     finish(program)
-    widest = not options.frame and toolpath.max_width
-    doubts = swelling.doubts(toolpath.line_width, widest, options) if widest else ()
-    return program.output(figures, _slips(options) + doubts)
+    doubts = swelling.doubts(options) if toolpath.max_width and not options.frame else ()
+    return program.output(figures, _slips(options) + heights.doubts(toolpath, options) + doubts)
+
+
+def _roll(program: GcodeProgram, toolpath: Toolpath) -> None:
+    """A ball draws wherever it goes, so it neither lifts nor pauses."""
+    (path,) = _paths(toolpath.layers[0], toolpath, program.options)
+    parts = sand.track(path, program.options)
+    program.template("warm_up")
+    program.travel(parts[0][0])
+    for part in parts:
+        program.follow(program.snapped(part))
 
 
 def _draw_inks(program: GcodeProgram, toolpath: Toolpath) -> None:
@@ -153,21 +194,21 @@ def _slips(options: GcodeOptions) -> tuple[str, ...]:
 
 def _stroke(program: GcodeProgram, path: Array, toolpath: Toolpath, lifting: float) -> None:
     options = program.options
-    for number in range(1, options.passes + 1):
+    for count in range(1, options.passes + 1):
         # A closed stroke ends where its next pass starts, so the tool stays down. An open one
         # runs back the way it came on a rotary axis, which must not rewind.
-        if number > 1 and options.rotary and not _is_at(program, path):
+        if count > 1 and options.rotary and not _is_at(program, path):
             path = _backwards(path, _has_arcs(toolpath, options))
         rows = program.snapped(_next_turn(program, path))
-        if number == 1 or not _is_at(program, path):
-            if number > 1:
+        if count == 1 or not _is_at(program, path):
+            if count > 1:
                 program.template("tool_off")
             program.travel(rows[0])
             program.seconds += lifting
         if toolpath.max_width:
-            _swelling_pass(program, rows, (toolpath.line_width, toolpath.max_width), number)
+            _swelling_pass(program, rows, (toolpath.line_width, toolpath.max_width), count)
         else:
-            program.template("tool_on", z=-options.depth * number / options.passes)
+            program.template("tool_on", z=-options.depth * count / options.passes)
             program.follow(rows)
     program.template("tool_off")
 
@@ -190,16 +231,16 @@ def _backwards(path: Array, has_arcs: bool) -> Array:
 
 
 def _swelling_pass(
-    program: GcodeProgram, rows: Array, limits: tuple[float, float], number: int
+    program: GcodeProgram, rows: Array, limits: tuple[float, float], count: int
 ) -> None:
     options, path, widths = program.options, rows[:, :-1], rows[:, -1]
     if options.tool == "laser":
         powers = swelling.powers(widths, *limits, options)
-        program.template("tool_on", -options.depth * number / options.passes, float(powers[0]))
+        program.template("tool_on", -options.depth * count / options.passes, float(powers[0]))
         program.follow(path, powers=(powers[:-1] + powers[1:]) / 2)
         return
-    heights = swelling.heights(widths, *limits, options)
+    levels = swelling.heights(widths, *limits, options)
     if options.tool == "engraver":
-        heights = heights * number / options.passes
-    program.template("tool_on", float(heights[0]))
-    program.follow(path, heights=heights[1:])
+        levels = levels * count / options.passes
+    program.template("tool_on", float(levels[0]))
+    program.follow(path, heights=levels[1:])

@@ -10,6 +10,7 @@ import numpy as np
 
 from stippler.plugin import Array, distances_along
 from stippler_plugins.exporters.gcode import planner
+from stippler_plugins.exporters.gcode.bed import z_travel
 from stippler_plugins.exporters.gcode.program import GcodeProgram, using
 from stippler_plugins.exporters.numbers import number
 
@@ -46,7 +47,7 @@ class Nozzle:
 
     def park(self) -> None:
         self.retract(True)
-        self.lift_to(min([self.z + PARK, *(self.options.bed or ())[2:]]))
+        self.lift_to(min(self.z + PARK, z_travel(self.options)))
 
     def next_layer(self, height: float | None = None) -> None:
         """`height` is the greatest thickness of a curved layer."""

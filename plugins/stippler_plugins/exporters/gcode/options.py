@@ -47,8 +47,8 @@ def _length(default: float, text: str, group: str, low: float = 0) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class GcodeOptions(BendOptions):
-    tool: Literal["printer", "laser", "pen", "engraver", "bender"] | None = option(
-        None, "The kind of machine."
+    tool: Literal["printer", "laser", "pen", "engraver", "ball", "bender"] | None = option(
+        None, "The kind of machine. A ball is that of a sand table."
     )
     bed: tuple[float, ...] | None = option(
         None, "How far it can move, such as 220x220 or 220x220x250.", unit="mm", low=1, high=1e5
@@ -67,14 +67,14 @@ class GcodeOptions(BendOptions):
     units: Literal["mm", "inch"] = option("mm", "The unit that the file is written in.")
     feed: float = _feed(1500, "The speed along the line, such as 1500 or 25mm/s.")
     travel_feed: float = _feed(3000, "The speed between strokes, on a bender, Marlin or Klipper.")
-    frame: bool = option(False, "Only go round the job's outline, with the tool off.")
+    frame: bool = option(False, "Only go round the job's outline, with the tool off.", saved=False)
 
     power: float = option(
         30.0, "The power of the laser or spindle.", unit="%", low=0.1, high=100, group=FLAT
     )
     power_min: float = option(0.0, "The S value of no power.", low=0, high=1e6, group=FLAT)
     power_max: float = option(
-        1000.0, "The S value of full power, which is $30 on Grbl.", low=0.001, high=1e6, group=FLAT
+        1000.0, "The S value of full power, which is $30 on Grbl.", low=0, high=1e6, group=FLAT
     )
     passes: int = option(1, "How many times to go over the line.", low=1, high=100, group=FLAT)
     depth: float = _length(0, "How deep a pen or cutter goes on its last pass.", FLAT)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stippler.plugin import Array, still_working
+from stippler.plugin import Array, dots, norms, still_working
 from stippler_plugins.exporters.dot import STEPS_PER_MM
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 
 LINK_USE = 0.8  # of the serial link's rate that a sender reaches
-RARELY = 2  # per cent of a stroke in which the firmware may fall behind without a warning
+RARELY = 0.02  # of a job's length, in which the firmware may fall behind without a warning
 SHOWN_WITHIN = 0.01  # mm by which a preview's chords may stray from an arc
 
 
@@ -17,12 +17,23 @@ SHOWN_WITHIN = 0.01  # mm by which a preview's chords may stray from an arc
 class Plan:
     seconds: float
     length: float
-    lookahead_feed: float  # the most, in mm/min, at which the planned moves suffice to stop
-    link_feed: float  # the most that the serial link keeps up with
-    # Of each block that the firmware plans. Places are complex numbers.
+    # Of each block that the firmware plans. Places are complex numbers, and feeds are in mm/min.
     chords: Array
     half_sweeps: Array
-    feeds: Array  # its mean, in mm/min
+    feeds: Array  # its mean
+    # The most at which the planned moves suffice to stop, and that the serial link keeps up with.
+    greatest_feeds: tuple[Array, Array]
+
+
+def holding_feed(outrun: list[Array], length: float) -> float:
+    """The feed that all but a little of a job of this length holds; infinite if its own does.
+
+    A tight turn may be most of a short stroke, so strokes are not judged one by one.
+    """
+    lengths, feeds = np.vstack([np.zeros((0, 2)), *outrun]).T
+    order = np.argsort(feeds)
+    is_beyond = np.cumsum(lengths[order]) > RARELY * length
+    return float(feeds[order][is_beyond].min(initial=np.inf))
 
 
 def move_time(distance: float, feed: float, options: GcodeOptions) -> float:
@@ -38,10 +49,10 @@ def _queued(values: Array, moves: int) -> Array:
     return np.asarray(along[ahead] - along[:-2])
 
 
-def _as_grbl_cuts(
+def _cut_arcs(
     starts: Array, chords: Array, half_sweeps: Array, tolerance: float
-) -> tuple[Array, Array]:
-    """Each arc as chords of whole motor steps, and the move that each chord is part of."""
+) -> tuple[Array, Array, Array]:
+    """As Grbl cuts them: the end of each part, its move, and the share of that move by then."""
     # A chord that strays t from a circle of radius r is √(8·t·r) long.
     squared = abs(chords * half_sweeps) / np.sinc(half_sweeps / np.pi) / (4 * tolerance)
     parts = np.maximum(np.sqrt(squared), 1).astype(int)
@@ -49,50 +60,68 @@ def _as_grbl_cuts(
     share = (np.arange(len(move)) + 1 - (np.cumsum(parts) - parts)[move]) / parts[move]
     half = half_sweeps[move]
     reach = share * np.sinc(share * half / np.pi) / np.sinc(half / np.pi)
-    ends = starts[move] + chords[move] * reach * np.exp(1j * half * (share - 1))
-    # Short chords gain false corners from the rounding.
-    blocks = np.diff(np.round(np.r_[starts[0], ends] * STEPS_PER_MM) / STEPS_PER_MM)
-    return blocks[blocks != 0], move[blocks != 0]
+    return starts[move] + chords[move] * reach * np.exp(1j * half * (share - 1)), move, share
 
 
-def _both_axes(directions: Array) -> Array:
-    """Grbl limits each axis alone, so a diagonal accelerates up to √2 times as fast."""
-    longer = np.maximum(abs(directions.real), abs(directions.imag))
-    return np.asarray((abs(directions) + 1e-30) / (longer + 1e-30))
+def _in_steps(places: Array) -> Array:
+    """Short blocks gain false corners from the rounding to whole motor steps."""
+    return np.asarray(np.round(places * STEPS_PER_MM) / STEPS_PER_MM)
 
 
-def plan(points: Array, curvatures: Array, size: int, options: GcodeOptions) -> Plan:
-    """`size` is the number of bytes that these moves take."""
+def _headings(chords: Array, turns: Array, rises: Array, lengths: Array) -> Array:
+    """Unit rows of x, y and z, along chords that are turned by these angles."""
+    level = np.sqrt(np.maximum(lengths**2 - rises**2, 0)) * np.exp(1j * (np.angle(chords) + turns))
+    return np.asarray(np.column_stack([level.real, level.imag, rises]) / lengths[:, None])
+
+
+def _all_axes(directions: Array) -> Array:
+    """Grbl limits each axis alone, so a diagonal accelerates faster than one axis does."""
+    return np.asarray((norms(directions) + 1e-30) / (abs(directions).max(axis=1) + 1e-30))
+
+
+def plan(
+    points: Array, curvatures: Array, size: int, options: GcodeOptions, heights: Array | None = None
+) -> Plan:
+    """`size` is the number of bytes that these moves take, and `heights` the Z at their ends."""
     still_working()
     places = points @ [1, 1j]
     chords = np.diff(places)
+    levels = np.zeros(len(places)) if heights is None else np.r_[heights[0], heights]
+    rises = np.diff(levels)
     half_sweeps = np.arcsin(np.clip(curvatures * abs(chords) / 2, -1, 1))
-    lengths = abs(chords) / np.sinc(half_sweeps / np.pi)
-    sendable = np.full(len(lengths), np.inf)
+    across = abs(chords) / np.sinc(half_sweeps / np.pi)
+    sendable = np.full(len(chords), np.inf)
     if options.baud:
         # The queue evens the flow out over as many lines as it holds.
-        rate = LINK_USE * options.baud / 10 / (size / len(lengths))
-        sendable = (_queued(lengths, options.lookahead) / options.lookahead * rate) ** 2
+        rate = LINK_USE * options.baud / 10 / (size / len(chords))
+        sendable = (_queued(across, options.lookahead) / options.lookahead * rate) ** 2
 
+    if options.arc_tolerance:
+        # Such a firmware knows no bends: it limits only the corners between its chords.
+        ends, move, share = _cut_arcs(places[:-1], chords, half_sweeps, options.arc_tolerance)
+        chords = np.diff(_in_steps(np.r_[places[0], ends]))
+        rises = np.diff(_in_steps(np.r_[levels[0], levels[move] + share * rises[move]]))
+        moves = (chords != 0) | (rises != 0)
+        chords, rises, sendable = chords[moves], rises[moves], sendable[move[moves]]
+        across = abs(chords)
+        curvatures = half_sweeps = np.zeros(len(chords))
+        if not len(chords):
+            return Plan(0.0, 0.0, chords, across, across, (across, across))
+
+    lengths = np.hypot(across, rises)  # the feed is measured along the slope
+    entering, leaving = (_headings(chords, way * half_sweeps, rises, lengths) for way in (-1, 1))
+    changes = entering[1:] - leaving[:-1]
     acceleration = np.full(len(lengths), options.acceleration)
     cornering = acceleration[1:]
     if options.arc_tolerance:
-        # Such a firmware knows no bends: it limits only the corners between its chords.
-        chords, move = _as_grbl_cuts(places[:-1], chords, half_sweeps, options.arc_tolerance)
-        if not len(chords):
-            return Plan(0.0, 0.0, np.inf, np.inf, chords, chords.real, chords.real)
-        lengths, sendable = abs(chords), sendable[move]
-        curvatures = half_sweeps = np.zeros(len(chords))
-        acceleration = options.acceleration * _both_axes(chords)
-        cornering = options.acceleration * _both_axes(np.diff(chords / lengths))
+        acceleration, cornering = acceleration * _all_axes(entering), cornering * _all_axes(changes)
 
     # All speeds are squared, so that acceleration adds to them.
     gains = 2 * acceleration * lengths
     stoppable = _queued(gains, options.lookahead)
     cruise = np.minimum((options.feed / 60) ** 2, acceleration / (abs(curvatures) + 1e-12))
     cruise = np.minimum(cruise, np.minimum(stoppable, sendable))
-    turns = np.angle(chords[1:] / chords[:-1]) - half_sweeps[1:] - half_sweeps[:-1]
-    cosine = abs(np.cos(turns / 2))
+    cosine = np.sqrt(np.maximum(1 - dots(changes, changes) / 4, 0))  # of half the turn
     corner = cornering * options.junction_deviation * cosine / np.maximum(1 - cosine, 1e-12)
     limit = np.r_[0, np.minimum(corner, np.minimum(cruise[1:], cruise[:-1])), 0]
     gain = np.r_[0, np.cumsum(gains)]
@@ -101,16 +130,10 @@ def plan(points: Array, curvatures: Array, size: int, options: GcodeOptions) -> 
     joints = np.maximum(np.minimum(speeding_up, slowing_down), 0)
     entry, leave = np.sqrt(joints[:-1]), np.sqrt(joints[1:])
     top = np.sqrt(np.minimum(cruise, (joints[:-1] + joints[1:] + gains) / 2))
-    lost = ((top - entry) ** 2 + (top - leave) ** 2) / (2 * acceleration * top)
-
-    def usual(squared: Array) -> float:
-        least = np.percentile(squared, RARELY, method="inverted_cdf", weights=lengths)
-        return 60 * float(np.sqrt(least))
-
-    times = lengths / top + lost
-    blocks = chords, half_sweeps, 60 * lengths / times
+    times = lengths / top + ((top - entry) ** 2 + (top - leave) ** 2) / (2 * acceleration * top)
+    greatest = 60 * np.sqrt(stoppable), 60 * np.sqrt(sendable)
     return Plan(
-        float(times.sum()), float(lengths.sum()), usual(stoppable), usual(sendable), *blocks
+        float(times.sum()), float(across.sum()), chords, half_sweeps, 60 * across / times, greatest
     )
 
 
@@ -118,6 +141,6 @@ def feeds_along(start: Array, plan: Plan) -> Array:
     """Rows of x, y and the feed of the move that ends there, with any arcs cut into chords."""
     first = start[:2] @ [1, 1j]
     starts = first + np.cumsum(plan.chords) - plan.chords
-    chords, block = _as_grbl_cuts(starts, plan.chords, plan.half_sweeps, SHOWN_WITHIN)
-    places = first + np.r_[0, np.cumsum(chords)]
+    ends, block, _ = _cut_arcs(starts, plan.chords, plan.half_sweeps, SHOWN_WITHIN)
+    places = np.r_[first, ends]
     return np.column_stack([places.real, places.imag, np.r_[0, plan.feeds[block]]])

@@ -21,6 +21,7 @@ from stippler_plugins.exporters.gcode.program import GcodeProgram
 
 BORDER = 5.0  # mm round the picture, for the plate's rim and the prime line
 PRIME_GAP, PRIME_LENGTH = 4.0, 100.0  # mm: clear of the plate, and long enough to fill the nozzle
+DEEPEST = 0.5  # mm below Z0; a slicer's offset may go so far, for an endstop that is set too high
 PARK_GAP = 25.0  # mm in front of the picture, for a change of filament
 # Of the nozzle's diameter. A narrower bead breaks up, and a wider one is not pressed down.
 NARROWEST, WIDEST, HIGHEST, USUAL_WIDTH = 0.75, 2.5, 0.8, 1.125
@@ -41,6 +42,18 @@ def layer_counts(toolpath: Toolpath, options: GcodeOptions) -> tuple[int, int]:
     return under, max(round((options.height or usual) / options.layer_height), 1)
 
 
+def _heights(toolpath: Toolpath, options: GcodeOptions) -> tuple[float, float]:
+    """Of the plate and of the line, as they are printed."""
+    under, line = (count * options.layer_height for count in layer_counts(toolpath, options))
+    if relief.is_curved(toolpath, options):
+        line = options.height or relief.RELIEF_HEIGHT
+    return under, line
+
+
+def _first_z(options: GcodeOptions) -> float:
+    return options.layer_height + options.z_offset
+
+
 def _beads(toolpath: Toolpath, options: GcodeOptions) -> dict[str, float]:
     """The widths that are laid, by the flag that sets each."""
     beads = {"--line-width": toolpath.line_width, "--max-width": toolpath.max_width}
@@ -52,8 +65,8 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
     bed.check_fits(toolpath, options, BORDER)
     beads = sorted(_beads(toolpath, options).items(), key=lambda each: each[1])
     (thin_flag, thinnest), (wide_flag, widest) = beads[0], beads[-1]
-    top = sum(layer_counts(toolpath, options)) * options.layer_height
-    tallest, cleared = (min([math.inf, *(each or ())[2:]]) for each in (options.bed, options.area))
+    top, tallest = sum(_heights(toolpath, options)), bed.z_travel(options)
+    cleared, first = min([math.inf, *(options.area or ())[2:]]), _first_z(options)
     problems = {
         "A printer's file is in mm. Leave out the units.": options.units != "mm",
         "A nozzle cannot print several inks over each other. Leave out --inks, or use a pen.": (
@@ -70,6 +83,10 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
         f"The print is taller than the machine's {tallest:g} mm. Use a lower --gcode-height.": (
             top + options.z_offset + HOP > tallest
         ),
+        f"The nozzle would travel at Z{options.safe_z:g}, which is above the machine's "
+        f"{tallest:g} mm. Use a lower --gcode-safe-z.": options.safe_z > tallest,
+        f"The first layer would be at Z{first:.3g}, which is below the machine's travel. Use a "
+        "higher --gcode-z-offset.": first < -DEEPEST,
         f"The print is {top:.4g} mm high, and this printer's end text clears only {cleared:g} mm. "
         "Use a lower --gcode-height or --gcode-plate, or make the profile again from a taller "
         "sliced object.": top > cleared + bed.SLACK,
@@ -99,11 +116,18 @@ def _doubts(toolpath: Toolpath, options: GcodeOptions) -> list[str]:
             f"{options.nozzle:g}mm. Use --gcode-layer-height {HIGHEST * options.nozzle:.3g}mm or "
             "less, or correct --gcode-nozzle."
         )
-    if (first := options.layer_height + options.z_offset) <= 0:
+    if (first := _first_z(options)) <= 0:
         doubts.append(
             f"The first layer is at Z{first:.3g}, so the nozzle may scrape the bed. Check "
             "--gcode-z-offset."
         )
+    asked = {"--gcode-plate": options.plate, "--gcode-height": options.height}
+    doubts += [
+        f"{flag} {wanted:g}mm is no whole number of layers of {options.layer_height:g}mm, so it "
+        f"is printed {made:.4g}mm high. Another --gcode-layer-height may divide it."
+        for (flag, wanted), made in zip(asked.items(), _heights(toolpath, options), strict=True)
+        if wanted and abs(wanted - made) > bed.SLACK
+    ]
     return doubts
 
 
@@ -151,6 +175,7 @@ def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
     if options.bed_mesh:
         program.template("load_mesh")
     program.template("warm_up")
+    program.add(*texts.cooling(options))
     # After the user's text, whose macros may change modes; in Marlin G90 cancels M83.
     modes = ("G90", "M83", "G92 E0")
     program.add(*modes)

@@ -32,7 +32,9 @@ class GcodeProgram:
         self._texts: dict[tuple[str, float, float, float], str] = {}  # the profile's, filled in
         self.seconds = 0.0
         self._at_full_feed = self._as_planned = 0.0  # seconds along the line
-        self._safe_feeds = {"look-ahead": np.inf, "serial link": np.inf}
+        # By cause, rows of the length and the greatest feed of each block that outruns it.
+        self._outrun: dict[str, list[Array]] = {"look-ahead": [], "serial link": []}
+        self._followed = 0.0  # mm
         self.position = np.zeros(2)
         self._last_plan: planner.Plan | None = None
 
@@ -70,10 +72,14 @@ class GcodeProgram:
         options, (pattern, values) = self.options, self._places(point[None, :2])
         words = pattern.replace(f"%.{self._decimals}f", "%s")
         words %= tuple(number(each, self._decimals) for each in values[0].tolist())
-        has_feed = options.tool == "printer" or options.g0_feed
-        self.add(f"G0{words}" + (f" F{self._length(options.travel_feed)}" if has_feed else ""))
+        if options.tool == "ball":  # a rapid move would leave it behind
+            code, feed = "G1", options.feed
+        else:
+            code, feed = "G0", options.travel_feed
+        has_feed = options.tool in ("printer", "ball") or options.g0_feed
+        self.add(code + words + f" F{self._length(feed)}" * has_feed)
         distance = float(np.hypot(*(point[:2] - self.position)))
-        self.seconds += planner.move_time(distance, self.options.travel_feed, self.options)
+        self.seconds += planner.move_time(distance, feed, options)
         self.position = point[:2]
 
     def _places(self, points: Array) -> tuple[str, Array]:
@@ -123,38 +129,37 @@ class GcodeProgram:
             codes = np.where(curvatures == 0, 1, np.where(curvatures < 0, 2, 3))
             columns = [codes, *columns, rounded(offsets / self._unit, self._decimals)]
         if powers is not None:
-            span = self.options.power_max - self.options.power_min
+            span = abs(self.options.power_max - self.options.power_min)
             pattern += f" S%.{max(math.ceil(math.log10(POWER_STEPS / span)), 0)}f"
             columns.append(texts.s_value(self.options, powers))
         rise = "" if z is None else f" Z{self._length(z)}"
         text = self._moves(code + pattern, np.column_stack(columns), points, rise)
         text = text.replace(f" I{digits} J{digits}" % (0, 0), "")
         self._chunks.append(text)
-        plan = self._last_plan = planner.plan(points, curvatures, len(text), self.options)
-        seconds = plan.seconds
-        if heights is not None:  # the feed is measured along the slope
-            steps = norms(np.diff(points, axis=0))
-            seconds *= np.hypot(steps, np.diff(heights, prepend=heights[0])).sum() / steps.sum()
-        self.seconds += seconds
-        self._as_planned += seconds
+        plan = self._last_plan = planner.plan(points, curvatures, len(text), self.options, heights)
+        self.seconds += plan.seconds
+        self._as_planned += plan.seconds
         self._at_full_feed += plan.length / self.options.feed * 60
-        for cause, feed in (("look-ahead", plan.lookahead_feed), ("serial link", plan.link_feed)):
-            if feed < self.options.feed:
-                self._safe_feeds[cause] = min(self._safe_feeds[cause], feed)
+        self._followed += plan.length
+        for blocks, feeds in zip(self._outrun.values(), plan.greatest_feeds, strict=True):
+            blocks.append(np.column_stack([abs(plan.chords), feeds])[feeds < self.options.feed])
         self.position = points[-1]
 
     def output(
         self, figures: Mapping[str, float | str] | None = None, warnings: tuple[str, ...] = ()
     ) -> Output:
         """The file, with its time, and warnings of a stuttering feed or a tool left on."""
-        cause, feed = min(self._safe_feeds.items(), key=lambda each: each[1])
+        feed, cause = min(
+            (planner.holding_feed(blocks, self._followed), cause)
+            for cause, blocks in self._outrun.items()
+        )
         if feed < np.inf:
             warnings += (
                 f"At this feed the moves outrun the machine's {cause}, so it will stutter. "
                 f"--gcode-feed {max(int(feed) // 10 * 10, 1)} holds.",
             )
         written = list(dict.fromkeys(key for key, *_ in self._texts))
-        closing = [key for key in written if key in ("tool_off", "end")]
+        closing: list[str] = [key for key in ("tool_off", "end") if key in written]
         opening = [key for key in written if key in ("start", "warm_up", "tool_on")]
         warnings += tuple(texts.left_running(self.options, opening, closing))
         text = "".join(self._chunks)

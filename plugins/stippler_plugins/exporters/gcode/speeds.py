@@ -4,7 +4,7 @@ import numpy as np
 
 from stippler.plugin import Array, Toolpath, margin_of
 from stippler_plugins.exporters import fitting
-from stippler_plugins.exporters.gcode import flat, planner
+from stippler_plugins.exporters.gcode import flat, planner, swelling
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 from stippler_plugins.exporters.gcode.program import GcodeProgram, last_plan
 from stippler_plugins.exporters.unwrapping import has_seam, unwrapped, way_round
@@ -27,15 +27,16 @@ def planned(toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
 
 
 def _followed(path: Array, toolpath: Toolpath, options: GcodeOptions) -> Array | None:
-    path = path[:, :-1] if toolpath.max_width else path
-    program = GcodeProgram(options, arcs=path.shape[1] > 2)
-    rows = program.snapped(path)
-    # Only the length of these words matters.
-    words = np.full(len(rows) - 1, options.power)
+    program = GcodeProgram(options, arcs=path.shape[1] - bool(toolpath.max_width) > 2)
+    rows, levels = program.snapped(path), None
+    way = swelling.means(options) if toolpath.max_width else None
+    if toolpath.max_width:
+        rows, widths = rows[:, :-1], rows[1:, -1]
+        if way in ("bit", "brush"):
+            levels = swelling.heights(widths, toolpath.line_width, toolpath.max_width, options)
+    words = np.full(len(rows) - 1, options.power)  # only their length matters
     extrusion = 0 * words if options.tool == "printer" else None
-    program.follow(
-        rows, extrusion, powers=words if toolpath.max_width and extrusion is None else None
-    )
+    program.follow(rows, extrusion, powers=words if way == "power" else None, heights=levels)
     plan = last_plan(program)
     return planner.feeds_along(rows[0], plan) if plan and plan.length else None
 

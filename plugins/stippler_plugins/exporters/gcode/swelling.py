@@ -7,10 +7,10 @@ import numpy as np
 
 from stippler.plugin import Array, StipplerError, Toolpath
 from stippler_plugins.exporters.gcode import texts
+from stippler_plugins.exporters.gcode.nozzle import Size
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 from stippler_plugins.exporters.numbers import number
 
-DEEP_PASS = 1.0  # mm; a deeper cut may break the tip of a V-bit on a small machine
 BEAD_RATE = 0.25  # mm of width in a mm of line; the flow lags behind the extruder
 
 
@@ -47,21 +47,18 @@ def powers(widths: Array, least: float, most: float, options: GcodeOptions) -> A
 def heights(widths: Array, least: float, most: float, options: GcodeOptions) -> Array:
     if options.tool == "pen":
         return np.interp(widths, (least, most), (options.thin_z, options.wide_z))
-    return (options.bit_tip - widths) / (2 * math.tan(math.radians(options.bit_angle) / 2))
+    return -np.asarray(bit_depth(widths, options))
 
 
-def _depth(least: float, most: float, options: GcodeOptions) -> float:
-    return -float(heights(np.array(most), least, most, options))
+def bit_depth(width: Size, options: GcodeOptions) -> Size:
+    depth: Size = (width - options.bit_tip) / (2 * math.tan(math.radians(options.bit_angle) / 2))
+    return depth
 
 
 def check(toolpath: Toolpath, most: float, options: GcodeOptions) -> None:
     way, least = means(options), toolpath.line_width
-    depth = _depth(least, most, options) if way == "bit" else 0
-    reach = min([math.inf, *(options.bed or ())[2:]])
     thin = thin_power(least, most, options)
     problems = {
-        f"This bit would cut {depth:.3g} mm deep, which is beyond the machine's Z. Use a wider "
-        "--gcode-bit-angle or a thinner --max-width.": depth > reach,
         f"The thinnest mark cannot take {thin:g}% power when the widest takes {options.power:g}%. "
         "Lower --gcode-thin-power, or raise --gcode-power.": way == "power"
         and thin >= options.power,
@@ -89,23 +86,20 @@ def assumption(least: float, most: float, options: GcodeOptions) -> str:
     if options.tool == "pen":
         low, high = number(options.thin_z), number(options.wide_z)
         return f"a brush that marks {thin} at Z{low} and {wide} at Z{high}"
-    depth = _depth(least, most, options)
+    depth = bit_depth(most, options)
     tip = f" with a {number(options.bit_tip)} mm tip" * bool(options.bit_tip)
     return f"a {options.bit_angle:g} degree V-bit{tip}, which cuts {number(depth)} mm deep"
 
 
-def doubts(least: float, most: float, options: GcodeOptions) -> tuple[str, ...]:
-    if options.tool == "engraver":
-        depth = _depth(least, most, options)
-        return (
-            f"The bit cuts {depth / options.passes:.3g} mm deep in one pass. --gcode-passes "
-            f"{math.ceil(depth / DEEP_PASS)} would keep each within {DEEP_PASS:g} mm.",
-        ) * (depth > DEEP_PASS * options.passes)
-    # Marlin ignores an S on a move outside its inline mode, and Grbl stops at each.
-    is_inline = re.search(
-        texts.SPINDLE_ON + r"[^\n]*\bI\b", texts.commands(options, "start", "tool_on")
-    )
-    if options.tool != "laser" or is_inline or "$32=1" in options.start:
+def is_marlin_inline(options: GcodeOptions) -> bool:
+    switching = texts.commands(options, "start", "tool_on")
+    return bool(re.search(texts.SPINDLE_ON + r"[^\n]*\bI\b", switching))
+
+
+def doubts(options: GcodeOptions) -> tuple[str, ...]:
+    """Marlin ignores an S on a move outside its inline mode, and Grbl stops at each."""
+    has_laser_mode = re.search(r"\$32=1|FluidNC", options.start)
+    if options.tool != "laser" or has_laser_mode or is_marlin_inline(options):
         return ()
     return (
         "The power is set by an S on each move. Grbl needs $32=1 for that, and Marlin needs "

@@ -1,10 +1,12 @@
 """A profile's G-code texts: filling them in, and reading what they do."""
 
+import math
 import re
 from typing import Any
 
 from stippler.plugin import StipplerError
 from stippler_plugins.exporters.gcode.options import GcodeOptions
+from stippler_plugins.exporters.gcode.replay import words_of
 from stippler_plugins.exporters.numbers import number
 
 LONGEST_LINE = 79
@@ -14,14 +16,14 @@ PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 LENGTHS = ("safe_z", "feed", "travel_feed", "plunge_feed", "tolerance")
 SPINDLE_ON = r"M0?[34](?!\d)"
 SETS = r"(?!\d)[^\n]*?[SR]"  # between a command and its value there may be a tool's number
-NOT_ZERO, ZERO = r"(?!0(?![\d.]))", r"0(?![\d.])"
-# What may be left running: the commands that start it, and those that stop it.
-RUNNING = {
-    "the spindle or laser": (SPINDLE_ON, rf"M(0?[25]|30)(?!\d)|(?m:^(?!M1)[^\n]*S{ZERO})"),
-    "the nozzle's heater": (f"M10[49]{SETS}{NOT_ZERO}", f"M10[49]{SETS}{ZERO}"),
-    "the bed's heater": (f"M1[49]0{SETS}{NOT_ZERO}", f"M1[49]0{SETS}{ZERO}"),
-    "the fan's output": (rf"M106(?!{SETS}{ZERO})", f"M107|M106{SETS}{ZERO}"),
+# The outputs that may be left on: the commands that set each one's level, and those that stop it.
+OUTPUTS = {
+    "the spindle or laser": ("M3 M4", "M2 M5 M30"),
+    "the nozzle's heater": ("M104 M109", ""),
+    "the bed's heater": ("M140 M190", ""),
+    "the fan's output": ("M106", "M107"),
 }
+FULL = math.inf  # the level of a command that names none
 
 
 def s_value(options: GcodeOptions, power: Any) -> Any:
@@ -111,19 +113,70 @@ def reheating(options: GcodeOptions) -> list[str]:
     return lines
 
 
+def cooling(options: GcodeOptions) -> list[str]:
+    """Waits for any heater that the start leaves hotter than the job asks.
+
+    Marlin waits for that only after an R. Klipper takes an R for 0, so an S follows.
+    """
+    lines = []
+    for wait, output, key in (
+        ("M190", "the bed's heater", "bed_temperature"),
+        ("M109", "the nozzle's heater", "nozzle_temperature"),
+    ):
+        degrees, before = getattr(options, key), _levels(options, output, "start")[-1:]
+        if key in placeholders(options, "warm_up") and 0 < degrees < max([0, *before]):
+            lines += [f"{wait} R{degrees}", f"{wait} S{degrees}"]
+    return lines
+
+
+def _levels(options: GcodeOptions, output: str, *keys: str) -> list[float]:
+    """Each level that these texts give this output, in order."""
+    setting, stopping = map(str.split, OUTPUTS[output])
+    levels = []
+    for line in commands(options, *keys).splitlines():
+        names, words = {f"M{int(each)}" for each in re.findall(r"M(\d+)", line)}, words_of(line)
+        takes_any_s = "M3" in setting and not names and "S" in words and words.get("G") != 4
+        if names & set(stopping):
+            levels.append(0.0)
+        elif names & set(setting) or takes_any_s:
+            levels.append(words.get("S", words.get("R", FULL)))
+    return levels
+
+
+def is_inverted(options: GcodeOptions) -> bool:
+    """Whether a greater S is less power. Its tool_off must show it, or the two may be a slip."""
+    off = [level for name in OUTPUTS for level in _levels(options, name, "tool_off")[-1:]]
+    return options.power_min > options.power_max and options.power_min in off
+
+
 def left_running(options: GcodeOptions, opening: list[str], closing: list[str]) -> list[str]:
     """Warnings of whatever the opening texts start and the closing ones do not stop."""
-    started, stopped = commands(options, *opening), commands(options, *closing)
-    if re.search(r"(?m)^\s*([A-Z_]{2}|M98)", stopped):
+    if re.search(r"(?m)^\s*([A-Z_]{2}|M98)", commands(options, *closing)):
         return []  # a macro, which may stop anything
-    left = [
-        name
-        for name, (on, off) in RUNNING.items()
-        if re.search(on, started) and not re.search(off, stopped)
-    ]
-    if options.tool == "pen" and left:
-        # Some servos are lifted by another S, and stay powered.
-        left = [name for name in left if not re.search(RUNNING[name][0], stopped)]
+    left = [name for name in OUTPUTS if _is_left_on(options, name, opening, closing)]
     if not left:
         return []
-    return [f"The file ends with {' and '.join(left)} still on. Switch it off in the end text."]
+    cure = "Switch it off in the end text"
+    if any(_is_backwards(options, name) for name in left):
+        cure = "Its output is inverted, so switch it off in the end text as tool_off does"
+    return [f"The file ends with {' and '.join(left)} still on. {cure}."]
+
+
+def _own_off(options: GcodeOptions, name: str) -> list[float]:
+    """The level at which tool_off leaves an output that tool_on switches, if it does."""
+    on, off = (_levels(options, name, key)[-1:] for key in ("tool_on", "tool_off"))
+    return off if on and off != on else []
+
+
+def _is_backwards(options: GcodeOptions, name: str) -> bool:
+    """Whether a laser on this output is at full power at S0."""
+    off = _own_off(options, name)
+    return options.tool == "laser" and off > _levels(options, name, "tool_on")[-1:]
+
+
+def _is_left_on(options: GcodeOptions, name: str, opening: list[str], closing: list[str]) -> bool:
+    """What the profile's own tool_off sets is off, as a servo may have a level for that."""
+    started, stopped = (_levels(options, name, *keys) for keys in (opening, closing))
+    if _is_backwards(options, name):
+        return stopped[-1:] != _own_off(options, name)
+    return any(started) and not {0, *_own_off(options, name)} & set(stopped[-1:])

@@ -8,9 +8,10 @@ import numpy as np
 
 from stippler.plugin import Array, Output, Source, StipplerError, importing, plain_text, size_text
 from stippler_plugins.exporters.gcode.printer import BORDER, USUAL_WIDTH
+from stippler_plugins.exporters.gcode.replay import Bead, Head, commands
 from stippler_plugins.exporters.gcode.sliced import area, hardware
+from stippler_plugins.exporters.gcode.sliced.first_layer import ordinary_layer, read_first_layer
 from stippler_plugins.exporters.gcode.sliced.layout import AGAIN, Sliced, cut_up
-from stippler_plugins.exporters.gcode.sliced.replay import Bead, Head, commands
 from stippler_plugins.exporters.numbers import number
 
 # The firmwares that take our moves and temperatures, by the slicers' names for them.
@@ -18,6 +19,7 @@ FLAVOURS = ("marlin", "marlin2", "klipper", "reprap", "reprapfirmware", "repetie
 PAUSES = ("machine_pause_gcode", "color_change_gcode", "pause_print_gcode")
 BEAD_NOZZLES = 4  # times the nozzle's diameter squared: the largest bead that Klipper allows
 LARGEST_BORDER = 0.2  # of the bed's side: a job that may have the rest needs no advice
+LAST_LAYERS = 2  # enough to know the state in which the end begins
 PRIME = "G1 E{} F1800"
 
 
@@ -28,17 +30,18 @@ def profile_from(source: Source) -> Output:
     sliced, head = cut_up(source), Head()
     flavour = _flavour(sliced)
     purges = head.run(sliced.start).beads
-    head.drawn_back = 0.0
-    beads = [each for each in head.run(sliced.first_layer).beads if math.isfinite(sum(each.end))]
-    z_offset = hardware.setting(sliced, "z_offset") or 0.0
-    if not (beads and 0 < beads[0].z - z_offset < 2):
-        raise StipplerError(f"{sliced.name} does not begin with a layer on the bed. {AGAIN}")
-    owed, height = head.primings[0], beads[0].z - z_offset
-    nozzle, filament = hardware.nozzle_and_filament(sliced, beads, height)
-    top = max((each.z for each in head.run(sliced.last_layers).beads), default=beads[0].z)
+    first = read_first_layer(sliced, head)
+    owed, height, z_offset = first.owed, first.height, first.z_offset
+    if sliced.is_cura:
+        ordinary = ordinary_layer(sliced, head, height)
+        nozzle, filament = hardware.likely_nozzle_and_filament(sliced, ordinary)
+    else:
+        nozzle, filament = hardware.nozzle_and_filament(sliced)
+    last_beads = head.run("".join(sliced.layers[1:][-LAST_LAYERS:])).beads or first.beads
+    top = max(each.z for each in last_beads) + first.z_shift
     end = _end(sliced, head)
     cleared = area.cleared_height(sliced, top, head.run(end).heights)
-    outline, room = _bed_and_room(sliced, beads, purges)
+    outline, room = _bed_and_room(sliced, first.beads, purges)
     origin, bed, room = area.on_bed(outline, room)
     if tallest := hardware.setting(sliced, "printable_height", "max_print_height"):
         bed.append(tallest)
@@ -86,8 +89,8 @@ def _flavour(sliced: Sliced) -> str:
         f"Marlin's and Klipper's. Use --to plaque, and slice that.": flavour not in FLAVOURS,
         f"{sliced.name} measures its filament by volume, or in inches. {by_hand}": "G20" in names
         or hardware.setting(sliced, "use_volumetric_e"),
-        f"{sliced.name} changes tool while it prints. Slice an object of one filament.": re.search(
-            r"(?m)^T\d", sliced.layers
+        f"{sliced.name} changes tool while it prints. Slice an object of one filament.": (
+            hardware.changes_tool(sliced)
         ),
         f"{sliced.name} has no start code or no end code. {by_hand}": not (
             sliced.start and sliced.end
@@ -149,7 +152,7 @@ def _end(sliced: Sliced, head: Head) -> str:
     if not head.has_relative_e:
         before += ["M82", f"G92 E{number(head.place['E'], 5)}"]
     # A Bambu's camera must be told that the last layer is done.
-    before += re.findall(r"(?m)^M981 S0.*", sliced.last_layers)[-1:]
+    before += re.findall(r"(?m)^M981 S0.*", "".join(sliced.layers[-LAST_LAYERS:]))[-1:]
     return "\n".join([*before, end])
 
 

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from stippler.plugin import Array, StipplerError, norms
+from stippler_plugins.exporters.gcode.replay import Bead, commands, words_of
 from stippler_plugins.exporters.gcode.sliced.layout import Sliced
-from stippler_plugins.exporters.gcode.sliced.replay import Bead, commands, words_of
 
 ROUND_THE_OBJECT = re.compile("skirt|brim|support|tower|prime")  # kinds of bead
 # Placeholders by which a slicer's text learns of the object.

@@ -2,12 +2,12 @@
 
 import math
 import re
-import statistics
+from dataclasses import dataclass
 
 from stippler.plugin import StipplerError
 from stippler_plugins.exporters.gcode.nozzle import FULL_FAN
+from stippler_plugins.exporters.gcode.replay import commands, words_of
 from stippler_plugins.exporters.gcode.sliced.layout import AGAIN, Sliced
-from stippler_plugins.exporters.gcode.sliced.replay import Bead, commands, words_of
 
 PLATES = {
     "Cool Plate": "cool",
@@ -18,15 +18,17 @@ PLATES = {
     "Supertack Plate": "supertack",
 }
 THIN, THICK = 1.75, 2.85  # mm: the filaments that there are
-USUAL_NOZZLE, ITS_BEADS = 0.4, (0.22, 0.55)  # mm, and the widths that are asked of it
+USUAL_NOZZLE, ITS_BEADS = 0.4, (0.31, 0.55)  # mm, and the widths that are asked of it
+THINNEST_BEAD = 0.22  # mm; a filament that would give a thinner one is unlikely
+NO_TOOL = 255
 
 
 def setting(sliced: Sliced, *keys: str) -> float | None:
     """The first that the file has. From a list, that of the tool that the start picks."""
     for key in keys:
         values = re.split("[,;]", sliced.settings.get(key, "").replace('"', ""))
-        tools = [int(name[1:]) for name, _ in commands(sliced.start) if re.fullmatch(r"T\d+", name)]
-        value = values[[0, *(each for each in tools if each < len(values))][-1]].strip()
+        tools = [each for each in _tools(sliced.start) if each < len(values)]
+        value = values[[0, *tools][-1]].strip()
         if re.fullmatch(r"-?\d+\.?\d*", value):
             return float(value)
     return None
@@ -61,23 +63,46 @@ def temperatures(sliced: Sliced) -> dict[str, int]:
     }
 
 
-def nozzle_and_filament(sliced: Sliced, beads: list[Bead], height: float) -> tuple[float, float]:
-    """Cura records neither, so they are worked out from how much its first layer extrudes."""
-    if not sliced.is_cura:
-        return (
-            _known(sliced, "nozzle's size", setting(sliced, "nozzle_diameter")),
-            _known(sliced, "filament's diameter", setting(sliced, "filament_diameter")),
-        )
-    rates = [each.filament / way for each in beads if (way := math.dist(each.start, each.end)) > 0]
-    rate = _known(sliced, "bead's width", statistics.median(rates) if rates else None)
-    width = rate * math.pi * THIN**2 / 4 / height
-    filament = THIN if width > ITS_BEADS[0] else THICK
-    width *= (filament / THIN) ** 2
-    return USUAL_NOZZLE if ITS_BEADS[0] < width < ITS_BEADS[1] else round(width, 1), filament
+def nozzle_and_filament(sliced: Sliced) -> tuple[float, float]:
+    return (
+        _known(sliced, "nozzle's size", setting(sliced, "nozzle_diameter")),
+        _known(sliced, "filament's diameter", setting(sliced, "filament_diameter")),
+    )
+
+
+@dataclass(frozen=True)
+class Ordinary:
+    """What a layer's moves show of its beads, in mm."""
+
+    thickness: float
+    rate: float  # of filament in a millimetre of bead
+    width: float | None  # if it has two walls side by side
+
+
+def likely_nozzle_and_filament(sliced: Sliced, layer: Ordinary) -> tuple[float, float]:
+    """For Cura, which records neither."""
+    rate = _known(sliced, "bead's width", layer.rate if layer.rate > 0 else None)
+    widths = {each: rate * math.pi * each**2 / 4 / layer.thickness for each in (THIN, THICK)}
+    if known := layer.width:
+        filament = min(widths, key=lambda each: abs(math.log(widths[each] / known)))
+    else:
+        filament = THIN if widths[THIN] > THINNEST_BEAD else THICK
+    width = known or widths[filament]
+    return USUAL_NOZZLE if ITS_BEADS[0] < width < ITS_BEADS[1] else round(width * 20) / 20, filament
+
+
+def changes_tool(sliced: Sliced) -> bool:
+    """A Bambu uses the numbers from 255 up for other things than filaments."""
+    first = [each for each in _tools(sliced.start) if each < NO_TOOL][-1:] or [0]
+    return any(each < NO_TOOL and each != first[0] for each in _tools("".join(sliced.layers)))
+
+
+def _tools(text: str) -> list[int]:
+    return [int(each) for each in re.findall(r"(?mi)^[ \t]*T(\d+)\b", text)]
 
 
 def fan(sliced: Sliced) -> int:
     """In per cent, as it last was while printing. Fans with a P above 1 cool something else."""
-    speeds = re.findall(r"(?m)^M106 (?:P[01] )?S(\d+\.?\d*)", sliced.layers)
+    speeds = re.findall(r"(?m)^M106 (?:P[01] )?S(\d+\.?\d*)", "".join(sliced.layers))
     last = next((each for each in map(float, reversed(speeds)) if each), 0)
     return min(round(100 * last / FULL_FAN), 100)

@@ -1,4 +1,4 @@
-"""What a slicer's G-code does, as far as a profile must know."""
+"""What G-code that we did not write does: a slicer's file, or a profile's texts."""
 
 import math
 import re
@@ -44,6 +44,7 @@ class Head:
     beads: list[Bead] = field(default_factory=list)
     primings: list[float] = field(default_factory=list)  # mm pushed in before each bead
     heights: list[float] = field(default_factory=list)  # every Z that was named outright
+    z_shift: float = 0.0  # the true Z less the one that is counted, after any G92
 
     def run(self, text: str) -> "Head":
         self.beads, self.primings, self.heights, kind = [], [], [], ""
@@ -60,6 +61,7 @@ class Head:
         elif name in ("M82", "M83"):
             self.has_relative_e = name == "M83"
         elif name == "G92":
+            self.z_shift += self.place["Z"] - words["Z"] if "Z" in words else 0
             self.place |= {axis: words[axis] for axis in self.place if axis in words}
         elif name == "G28":
             self.place |= dict.fromkeys("XYZ", math.nan)
