@@ -10,6 +10,12 @@ class StipplerError(Exception):
     """A bad input or option. The message names the cause and the cure."""
 
 
+class NothingToDraw(StipplerError):
+    """The input is blank, which may be only because a reader left something out."""
+
+    name = "It"
+
+
 def unknown(kind: str, name: str, valid: Iterable[str]) -> StipplerError:
     return StipplerError(f"Unknown {kind} {name!r}. Choose from: {', '.join(sorted(valid))}.")
 
@@ -75,7 +81,14 @@ def telling_what_was_left_out(warnings: Sequence[str]) -> Iterator[None]:
     try:
         yield
     except StipplerError as error:
-        error.args = (" ".join([str(error), *dict.fromkeys(warnings)]),)
+        parts = [str(error), *dict.fromkeys(warnings)]
+        if warnings and isinstance(error, NothingToDraw):
+            parts = [
+                f"{error.name}:",
+                *parts[1:],
+                "The rest is blank, so there is nothing to draw.",
+            ]
+        error.args = (" ".join(parts),)
         raise
 
 

@@ -21,13 +21,15 @@ def decoded(data: bytes, name: str) -> str:
     encoding = next(
         (each for mark, each in BYTE_ORDER_MARKS.items() if data.startswith(mark)), None
     )
-    if encoding is None and b"\0" in data[:2]:
+    is_marked = encoding is not None
+    if not is_marked and b"\0" in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
-            raise StipplerError(f"{name} is not whole {encoding} text. Save it as UTF-8.") from None
+            cause = f"is not whole {encoding} text" if is_marked else "is no text"
+            raise StipplerError(f"{name} is cut short, or {cause}. Save it as UTF-8.") from None
         # Keywords and numbers are ASCII in every code page; only names and comments can suffer.
         text = data.decode("cp1252", "replace")
     text = text.replace("\r\n", "\n").replace("\r", "\n")

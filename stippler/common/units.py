@@ -81,14 +81,19 @@ def sides(text: str) -> tuple[float, ...]:
     return tuple(number * _factor(text, unit or parts[-1][1], "mm") for number, unit in parts)
 
 
+def _digits(number: float) -> str:
+    """Four, or as many as it takes to write no exponent."""
+    return f"{number:.4g}" if number < 9999 else f"{number:.0f}"
+
+
 def length_text(mm: float) -> str:
     """A length as it would be typed, such as 14.4m or 0.3mm."""
-    return f"{mm / 1000:.4g}m" if mm >= 1000 else f"{mm:.4g}mm"
+    return f"{_digits(mm / 1000)}m" if mm >= 1000 else f"{_digits(mm)}mm"
 
 
 def size_text(size: tuple[float, ...]) -> str:
     """Sides in mm, as in 200 x 150 mm."""
-    return " x ".join(f"{side:.4g}" if side < 1e4 else f"{side:.0f}" for side in size) + " mm"
+    return " x ".join(map(_digits, size)) + " mm"
 
 
 def widths_text(least: float, most: float | None) -> str:

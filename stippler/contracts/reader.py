@@ -39,6 +39,7 @@ class Reader(ABC):
         suffixes: Those of its files, in lower case and with their dots.
         gives_meshes: In a ZIP file, its files are then preferred to the pictures beside them.
         up: The axis that points up in its meshes, unless `--up` says otherwise.
+        likely_up: The one that `--up auto` leans to, if most of its files do not keep to `up`.
         default_for: Holds "unknown" if it should try a file that no reader claims, and
             "text" if it should be asked about a file only after all the others.
     """
@@ -47,6 +48,7 @@ class Reader(ABC):
     suffixes: ClassVar[tuple[str, ...]]
     gives_meshes: ClassVar[bool] = False
     up: ClassVar[str] = "z"
+    likely_up: ClassVar[str | None] = None
     default_for: ClassVar[tuple[str, ...]] = ()
 
     def recognises(self, source: Source) -> bool:

@@ -44,8 +44,8 @@ def admit_reader(reader: Reader) -> None:
     _check_words(reader, "suffixes", "default_for")
     if not all(re.fullmatch(r"\.[^.A-Z]+", each) for each in reader.suffixes):
         raise ValueError(f"the suffixes of {reader.name} must be a tuple such as ('.xyz',)")
-    axes = declared(Settings)["up"].choices
-    if reader.up not in axes:
+    axes = [each for each in declared(Settings)["up"].choices if each != "auto"]
+    if reader.up not in axes or reader.likely_up not in (None, *axes):
         raise ValueError(f"the upward axis of {reader.name} must be {listed(axes)}")
 
 

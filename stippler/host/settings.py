@@ -34,7 +34,7 @@ class Settings:
         None,
         "Draw only this part of the picture. Give its left, top, right and bottom edges from the "
         "top-left corner, in pixels (100,50,900,650) or per cent (10%,0%,90%,75%). A ratio such "
-        "as 4:3 keeps the middle.",
+        "as 4:3 keeps the middle, and auto keeps what has ink.",
         group=PAGE,
     )
     shape: Literal["rectangle", "circle", "oval"] = option(
@@ -133,8 +133,11 @@ class Settings:
         "through the inside.",
         group=MESH,
     )
-    up: Literal["x", "y", "z", "-x", "-y", "-z"] | None = option(
-        None, "The axis that points up in the file. Default: z, or y for glTF.", group=MESH
+    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto"] | None = option(
+        None,
+        "The axis that points up in the file. auto takes the likeliest, by how the mesh would "
+        "stand. Default: z, or y for glTF.",
+        group=MESH,
     )
     bend_radius: float | None = option(
         None,

@@ -15,16 +15,23 @@ GEOMETRY = re.compile(r"(\d+)[x×](\d+)\+(\d+)\+(\d+)", re.ASCII)  # as ImageMag
 FEWEST_PIXELS = 2  # along a side
 
 
+def is_auto(text: str | None) -> bool:
+    return (text or "").strip().lower() == "auto"
+
+
 def check_crop(text: str) -> None:
     """As far as it can be checked without the picture."""
-    if not _ratio(text):
+    if not (is_auto(text) or _ratio(text)):
         _edges(text)
 
 
 def kept_box(settings: Settings, size: tuple[int, ...], name: str) -> Array:
-    """The top-left and the bottom-right corner, as shares of the picture's width and height."""
+    """The top-left and the bottom-right corner, as shares of the picture's width and height.
+
+    A crop that is still auto keeps everything, as a mesh's view from above has no blank round it.
+    """
     box = np.array([(0, 0), size], float)
-    if settings.crop:
+    if settings.crop and not is_auto(settings.crop):
         ratio = _ratio(settings.crop)
         box = _middle(box, ratio) if ratio else _corners(settings.crop, size, name)
     if settings.shape == "circle":
@@ -58,7 +65,7 @@ def _edges(text: str) -> tuple[Array, Array]:
     if len(edges) != 4 or plain.count(",") != 3:
         raise StipplerError(
             f"--crop: {text!r} is no part of a picture. Write its left, top, right and bottom "
-            "edges, as in 100,50,900,650 or 10%,0%,90%,75%, or a ratio such as 4:3."
+            "edges, as in 100,50,900,650 or 10%,0%,90%,75%, a ratio such as 4:3, or auto."
         )
     # As in a size, one unit at the end serves all.
     is_percent = [(each[2] or edges[-1][2]) == "%" for each in edges]

@@ -49,6 +49,11 @@ class Job:
         """Whether the line starts from a style, as dots and the paper's curves do not."""
         return not (self.settings.dots or self.paper or self.settings.method == "paper")
 
+    @property
+    def is_placed(self) -> bool:
+        """Whether it says how large the line is or on what page, if only by the word none."""
+        return any(self.is_set(name) or name in self.typed for name in ("size", "page", "margin"))
+
     def is_set(self, name: str) -> bool:
         return bool(getattr(self.settings, name) != getattr(Settings(), name))
 
@@ -66,7 +71,9 @@ class Reading:
     # A mesh is always a list of parts here, and a string names a built-in target.
     content: Pixels | list[Mesh] | Voxels | Samples | Toolpath | str
     up: str = "z"  # the axis that points up in a mesh
+    likely_up: str = "z"  # as in `Reader`
     mask: Pixels | None = None
+    crop: str | None = None  # a picture's `--crop`, with auto turned into edges
     warnings: tuple[str, ...] = ()
 
     @property
@@ -158,6 +165,8 @@ class Density:
     relief: Array | None = None  # as in `Toolpath`
     mesh: Mesh | None = None  # likewise, at a size of 1
     tones: list[Picture] | None = None  # for a line that swells, what its widths must show
+    kept: Array | None = None  # the corners of a picture's crop, as shares of its sides
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -60,7 +60,7 @@ def reuse(saved: Toolpath, job: Job) -> tuple[Toolpath, list[Format], list[str]]
     if settings.size:
         carried = () if job.machine else _own_band(saved)
         settings = with_size(job, band_of(suited, layouts, saved.wraps) or carried)
-    toolpath, warnings = _resized(saved, settings, suited)
+    toolpath, warnings = _resized(saved, replace(job, settings=settings), suited)
     if (toolpath.size, toolpath.line_width) != (saved.size, saved.line_width):
         toolpath = replace(toolpath, pieces=())
     kept_width = saved.choices.width_was_chosen and toolpath.line_width == saved.line_width
@@ -114,17 +114,16 @@ def size_as_typed(saved: Toolpath) -> float:
     return size_setting(saved) / (math.pi if _own_band(saved) else 1)
 
 
-def _resized(
-    saved: Toolpath, settings: Settings, formats: list[Format]
-) -> tuple[Toolpath, list[str]]:
+def _resized(saved: Toolpath, job: Job, formats: list[Format]) -> tuple[Toolpath, list[str]]:
     """With warnings about what changed."""
+    settings = job.settings
     width, warnings = _line_width(saved, settings, formats)
-    toolpath, scale = with_range(saved, width, _max_width(saved, settings, width)), 1.0
+    toolpath, scale = with_range(saved, width, _max_width(saved, job, width)), 1.0
     round_table = any(each.needs.disc for each in formats)
-    if settings.size or settings.page or settings.margin is not None:
+    if job.is_placed:
         placement = placement_of_toolpath(saved, settings, round_table)
         toolpath, scale = placed(toolpath, placement), placement.scale
-        warnings += [*placement.warnings, *_lost_page(saved.flat or saved, settings)]
+        warnings += [*placement.warnings, *_lost_page(saved.flat or saved, job)]
     if saved.max_width:
         warnings += _changed_tones(saved, toolpath, scale) + _changed_range(
             saved, toolpath, formats
@@ -135,8 +134,9 @@ def _resized(
     return toolpath, warnings
 
 
-def _max_width(saved: Toolpath, settings: Settings, width: float) -> float | None:
-    widest = swelling_to(settings.max_width or saved.max_width, width)
+def _max_width(saved: Toolpath, job: Job, width: float) -> float | None:
+    kept = None if "max_width" in job.typed else saved.max_width  # the word none takes it back
+    widest = swelling_to(job.settings.max_width or kept, width)
     if widest and not saved.max_width:
         raise StipplerError(
             "--max-width cannot make a line swell that is already solved. Draw it anew."
@@ -183,10 +183,11 @@ def _changed_range(saved: Toolpath, toolpath: Toolpath, formats: list[Format]) -
     ]
 
 
-def _lost_page(saved: Toolpath, settings: Settings) -> list[str]:
-    margin = margin_of(saved)
+def _lost_page(saved: Toolpath, job: Job) -> list[str]:
+    margin, settings = margin_of(saved), job.settings
     is_even = np.ptp(margin) < 1e-6
-    if settings.page or margin.max() < 1e-6 or (is_even and settings.margin is not None):
+    is_replaced = is_even and (settings.margin is not None or "margin" in job.typed)
+    if settings.page or "page" in job.typed or margin.max() < 1e-6 or is_replaced:
         return []
     sides = "x".join(f"{side:g}" for side in saved.size)
     name, value = ("margin", f"{margin[0]:g}") if is_even else ("page", sides)

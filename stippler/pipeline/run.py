@@ -66,6 +66,7 @@ def _run(
     toolpath, too_few = stand(toolpath, job, formats)
     toolpath, differing = with_pieces(toolpath, formats)
     outputs = export_all(toolpath, formats, job) if job.exports else {}
-    if job.ink_files and not any(ink for _, ink in outputs):
+    is_recorded = len(toolpath.layers) > 1 and any(e.exporter.keeps_choices for e in formats)
+    if job.ink_files and not (is_recorded or any(ink for _, ink in outputs)):
         warnings.append(no_effect("--ink-files", "no file for a plotter has several --inks"))
     return Result(toolpath, formats, outputs, warnings + too_few + differing)

@@ -7,13 +7,13 @@ from stippler.common.files import named_for_ink
 from stippler.common.progress import Progress
 from stippler.common.units import figure_words, length_text, size_text, widths_text
 from stippler.contracts.options import as_typed, flag
-from stippler.contracts.toolpath import Toolpath, extent_of, margin_of, size_setting
+from stippler.contracts.toolpath import Toolpath, extent_of, margin_of
 from stippler.engine.problem import Solution
-from stippler.pipeline.crop import kept_box
 from stippler.pipeline.data import Format, Job, Plan, Result
 from stippler.pipeline.draft import draft_of
 from stippler.pipeline.export import checked_view, strokes_made
 from stippler.pipeline.place import stand_in
+from stippler.pipeline.reuse import size_as_typed
 from stippler.pipeline.run import run
 from stippler.pipeline.scale import USUAL_SIZE, sleeve_band
 from stippler.studio import solved
@@ -47,7 +47,8 @@ def draw(order: Order, tell: Tell) -> None:
     }
     details |= _controls(toolpath, format, job)
     if order.about["kind"] == "saved":
-        details["defaults"]["--size"] = f"{size_setting(toolpath):.4g}"
+        details["defaults"]["--size"] = f"{size_as_typed(toolpath):.4g}"
+        details["defaults"]["--material"] = toolpath.material or None
     view = view_of(toolpath, format, job) | framing
     tell({"result": view | details, "files": _files(result, order.stem)})
     tell({"speeds": speeds_of(toolpath, format, job)})
@@ -56,7 +57,7 @@ def draw(order: Order, tell: Tell) -> None:
 def _framing(plan: Plan, order: Order) -> Message:
     """The style, the part of a picture that is kept, and whether that lies within the margin."""
     setup, size = plan.setup, order.about.get("size")
-    kept = size and kept_box(setup.job.settings, size, setup.name).ravel().tolist()
+    kept = None if plan.density.kept is None else plan.density.kept.ravel().tolist()
     fills = size is not None and not (plan.placement.disc or sleeve_band(setup, size[::-1]))
     return {"style": setup.job.is_grown and setup.style.name, "kept": kept, "fills": fills}
 
@@ -95,6 +96,5 @@ def _controls(toolpath: Toolpath, format: Format, job: Job) -> Message:
 
 
 def _files(result: Result, stem: str) -> dict[str, bytes]:
-    """By the names that the command gives them."""
-    path = Path(f"{stem}-line{result.formats[0].exporter.suffix}")
+    path = Path(f"{stem}{result.formats[0].exporter.suffix}")
     return {named_for_ink(path, ink).name: each.data for (_, ink), each in result.outputs.items()}

@@ -12,21 +12,18 @@ from stippler.common.arrays import Array
 from stippler.common.text import decoded
 from stippler.contracts.content import Pixels, Voxels
 from stippler.contracts.exporter import Output
-from stippler.contracts.options import as_typed, declared, flag
 from stippler.contracts.source import Source
-from stippler.contracts.toolpath import Toolpath, layouts_of, size_setting
+from stippler.contracts.toolpath import Toolpath
 from stippler.errors import StipplerError
-from stippler.host.profiles import load_machine, parse_profile, profile_from
+from stippler.host.profiles import parse_profile, profile_from
 from stippler.host.registry import installed
 from stippler.host.settings import Settings
-from stippler.pipeline.choose.formats import default_use
-from stippler.pipeline.choose.remembered import foreign_texts
 from stippler.pipeline.data import Job
 from stippler.pipeline.density.framing import mask_values
 from stippler.pipeline.read import read
 from stippler.pipeline.read.archives import check_unpacked_size
-from stippler.pipeline.reuse import CHANGEABLE
-from stippler.studio.form import MACHINE, describe_machine, fields, typed_values
+from stippler.studio.form import describe_machine
+from stippler.studio.saved import describe_saved
 from stippler.studio.worker import Tell
 
 SHOWN_PIXELS = 1600  # along the longest side of a picture on the page
@@ -34,7 +31,14 @@ MASK_PIXELS = 1024  # likewise for a mask, which the browser must store
 
 
 def describe(source: Source, tell: Tell) -> None:
-    reading = read(source, Job(Settings()))
+    try:
+        reading = read(source, Job(Settings()))
+    except StipplerError as error:
+        try:
+            describe_profile(source, tell)  # a sliced file may have any name
+        except StipplerError:
+            raise error from None
+        return
     content, exporters = reading.content, installed().exporters
     is_solid = reading.is_mesh or isinstance(content, Voxels)
     about: dict[str, Any] = {
@@ -42,7 +46,7 @@ def describe(source: Source, tell: Tell) -> None:
         "format": exporters.default_for("sculpture" if is_solid else "drawing").name,
     }
     if isinstance(content, Toolpath):
-        about = _saved(content)
+        about = describe_saved(content)
     elif isinstance(content, Pixels):
         about |= {"kind": "picture", "size": content.size or content.colour.shape[1::-1]}
         about["picture"] = data_url(_image(content.on(1), SHOWN_PIXELS), "JPEG", quality=90)
@@ -76,35 +80,3 @@ def _image(values: Array, longest: int) -> Image.Image:
     image = Image.fromarray(values[:, :, 0] if values.shape[2] == 1 else values)
     image.thumbnail((longest, longest))
     return image
-
-
-def _saved(toolpath: Toolpath) -> dict[str, Any]:
-    """With the values that its controls had."""
-    host, choices = installed(), toolpath.choices
-    # Before format 6, only what the line itself shows is known.
-    settings: dict[str, Any] = dict(choices.settings) or {"size": round(size_setting(toolpath), 3)}
-    settings["line_width"] = toolpath.line_width if choices.width_was_chosen else None
-    settings |= {"max_width": toolpath.max_width, "material": toolpath.material or None}
-    values = {flag(key): as_typed(each) for key, each in settings.items() if each is not None}
-    foreign, controls = foreign_texts(choices), fields()
-    for name, options in choices.options.items():
-        # A stranger's G-code must not pass for the user's own, which gets no warning.
-        values |= typed_values(
-            name, {k: v for k, v in options.items() if k not in foreign.get(name, {})}
-        )
-    values = {name: value for name, value in values.items() if name in controls}
-
-    formats = [each.exporter for each in choices.machines if each.name == toolpath.machine]
-    if toolpath.machine in host.machines.usable():
-        values[MACHINE] = toolpath.machine
-        formats.append(load_machine(toolpath.machine).exporter)
-    usual = host.exporters.default_for(default_use(layouts_of(toolpath), toolpath.makeable)).name
-    is_solid = toolpath.mesh is not None or toolpath.relief is not None
-    return {
-        "kind": "saved",
-        "format": next((each for each in formats if each in host.exporters.usable()), usual),
-        "values": values,
-        "fixed": [flag(name) for name in declared(Settings) if name not in CHANGEABLE],
-        "origin": {"name": toolpath.title, "kind": "mesh" if is_solid else "picture"},
-        "machine": toolpath.machine,
-    }

@@ -1,6 +1,7 @@
 """From what the page's controls hold to a job, and to the command that does the same."""
 
 import os
+import re
 import shlex
 import subprocess
 from dataclasses import dataclass, replace
@@ -31,7 +32,11 @@ class Order:
 
     @property
     def stem(self) -> str:
-        return PurePath(self.source.name).stem
+        """That of its files. Those of a saved line are not named -line-line."""
+        stem = PurePath(self.source.name).stem
+        if self.about["kind"] == "saved":  # a browser numbers a second download of one name
+            stem = re.sub(r"(?<=.)(-line| ?\(\d+\))+$", "", stem)
+        return f"{stem}-line"
 
 
 def job_and_command(order: Order) -> tuple[Job, str]:
@@ -50,7 +55,12 @@ def job_and_command(order: Order) -> tuple[Job, str]:
             words += _words(name, field, values[name])
     settings, formats = given.pop(None), {exporter.name: given.pop(exporter.name)}
     job = make_job(settings, formats, None, order.mask, {str(k): v for k, v in given.items()})
-    job = replace(job, machine=machine, ink_files=values.get(INK_FILES) is True)
+    job = replace(
+        job,
+        machine=machine,
+        ink_files=order.values.get(INK_FILES) is True,
+        typed=frozenset(settings),
+    )
     words += [INK_FILES] * job.ink_files + [TO, exporter.name]
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join
     return job, join(["stippler", *words])
@@ -82,7 +92,9 @@ def _changes(values: Values, saved: Values) -> dict[str, str | bool]:
         # Another machine would replace these with its own, though the controls still show them.
         if name in values and MACHINE in changes and (field.format or name == "--line-width"):
             changes[name] = values[name]
-        can_unset = name == "--struts" or (field.format and field.about.is_number)
+        can_unset = name in ("--struts", "--max-width", "--page", "--margin") or (
+            field.format and field.about.is_number
+        )
         if can_unset and name in saved and name not in values:
             changes[name] = UNSET
     if any(values.get(name) != saved.get(name) for name in PLACING):

@@ -31,7 +31,7 @@ from stippler.host.registry import installed
 from stippler.studio import drawing, form, opening, samples, showing, swatches
 from stippler.studio.guard import Guard
 from stippler.studio.order import Order
-from stippler.studio.worker import STOPPED, Message, Task, Worker
+from stippler.studio.worker import STOPPED, Worker
 
 T = TypeVar("T")
 
@@ -73,12 +73,10 @@ class Studio:
         for name in installed().styles.usable():
             answer = STOPPED
             while answer == STOPPED:
-                answer = await self._answer(partial(swatches.swatch, name), urgent=False)
+                messages = self.worker.messages(partial(swatches.swatch, name))
+                answer = [each async for each in messages][-1]
             pictures[name] = answer.get("picture")
         return pictures
-
-    async def _answer(self, task: Task, urgent: bool = True) -> Message:
-        return [each async for each in self.worker.messages(task, urgent)][-1]
 
     async def page(self, request: Request) -> Response:
         template = string.Template((PAGE / "index.html").read_text("utf-8"))
@@ -106,12 +104,19 @@ class Studio:
             source = Source(path, await _body(request, path))
         else:
             source = _found(self.given, path)
-        about = await self._answer(partial(OPENERS.get(use, opening.describe), source))
-        if "kind" in about:
-            key = await run_in_threadpool(_digest, source)
-            about = {**about, "id": key, "name": printable(source.name)}
-            self.sources[key] = Order(source, printable(path), about, {})
-        return _json(about)
+        task = partial(OPENERS.get(use, opening.describe), source)
+
+        # As a stream, so that the work ends if the page asks for another file instead.
+        async def answer() -> AsyncIterator[str]:
+            async with aclosing(self.worker.messages(task, urgent=True, yields=False)) as messages:
+                about = [each async for each in messages][-1]
+            if "kind" in about:
+                key = await run_in_threadpool(_digest, source)
+                about = {**about, "id": key, "name": printable(source.name)}
+                self.sources[key] = Order(source, printable(path), about, {})
+            yield json.dumps(about) + "\n"
+
+        return StreamingResponse(answer(), media_type="application/json")
 
     async def source(self, request: Request) -> Response:
         order = self.sources.get(request.path_params["key"])
@@ -189,7 +194,7 @@ async def _body(request: Request, name: str, most: int | None = None) -> bytes:
 
 async def _refused(request: Request, error: Exception) -> Response:
     """It is an answer like any other, which the page shows."""
-    return _json({"error": str(error)})
+    return _json({"error": str(error), "isOfFile": True})
 
 
 def application(worker: Worker, token: str, port: int, given: Mapping[str, Source]) -> Starlette:

@@ -2,7 +2,7 @@
 
 import base64
 import contextlib
-from typing import Any, Protocol, cast
+from typing import Any, Protocol, cast, runtime_checkable
 
 import numpy as np
 
@@ -23,6 +23,13 @@ class Viewer(Protocol):
     def scene(self, toolpath: Toolpath) -> dict[str, Any]: ...
 
 
+@runtime_checkable
+class Making(Protocol):
+    """An exporter whose file is not the line as it stands, but a view of it or a relief."""
+
+    def as_made(self, toolpath: Toolpath, options: Any) -> Toolpath: ...
+
+
 def viewer() -> Viewer:
     return cast(Viewer, installed().exporters.default_for("studio"))
 
@@ -41,13 +48,17 @@ def view_of(toolpath: Toolpath, written: Format, job: Job) -> Message:
     """A globe is shown as its map, if that is what the file holds."""
     if toolpath.flat and written.needs.dimensions[0] == 2:
         toolpath = checked_view(toolpath, written)[0]
-    bed = None
-    if toolpath.dimension == 2 and (found := _on_machine(toolpath, written, job)):
+    bed, dimension = None, toolpath.dimension
+    with blaming(f"The {written.exporter.name} exporter"):
+        if isinstance(written.exporter, Making):
+            toolpath = written.exporter.as_made(toolpath, written.options)
+    if dimension == toolpath.dimension == 2 and (found := _on_machine(toolpath, written, job)):
         line, format = found
         with blaming(f"The {format.exporter.name} exporter"):
             corners = format.exporter.bed_corners(line, format.options)
             bed = None if corners is None else np.sort(corners, axis=0).ravel().tolist()
-    return {"scene": viewer().scene(toolpath), "margin": margin_of(toolpath).tolist(), "bed": bed}
+    view = {"scene": viewer().scene(toolpath), "margin": margin_of(toolpath).tolist()}
+    return view | {"bed": bed, "dimension": dimension}
 
 
 def speeds_of(toolpath: Toolpath, written: Format, job: Job) -> Message | None:

@@ -13,7 +13,7 @@ from multiprocessing import resource_tracker
 from typing import Any
 
 from stippler.common.process import tune_process
-from stippler.errors import explained
+from stippler.errors import NothingToDraw, explained
 
 Message = dict[str, Any]
 Tell = Callable[[Message], None]
@@ -36,11 +36,13 @@ class Worker:
     def __init__(self, debug: bool = False) -> None:
         self._debug, self._closed = debug, False
         self._attendant = ThreadPoolExecutor(1)
-        self._unwanted: set[threading.Event] = set()  # one for each task that is not finished
+        self._unwanted: set[threading.Event] = set()  # one for each unfinished task that yields
         self._start()
 
-    async def messages(self, task: Task, urgent: bool = False) -> AsyncGenerator[Message, None]:
-        """An `urgent` task cancels all before it. Closing this cancels the task itself."""
+    async def messages(
+        self, task: Task, urgent: bool = False, yields: bool = True
+    ) -> AsyncGenerator[Message, None]:
+        """An `urgent` task cancels each before it that `yields`. Closing this cancels it too."""
         inbox: asyncio.Queue[Message | None] = asyncio.Queue()
         loop = asyncio.get_running_loop()
 
@@ -50,7 +52,9 @@ class Worker:
 
         for each in self._unwanted if urgent else ():
             each.set()
-        self._unwanted.add(unwanted := threading.Event())
+        unwanted = threading.Event()
+        if yields:
+            self._unwanted.add(unwanted)
         try:
             if self._closed:
                 yield CLOSED
@@ -163,4 +167,4 @@ def _attempt(task: Task, tell: Tell, debug: bool) -> None:
     except Exception as error:
         if debug:
             traceback.print_exc()
-        tell({"error": str(explained(error))})
+        tell({"error": str(explained(error)), "isOfFile": isinstance(error, NothingToDraw)})

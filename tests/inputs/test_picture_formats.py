@@ -184,7 +184,7 @@ def test_what_an_svg_cannot_show_is_named(tmp_path, inside, words):
     found, (warning,) = shown(data)
     assert found.min() == 1 and words in warning
     (tmp_path / "a.svg").write_bytes(data)
-    with pytest.raises(stippler.StipplerError, match=f"blank.*{words}"):
+    with pytest.raises(stippler.StipplerError, match=f"^a.svg: .*{words}.*blank"):
         stippler.draw(tmp_path / "a.svg", tone="linear")
 
 

@@ -11,6 +11,8 @@ from stippler.plugin import Reader, Samples, Source, StipplerError, Wanted
 
 # The start of a table that has no suffix, as from a pipe: a name, a delimiter and plain text.
 HEAD = re.compile(rb"""(\xef\xbb\xbf)?[#\s"]*[a-zA-Z]+"?[,;\t| ][ -~\s]*""")
+SEARCHED = 1 << 16  # characters within which a table has a row of numbers
+NUMBERS = re.compile(r"(?m)^[-+.\deE\s\"]*\d[\"\s,;|]+[-+.]*\d[-+.\deE\s\",;|]*$")
 
 
 class Table(Reader):
@@ -27,6 +29,11 @@ class Table(Reader):
         return bool(HEAD.fullmatch(source.data[:200]))
 
     def read(self, source: Source, wanted: Wanted) -> Samples:
+        if source.suffix not in self.suffixes and not NUMBERS.search(source.text()[:SEARCHED]):
+            raise StipplerError(
+                f"{source.name} is text, and no picture, mesh or table of points. "
+                "To draw its words, save them as PDF or PNG."
+            )
         return _samples(source, wanted.columns or [("x", "y"), ("x", "y", "z")])
 
 

@@ -13,6 +13,7 @@ def check(plan: Plan) -> list[str]:
     check_can_stand(outline, setup.job)
     check_files(outline, setup.formats, setup.job)
     return [
+        *plan.density.warnings,
         *plan.placement.warnings,
         *advice.unused_inks(setup.job.settings.inks, plan.density.pens),
         *advice.stretched_map(plan),

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from stippler.common.text import listed
 from stippler.contracts.choices import Choices, Machine
 from stippler.contracts.exporter import Exporter
 from stippler.contracts.options import UNSET, checked, flag, without_unset
@@ -13,7 +14,7 @@ from stippler.host.profiles import is_same_machine, load_machine, nearest_profil
 from stippler.host.registry import installed
 from stippler.pipeline.data import Format
 
-LONGEST_QUOTE = 300  # characters of a stranger's text that a warning shows
+LONGEST_QUOTE = 100  # characters of a stranger's text that a warning shows
 
 
 def choose_format(
@@ -109,11 +110,11 @@ def _machine_for(
 
 
 def foreign_text_warning(format: str, texts: Mapping[str, str]) -> str:
-    quotes = [
-        f"{key} = {text[:LONGEST_QUOTE]!r}" + " and more" * (len(text) > LONGEST_QUOTE)
-        for key, text in texts.items()
-    ]
+    """Short texts are quoted. A slicer's start would fill the screen, so it is only named."""
+    brought = "; ".join(f"{key} = {text!r}" for key, text in texts.items())
+    if len(brought) > LONGEST_QUOTE:
+        brought = listed(texts, "and")
     return (
-        f"This saved result brings text of its own for the {format} file: "
-        f"{'; '.join(quotes)}. Unless it is yours, read the file before you run it."
+        f"This saved result brings text of its own for the {format} file ({brought}), so read "
+        "that file before you run it, unless the text is yours."
     )

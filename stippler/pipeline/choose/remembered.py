@@ -46,15 +46,16 @@ def with_choices(
 
 def _settings_after(before: Mapping[str, str | bool], job: Job) -> dict[str, str | bool]:
     """Those that would draw the line from its source, once this job has changed it."""
-    settings, usual = dict(before), vars(Settings())
+    settings, usual = dict(before), dict(vars(Settings()))
     if job.settings.page:
         settings.pop("size", None)
-    if job.settings.size or job.settings.page or job.settings.margin is not None:
+    if job.is_placed:
         settings = {name: each for name, each in settings.items() if name not in ("page", "margin")}
     turn = Turn.typed(before).then(Turn.of(job.settings))
     now = replace(job.settings, style=job.style)
     changed = {name: each for name, each in vars(now).items() if each != usual[name]}
     settings |= {name: as_typed(each) for name, each in changed.items()} | turn.as_typed()
+    settings["ink_files"], usual["ink_files"] = job.ink_files, False
     return {name: each for name, each in settings.items() if each != as_typed(usual.get(name))}
 
 

@@ -7,13 +7,16 @@ import numpy as np
 from stippler.contracts.content import Mesh, Pixels, Voxels
 from stippler.contracts.targets import Samples
 from stippler.errors import StipplerError, within_memory
+from stippler.pipeline.crop import kept_box
 from stippler.pipeline.data import Density, Pen, Reading, Setup
 from stippler.pipeline.density.framing import framed, mask_values, turned_voxels
 from stippler.pipeline.density.pictures import picture_density
-from stippler.pipeline.density.shapes import shape_of_mesh, shape_of_voxels
+from stippler.pipeline.density.shapes import far_strays, shape_of_mesh, shape_of_voxels
 from stippler.pipeline.density.solid import kept_mesh
+from stippler.pipeline.density.stance import likeliest_up
 from stippler.pipeline.density.top_view import top_view
-from stippler.pipeline.density.upright import upright
+from stippler.pipeline.density.upright import turned_axis, upright
+from stippler.pipeline.scale import USUAL_SIZE, with_size
 from stippler.pipeline.turning import Turn
 
 
@@ -22,12 +25,16 @@ def find_density(reading: Reading, setup: Setup) -> Density:
     turn = Turn.of(settings)
     with within_memory(name, setup.is_mesh):
         if isinstance(content, Pixels):
+            settings = replace(settings, crop=reading.crop)
             pixels, (mask,) = framed(content, settings, name, mask_values(reading.mask))
-            return picture_density(pixels, mask, setup)
+            kept = kept_box(settings, content.size or content.colour.shape[1::-1], name)
+            return replace(picture_density(pixels, mask, setup), kept=kept)
         if isinstance(content, list):
-            parts = upright(content, settings.up or reading.up, name)
-            if "shape" in setup.manifold.inputs:
-                return _surface_density(parts, turn, setup)
+            is_wire = "shape" in setup.manifold.inputs
+            parts, hints = _standing(content, reading, settings.up, wants_hint=is_wire)
+            if is_wire:
+                density = _surface_density(parts, turn, setup)
+                return replace(density, warnings=(*hints, *density.warnings))
             pixels, heights = top_view(parts, settings.density == "colour", name)
             pixels, (mask, relief) = framed(
                 pixels, settings, name, mask_values(reading.mask), heights
@@ -42,11 +49,31 @@ def find_density(reading: Reading, setup: Setup) -> Density:
         return Density([Pen()], [str(content)])
 
 
+def _standing(
+    parts: list[Mesh], reading: Reading, up: str | None, wants_hint: bool
+) -> tuple[list[Mesh], list[str]]:
+    """Upright, with a warning if nobody has said which way is up and the default seems wrong."""
+    if up not in (None, "auto") or not (up or wants_hint):
+        return upright(parts, up or reading.up, reading.name), []
+    parts = upright(parts, reading.up, reading.name)
+    likeliest, matters = likeliest_up(parts, reading.up, reading.likely_up, reading.name)
+    if likeliest == reading.up or not (up or matters):
+        return parts, []
+    if up:
+        return upright(parts, turned_axis(likeliest, reading.up), reading.name), []
+    return parts, [
+        f"It seems to lie on its side. --up {likeliest} would stand it up, as --up auto does, and "
+        f"--up {reading.up} keeps it as it is."
+    ]
+
+
 def _surface_density(parts: list[Mesh], turn: Turn, setup: Setup) -> Density:
     if turn:
         parts = upright([turn.mesh(part, (0, 0)) for part in parts], "z", setup.name)
-    shape = shape_of_mesh(parts, setup.job.settings.density, setup.name)
-    return Density([Pen()], [shape], mesh=kept_mesh(parts))
+    settings = with_size(setup.job, band=None)
+    spacing = setup.medium.spacing / max(settings.size or (USUAL_SIZE,))
+    shape = shape_of_mesh(parts, settings.density, setup.name, spacing)
+    return Density([Pen()], [shape], mesh=kept_mesh(parts), warnings=far_strays(shape))
 
 
 def _in_columns(samples: Samples, columns: tuple[str, ...], name: str) -> Samples:

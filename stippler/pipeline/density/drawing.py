@@ -15,6 +15,7 @@ from stippler.common.images import fitted, resized
 # The paper:
 PAPER_PIXELS = 384  # the longest side on which it is found; averaging takes out its grain
 WIDEST_STROKE = 13  # of those pixels; anything wider is paper, unless it is very dark
+WIDEST_FILL = 97  # likewise on a sheet that has patches of colour
 DEEPEST_SHADE = 0.36  # of the lightest paper; what is darker still is solid ink
 LIGHT_PERCENTILE = 95  # of the paper: its lightest part
 
@@ -32,19 +33,30 @@ MARKED = (0.004, 0.35)  # the least and the most of the picture that differs fro
 CLEAR_INK, CLEAR_OF_GRAIN = 0.25, 3.5  # the ink of a full stroke; and that over the grain
 CRISP = 0.25  # of a stroke's ink: the usual step from one of its pixels to the next
 EDGE, MOST_EDGES = 1.8, 0.0015  # grains of step that are a shape's edge, and their share of paper
+FILL_EDGE = 0.16  # of the paper's light: the step at the edge of a patch of colour
 
 
 @dataclass(frozen=True, eq=False)
 class Strokes:
     darkness: Array
     ink: Array  # the picture's darkness, as it would be on white paper
-    is_plain: bool  # that the picture is a drawing
+    has_strokes: bool = False  # that are crisp and clear of light paper
+    is_plain: bool = False  # that the picture is a drawing, as it has nothing else
+    has_fills: bool = False  # whose edges are stronger than those of creases and shadows
 
 
-def find_strokes(darkness: Array) -> Strokes:
-    light, nothing = 1 - darkness, Strokes(np.zeros_like(darkness), darkness, is_plain=False)
+def strokes_on_sheet(darkness: Array) -> Strokes | None:
+    """For a picture that is known to be of paper. None if it has no strokes."""
+    strokes = find_strokes(darkness)
+    if not strokes.has_strokes:
+        return None
+    return find_strokes(darkness, WIDEST_FILL) if strokes.has_fills else strokes
+
+
+def find_strokes(darkness: Array, widest: int = WIDEST_STROKE) -> Strokes:
+    light, nothing = 1 - darkness, Strokes(np.zeros_like(darkness), darkness)
     small = resized(light, fitted(light.shape, min(max(light.shape), PAPER_PIXELS)))
-    width = max(round(WIDEST_STROKE * max(small.shape) / PAPER_PIXELS), 3) | 1
+    width = max(round(widest * max(small.shape) / PAPER_PIXELS), 3) | 1
     closed = scipy.ndimage.grey_closing(small, width, mode="nearest")
     deepest = DEEPEST_SHADE * float(np.percentile(closed, LIGHT_PERCENTILE))
     if not deepest > 0:
@@ -66,15 +78,16 @@ def find_strokes(darkness: Array) -> Strokes:
 
     steps = scipy.ndimage.morphological_gradient(small / paper, 3)
     crispness = np.average(steps, weights=resized(strokes, small.shape) + 1e-12)
-    shape_edges = scipy.ndimage.morphological_gradient(closed, 2) > EDGE * grain * paper
-    is_plain = (
+    shape_steps = scipy.ndimage.morphological_gradient(closed, 2) / paper
+    has_strokes = bool(
         np.median(paper) > LEAST_LIGHT
         and MARKED[0] < len(marks) / ink.size < MARKED[1]
         and stroke > max(CLEAR_INK, CLEAR_OF_GRAIN * grain)
         and crispness > CRISP * stroke
-        and shape_edges.mean() < MOST_EDGES
     )
-    return Strokes(strokes, ink, bool(is_plain))
+    is_plain = has_strokes and np.mean(shape_steps > EDGE * grain) < MOST_EDGES
+    has_fills = np.mean(shape_steps > FILL_EDGE) > MOST_EDGES
+    return Strokes(strokes, ink, has_strokes, bool(is_plain), bool(has_fills))
 
 
 def is_negative(darkness: Array) -> bool:

@@ -16,6 +16,12 @@ INKED = 0.03  # the darkness from which neighbouring pixels belong to one part
 DARK = 0.3  # the darkness from which a part or a stroke is meant, and no stain
 SPECK, STAIN = 1.0, 40.0  # spacings of line that a dark and a faint part need to be kept
 
+# Hairlines:
+HAIRLINE = 0.2  # the least darkness of one, at the picture's own resolution
+FADED = 0.6  # of that, which is left of it at the line's
+SPARSE = 0.12  # the mean darkness round one; closer hatching makes a tone
+SHORTEST_HAIRLINE = 4  # spacings
+
 # Thin strokes on blank ground:
 STROKE_REACH = 2  # spacings to each side; a wider stroke has room for the line already
 BLANK = 0.02  # the darkness of ground that counts as blank
@@ -26,6 +32,28 @@ STROKE_INK = 2.0  # lines' worth that a stroke needs for the line to go out and 
 PARALLEL_INK = 1.5  # less will do for parallel strokes, whose start rounds it up to two lines
 MOST_GAIN = 4  # a fainter stroke would only gather scribble
 DARKEST, SPREAD = 1.6, 0.4  # times black; and the blur in spacings that brings a stroke near that
+
+
+def hairlines(darkness: Array, scale: LineScale) -> Array | None:
+    """At the line's resolution, the lone strokes that are so thin that they would fade there.
+
+    They are black and a pixel wide. None if the picture has none.
+    """
+    small = scale.fit(darkness)
+    is_lone = window_mean(small, scale.window(STROKE_REACH)) < SPARSE
+    if small.size >= darkness.size or not (is_lone & (small > 0)).any():
+        return None
+    peaks = darkness
+    for axis, count in enumerate(small.shape):
+        peaks = np.maximum.reduceat(peaks, np.arange(count) * peaks.shape[axis] // count, axis)
+    window = scale.window(STROKE_REACH)
+    on_blank = window_min(window_max(small < BLANK, window), window)
+    is_lost = (peaks > HAIRLINE) & (window_max(small, 3) < FADED * peaks) & is_lone & on_blank
+    # Dust and the grain of a pencil fade too, and should.
+    label, _ = scipy.ndimage.label(window_max(is_lost, 3))
+    is_long = np.bincount(label.ravel()) > 3 * SHORTEST_HAIRLINE * scale.pixels
+    is_lost &= is_long[label]
+    return is_lost.astype(np.float32) if is_lost.any() else None
 
 
 def without_specks(darkness: Array, plain: Array, scale: LineScale) -> Array:

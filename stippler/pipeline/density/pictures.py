@@ -1,12 +1,15 @@
 """From pixels and the user's tone settings to one darkness map for each pen."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from stippler.common.arrays import Array
-from stippler.common.images import fitted, luma, resized, rgb
+from stippler.common.images import fitted, resized, rgb
 from stippler.contracts.content import Pixels
-from stippler.contracts.targets import Picture
-from stippler.errors import StipplerError, blaming
+from stippler.contracts.targets import Picture, Target
+from stippler.errors import NothingToDraw, StipplerError, blaming
+from stippler.host.settings import Settings
 from stippler.pipeline.data import Density, Pen, Setup
 from stippler.pipeline.density.band import on_band, share_of_turn
 from stippler.pipeline.density.blurring import LineScale
@@ -14,7 +17,7 @@ from stippler.pipeline.density.drawing import is_negative
 from stippler.pipeline.density.framing import oval
 from stippler.pipeline.density.inks import pens_from, separated
 from stippler.pipeline.density.swelling import line_density
-from stippler.pipeline.density.tones import Tones, broad_tones, detailed
+from stippler.pipeline.density.tones import Tones, absorption, broad_tones, detailed
 from stippler.pipeline.scale import length_unit, map_extent, placement_of_target, sleeve_band
 
 BLANK = 1e-3  # a picture that is nowhere darker than this has nothing to draw
@@ -23,16 +26,23 @@ RIM_SPACINGS = 0.5  # of blank within the edge of a --shape
 COLOUR_PIXELS = 1024  # the longest side for separating inks, which is slow
 PALEST_COLOUR = 0.02  # darkness below which a colour's hue is noise, and is not strengthened
 SLIGHTEST_INK = 500  # an ink with this many times less to draw than the busiest is left out
+LITTLE_INK = 0.3  # of the picture's longest side; ink that spans less was likely left on its page
+
+ALL_MASKED = " where the mask is white, so there is nothing to draw. Change or clear the --mask."
+NONE_WITHIN = " in the part that is kept, so there is nothing to draw. Use another --shape."
+ON_A_SHEET = (
+    "This looks like a sheet of paper on a table, so only what is on the sheet is drawn. "
+    "--tone linear draws the whole picture."
+)
 
 
 def picture_density(pixels: Pixels, mask: Array | None, setup: Setup) -> Density:
     """`mask` is 1 where the picture is to be drawn, at any resolution."""
     settings, manifold = setup.job.settings, setup.manifold
-    # Transparency is the bare material in both cases, and so stays empty.
-    absorbed = pixels.on(0) if settings.invert else 1 - pixels.on(1)
-    # To coloured inks, a bright colour is as strong as black.
-    plain = np.clip(absorbed.max(axis=2) if settings.inks else luma(absorbed), 0, 1)
-    darkness = _toned(plain, np.ptp(absorbed, axis=2) if settings.inks else None, mask, setup)
+    absorbed, plain = absorption(pixels, settings)
+    darkness, warnings = _toned(absorbed, plain, mask, setup)
+    if mask is None and not (settings.crop or setup.round_table or setup.is_mesh):
+        warnings += _lost_on_its_page(darkness)
     if settings.inks is None:
         maps = {Pen(colour="#ffffff" if settings.invert else "#000000"): darkness}
     else:
@@ -48,14 +58,27 @@ def picture_density(pixels: Pixels, mask: Array | None, setup: Setup) -> Density
         scale = LineScale(_line_spacing(darkness, setup), manifold.wraps)
         tones = [Picture(np.minimum(each, 1), size) for each in targets]
         targets = [line_density(each, _width_ratio(setup), scale) for each in targets]
-    return Density(list(maps), [Picture(each, size) for each in targets], tones=tones)
+    pictures: list[Target] = [Picture(each, size) for each in targets]
+    return Density(list(maps), pictures, tones=tones, warnings=tuple(warnings))
+
+
+def _lost_on_its_page(darkness: Array) -> list[str]:
+    spans = [np.ptp(np.flatnonzero(darkness.any(axis=axis))) + 1 for axis in (0, 1)]
+    share = max(spans) / max(darkness.shape)
+    return [
+        f"The ink spans only {share:.0%} of the picture, and --size is that of the whole. "
+        "--crop auto gives the size to the ink."
+    ] * bool(share < LITTLE_INK)
 
 
 def _width_ratio(setup: Setup) -> float:
     return setup.medium.width / (setup.medium.max_width or setup.medium.width)
 
 
-def _toned(plain: Array, chroma: Array | None, mask: Array | None, setup: Setup) -> Array:
+def _toned(
+    absorbed: Array, plain: Array, mask: Array | None, setup: Setup
+) -> tuple[Array, list[str]]:
+    """With warnings."""
     settings, wraps = setup.job.settings, setup.manifold.wraps
     if share_of_turn(plain.shape, sleeve_band(setup, plain.shape)) < 1:
         wraps = (False, False)
@@ -67,41 +90,45 @@ def _toned(plain: Array, chroma: Array | None, mask: Array | None, setup: Setup)
             f"--tone drawing would draw the ground of {setup.name} and not its strokes. "
             f"{cure}, or use --tone auto."
         )
-    tones = broad_tones(plain, chroma, settings, any(wraps), keeps_pale)
+    tones = broad_tones(absorbed, plain, settings, any(wraps), keeps_pale)
+    _refuse_blank(tones.darkness, setup, _blank_cause(settings))
     if mask is not None:
         tones = _masked(tones, resized(mask, plain.shape))
-    _refuse_blank(tones.darkness, setup)
+        _refuse_blank(tones.darkness, setup, ALL_MASKED)
     if settings.shape != "rectangle":
         # The line runs along the ink's edge, and must not stray beyond the shape.
         inset = RIM_SPACINGS * _line_spacing(tones.darkness, setup)
         inside = oval(plain.shape, inset).astype(np.float32)
         tones = _masked(tones, inside)
         mask = inside if mask is None else inside * resized(mask, plain.shape)
-        _refuse_blank(tones.darkness, setup)
+        _refuse_blank(tones.darkness, setup, NONE_WITHIN)
     if tones.kind == "linear":
-        return tones.darkness
+        return tones.darkness, []
     # Parallel strokes round a thin mark up to two lines, so they do not need it measured finely.
     is_coarse = settings.quality == "draft" and setup.is_parallel
     scale = LineScale(_line_spacing(tones.darkness, setup), wraps, is_coarse)
     darkness = detailed(tones, scale, setup.is_parallel, _width_ratio(setup))
-    return darkness if mask is None else darkness * (resized(mask, darkness.shape) > MASKED)
+    if mask is not None:
+        darkness = darkness * (resized(mask, darkness.shape) > MASKED)
+    return darkness, [ON_A_SHEET] * tones.is_cut_out
 
 
 def _masked(tones: Tones, shown: Array) -> Tones:
     drawn = None if tones.drawn is None else tones.drawn * shown
-    return Tones(tones.kind, tones.darkness * shown, drawn)
+    return replace(tones, darkness=tones.darkness * shown, drawn=drawn)
 
 
-def _refuse_blank(darkness: Array, setup: Setup) -> None:
+def _refuse_blank(darkness: Array, setup: Setup, cause: str) -> None:
     if not darkness.max() > BLANK:
-        is_cut = setup.job.is_set("crop") or setup.job.is_set("shape")
-        cause = "is blank in the part that is kept" if is_cut else "is blank"
-        cause = "is blank where the mask is white" if setup.job.mask else cause
-        invert = "leave out --invert" if setup.job.settings.invert else "try --invert"
-        raise StipplerError(
-            f"{setup.name} {cause}, so there is nothing to draw. Check the picture, or {invert} "
-            "or --tone linear."
-        )
+        error = NothingToDraw(f"{setup.name} is blank{cause}")
+        error.name = setup.name
+        raise error
+
+
+def _blank_cause(settings: Settings) -> str:
+    where = " in the part that is kept" * bool(settings.crop or settings.shape == "circle")
+    invert = "leave out --invert" if settings.invert else "try --invert"
+    return f"{where}, so there is nothing to draw. Check the picture, or {invert} or --tone linear."
 
 
 def _line_spacing(darkness: Array, setup: Setup) -> float:

@@ -10,6 +10,7 @@ from stippler.contracts.targets import Shape
 from stippler.errors import StipplerError
 from stippler.pipeline.density.surface import Surface, sample_surface
 from stippler.pipeline.density.upright import mesh_extent
+from stippler.pipeline.density.visible import seen_once
 
 SAMPLES = 200_000  # points that stand for a surface; many to a spacing of the finest wire
 LIGHTEST = 0.35  # the weight of white and of flat ground, so that the whole form still shows
@@ -20,6 +21,10 @@ PROBE_STRIDE = 10  # samples to each place at which the curvature is measured
 PROBE_NEIGHBOURS = 24  # probes whose normals are compared; they span a few hundredths of the size
 EDGE_PERCENTILE = 90  # of the curvatures: these get the full weight
 LEAST_CURVATURE = 0.01  # radians of scatter; on a flatter mesh, the rest is rounding
+
+# For strays:
+STRAYS, STRAY_PROBES = 2, 20_000  # the per cent of the points at each end that may be strays
+LEAST_MAIN = 0.45  # of the longest side; if the rest spans less, they are far
 
 # For solids:
 VOXELS = 96  # cells along the longest side
@@ -115,16 +120,29 @@ def _cloud(bodies: list[Mesh], density: str, name: str) -> Shape:
     return Shape(points, weights, extent, dimension, volume)
 
 
-def shape_of_mesh(bodies: list[Mesh], density: str, name: str) -> Shape:
+def shape_of_mesh(bodies: list[Mesh], density: str, name: str, spacing: float = 1.0) -> Shape:
+    """`spacing` is about the wire's, as a share of the longest side."""
     if not len(bodies[0].faces):
         return _cloud(bodies, density, name)
     if density == "volume":
         return _solid(bodies, name)
     surface = sample_surface(bodies, SAMPLES, name, density == "colour")
-    weights = np.ones(SAMPLES)
+    shares, weights = seen_once(surface, spacing), np.ones(SAMPLES)
     if surface.lightness is not None:
         weights = _by_colour(surface.lightness, name)
     elif density == "curvature":
         weights = _by_curvature(surface)
-    volume = surface.area * float(weights.mean()) / peak_density(weights)
-    return Shape(surface.points, weights, mesh_extent(bodies), 2, volume)
+    is_seen = shares > 0
+    volume = surface.area * float((weights * shares).mean()) / peak_density(weights[is_seen])
+    weights = (weights * shares)[is_seen]
+    return Shape(surface.points[is_seen], weights, mesh_extent(bodies), 2, volume)
+
+
+def far_strays(shape: Shape) -> tuple[str, ...]:
+    """A warning if a few far points set the size."""
+    points = shape.points[:: max(len(shape.points) // STRAY_PROBES, 1)]
+    main = float(np.ptp(np.percentile(points, (STRAYS, 100 - STRAYS), axis=0), axis=0).max())
+    return (
+        f"A few points lie far from the rest, so the main part gets only about {main:.0%} of "
+        "--size. Delete them in a mesh editor.",
+    ) * (main < LEAST_MAIN)

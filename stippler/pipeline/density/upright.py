@@ -37,6 +37,12 @@ def upright(parts: list[Mesh], up: str, name: str) -> list[Mesh]:
     return parts
 
 
+def turned_axis(axis: str, up: str) -> str:
+    """What a file's axis is called once the mesh is turned upright by `up`."""
+    turned = (np.array(UPRIGHT[up]) @ UPRIGHT[axis][2]).tolist()
+    return next(name for name, rows in UPRIGHT.items() if rows[2] == turned)
+
+
 def mesh_extent(parts: list[Mesh]) -> tuple[float, ...]:
     """Of parts that are upright already."""
     return tuple(np.max([_bounds(part)[1] for part in parts], axis=0).tolist())

@@ -7,9 +7,11 @@ from stippler.contracts.reader import Wanted
 from stippler.contracts.source import Source
 from stippler.errors import StipplerError, blaming, telling_what_was_left_out, within_memory
 from stippler.host.registry import failures, installed
-from stippler.pipeline.crop import kept_box
+from stippler.pipeline.crop import is_auto, kept_box
 from stippler.pipeline.data import Job, Reading
+from stippler.pipeline.density.framing import mask_values
 from stippler.pipeline.read.identify import identify
+from stippler.pipeline.read.ink import edges_round_ink
 from stippler.pipeline.read.sources import InMemory, StoredFile
 from stippler.pipeline.read.validation import validated
 
@@ -20,14 +22,20 @@ MOST_PIXELS = 4096  # along the whole picture's, which then takes 200 MB in colo
 def read(source: Source, job: Job) -> Reading:
     wanted = _wanted(job)
     reading = read_source(source, wanted)
-    if job.settings.crop and isinstance(reading.content, Pixels):
-        reading = replace(reading, content=_sharp_enough(reading.content, source, job))
-    if job.mask is None:
+    if job.mask:
+        mask = read_source(job.mask, Wanted(columns=wanted.columns))
+        if not isinstance(mask.content, Pixels):
+            raise StipplerError(
+                f"--mask takes a picture, and {mask.name} is none. Give a PNG or JPEG."
+            )
+        reading = replace(reading, mask=mask.content, warnings=reading.warnings + mask.warnings)
+    pixels, crop = reading.content, job.settings.crop
+    if not (crop and isinstance(pixels, Pixels)):
         return reading
-    mask = read_source(job.mask, Wanted(columns=wanted.columns))
-    if not isinstance(mask.content, Pixels):
-        raise StipplerError(f"--mask takes a picture, and {mask.name} is none. Give a PNG or JPEG.")
-    return replace(reading, mask=mask.content, warnings=reading.warnings + mask.warnings)
+    if is_auto(crop):
+        crop = edges_round_ink(pixels, mask_values(reading.mask), job.settings)
+    job = replace(job, settings=replace(job.settings, crop=crop))
+    return replace(reading, content=_sharp_enough(pixels, source, job), crop=crop)
 
 
 def _sharp_enough(pixels: Pixels, source: Source, job: Job) -> Pixels:
@@ -57,7 +65,8 @@ def read_source(source: Source, wanted: Wanted) -> Reading:
         blaming(f"The {reader.name} reader"),
     ):
         content = validated(reader.read(source, wanted))
-    return Reading(source.name, content, reader.up, warnings=tuple(source.warnings))
+    likely_up = reader.likely_up or reader.up
+    return Reading(source.name, content, reader.up, likely_up, warnings=tuple(source.warnings))
 
 
 def portable(source: Source, job: Job) -> Source:

@@ -28,6 +28,7 @@ KINDS = [
     ("an OpenEXR picture", PICTURE, "exr", rb"v/1\x01"),
     (RAW, PICTURE, "dng cr2 cr3 nef arw orf raf rw2", None),
 ]
+SLICED = (".gcode", ".bgcode", ".gco", ".gx")
 MODEL_SUFFIXES = {
     f".{each}" for _, export, names, _ in KINDS if "STL" in export for each in names.split()
 }
@@ -35,6 +36,12 @@ MODEL_SUFFIXES = {
 
 def refuse_unsupported(source: Source, name: str, is_recognised: bool = False) -> None:
     """By its content or its suffix, unless a reader recognises the content."""
+    is_sliced = source.name.lower().endswith(SLICED) or source.data.startswith(b"GCDE")
+    if is_sliced and not is_recognised:
+        raise StipplerError(
+            f"{name} is G-code, which holds no picture. If your slicer made it, this takes your "
+            f"printer from it: stippler machines --from {source.name}"
+        )
     for kind, export, suffixes, mark in KINDS:
         is_named = source.suffix[1:] in suffixes.split()
         is_marked = mark and re.match(mark, source.data[:2048])

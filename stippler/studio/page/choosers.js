@@ -72,11 +72,16 @@ export class StyleChooser extends Control {
 
   build() {
     const tiles = form.styles.map(({name, description}) => make("label", {title: description},
-      make("input", {type: "radio", name: "style", value: name, onchange: () => this.commit(name)}), make("i"), name));
+      make("input", {type: "radio", name: "style", value: name, onclick: () => this.choose(name)}), make("i"), name));
     get("styles").then(pictures => form.styles.forEach(({name}, place) => {
       if (pictures[name]) tiles[place].querySelector("i").style.backgroundImage = `url(${pictures[name]})`;
     }), () => {});  // the names will do
     return make("div", {className: "styles", role: "radiogroup", ariaLabel: "Style"}, ...tiles);
+  }
+
+  // A second click takes the choice back.
+  choose(name) {
+    if (!this.commit(state.values[this.flag] === name ? "" : name)) this.showValue(state.values[this.flag]);
   }
 
   focus() { (this.input.querySelector(":checked") ?? this.input.querySelector("input")).focus(); }

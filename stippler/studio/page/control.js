@@ -37,7 +37,7 @@ export class Control {
 
   get isWide() { return WIDE.includes(this.flag); }
   extras() { return []; }
-  commit(value) { setValues({[this.flag]: value}); }
+  commit(value) { return setValues({[this.flag]: value}); }
   focus() { this.input.focus(); }
 
   show(usual, isFixed) {
@@ -68,6 +68,7 @@ class Text extends Control {
       commit();
       run = {};
     };
+    addEventListener("settling", () => this.timer && onchange());
     input.oninput = () => {
       clearTimeout(this.timer);
       this.timer = setTimeout(commit, TYPING);

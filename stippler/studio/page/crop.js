@@ -1,6 +1,7 @@
 // Cropping and turning the picture by hand.
 
 import {ARROWS, byId, follow, make, placeIn, within} from "./dom.js";
+import {isPanning, onFrameCrop} from "./magnifier.js";
 import {picture} from "./opening.js";
 import {form} from "./server.js";
 import {onChange, setValues, state} from "./state.js";
@@ -44,7 +45,7 @@ function moved(from, edges, way) {
 }
 
 frame.onpointerdown = down => {
-  if (down.button || down.target.closest("#painter")) return;
+  if (down.button || isPanning(down) || down.target.closest("#painter")) return;
   const from = box, start = placeIn(frame, down), edges = HANDLES[down.target.dataset.handle];
   const startsAnew = !edges && (down.target !== outline || outline.classList.contains("whole"));
   follow(down, event => {
@@ -100,6 +101,7 @@ byId("shape").onchange = ({target: {value}}) => setValues({"--shape": value === 
 byId("turn-left").onclick = () => turnBy(-1);
 byId("turn-right").onclick = () => turnBy(1);
 byId("mirror").onclick = () => setValues({"--mirror": state.values["--mirror"] ? "" : true});
+byId("autocrop").onclick = () => setValues({"--crop": "auto"});
 byId("uncrop").onclick = () => setValues({"--crop": ""});
 outline.append(...Object.entries(HANDLES).map(([name, edges], place) => {
   const along = (low, high) => `${edges.includes(low) ? 0 : edges.includes(high) ? 100 : 50}%`;
@@ -109,4 +111,6 @@ outline.append(...Object.entries(HANDLES).map(([name, edges], place) => {
   handle.dataset.handle = name;
   return handle;
 }));
+onFrameCrop(() => box);
+addEventListener("settling", () => keysTimer && commit());
 onChange(show);

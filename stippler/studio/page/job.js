@@ -3,8 +3,8 @@
 import {learnCrop} from "./crop.js";
 import {byId} from "./dom.js";
 import {maskFile, maskName} from "./mask.js";
-import {isHeld, picture, sampleFile} from "./opening.js";
-import {clearResult, showProgress, showResult, showState} from "./outcome.js";
+import {isHeld, isOpening, picture, sampleFile} from "./opening.js";
+import {clearResult, forgetDownload, showProgress, showResult, showState} from "./outcome.js";
 import {showBadge, showLine, showSpeeds} from "./preview.js";
 import {attached, draw} from "./server.js";
 import {complain, learn} from "./settings.js";
@@ -12,7 +12,8 @@ import {format, machine, onChange, state} from "./state.js";
 import {turnOf} from "./turning.js";
 
 const INTERRUPTED = "A change in another tab of the studio has stopped this work.";
-let inHand = null, lastGood = null, shownSource = null, showsDraft = false;
+const BROUGHT = "Some of this machine's G-code came with a saved result, so read the file before you run it, unless that was yours.";
+let inHand = null, lastGood = null, shownSource = null, showsLastGood = false;
 
 // The order for the server, and the files besides the user's own that the command would read.
 async function order() {
@@ -30,23 +31,32 @@ async function order() {
   return [asked, inputs];
 }
 
-function fail(text, canRetry) {
-  if (showsDraft) showLine(lastGood);
-  showsDraft = false;
-  showBadge(lastGood ? "The last good line" : "");
-  const isPlaced = !canRetry && complain(text);
+// `isOfFile` if the fault lies in the file or its mask, and in no setting.
+function fail(text, {canRetry, isOfFile}) {
+  if (!showsLastGood) showLine(lastGood);
+  showsLastGood = true;
+  showBadge(!lastGood ? "" : `The last good line${lastGood.source === shownSource ? "" : `, of ${lastGood.name}`}`);
+  const isPlaced = complain(canRetry || isOfFile ? "" : text);
   showState("failed", isPlaced ? "Check the marked setting" : "Not drawn", isPlaced ? "" : text);
-  byId("retry").hidden = isPlaced;
+  byId("retry").hidden = isPlaced || Boolean(isOfFile);
+}
+
+// G-code from a saved result stays marked for as long as it is in use.
+function broughtWarnings() {
+  const inUse = Object.keys(state.texts).some(flag => flag.startsWith(`--${format()}-`) && state.values[flag] === state.texts[flag]);
+  return inUse || (machine()?.isBrought && machine().format === format()) ? [BROUGHT] : [];
 }
 
 async function redraw() {
   inHand?.abort();
-  if (!isHeld()) return;
+  forgetDownload();
+  if (!isHeld() || isOpening()) return;
   const {signal} = inHand = new AbortController();
-  const drawnFrom = {source: state.source.id, picture: picture(), turn: turnOf(state.values)};
+  const drawnFrom = {source: state.source.id, name: state.source.name, picture: picture(), turn: turnOf(state.values)};
   let isDone = false;
   if (shownSource !== drawnFrom.source) {
-    showLine(lastGood = null);
+    showLine(null);
+    showsLastGood = false;
     clearResult();
     byId("settings").firstElementChild.scrollTop = 0;
   }
@@ -55,13 +65,13 @@ async function redraw() {
   showProgress(0);
   try {
     const [asked, inputs] = await order();
-    for await (const {progress, draft, result, files, speeds, error, stopped, died} of draw(asked, signal)) {
+    for await (const {progress, draft, result, files, speeds, error, isOfFile, stopped, died} of draw(asked, signal)) {
       if (progress) showProgress(progress);
       if (draft || result) {
         complain("");
         learn(draft ?? result);
         learnCrop(draft ?? result);
-        showsDraft = Boolean(draft);
+        showsLastGood = !draft;
       }
       if (draft) {
         showLine({...draft, ...drawnFrom});
@@ -70,21 +80,22 @@ async function redraw() {
       }
       if (result) {
         showLine(lastGood = {...result, ...drawnFrom});
-        showResult(result, files, inputs);
+        showResult({...result, warnings: [...broughtWarnings(), ...result.warnings]}, files, inputs);
         isDone = true;
       }
       if (speeds !== undefined) showSpeeds(lastGood.speeds = speeds);
       if (error && isDone) byId("job-error").textContent = error;  // only the speeds are lost
-      else if (!isDone && (error || stopped)) fail(error ?? INTERRUPTED, stopped || died);
+      else if (!isDone && (error || stopped)) fail(error ?? INTERRUPTED, {canRetry: stopped || died, isOfFile});
     }
   } catch (error) {
-    if (!signal.aborted && !isDone) fail(error.message, true);
+    if (!signal.aborted && !isDone) fail(error.message, {canRetry: true});
   }
 }
 
 addEventListener("opening", () => {
   inHand?.abort();
-  showState("working", "Opening the file…");
+  forgetDownload();
+  showState("opening", "Opening the file…");
 });
 byId("retry").onclick = redraw;
 onChange(redraw);

@@ -2,7 +2,7 @@
 
 import {byId} from "./dom.js";
 import "./job.js";
-import {picture, resume} from "./opening.js";
+import {isWelcoming, picture, resume} from "./opening.js";
 import {canRedo, canUndo, onChange, redo, undo} from "./state.js";
 
 function useTool(name) {
@@ -16,9 +16,8 @@ byId("redo").onclick = redo;
 addEventListener("keydown", event => {
   const key = event.key?.toLowerCase();
   // A box of several lines has an undo of its own.
-  if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key) || event.target.matches("textarea")) return;
+  if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key) || event.target.matches("textarea") || isWelcoming()) return;
   event.preventDefault();
-  if (event.target.matches("[type=text]")) event.target.onchange();  // what is being typed counts as a change
   (key === "y" || event.shiftKey ? redo : undo)();
 });
 onChange(() => {

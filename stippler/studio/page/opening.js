@@ -1,28 +1,34 @@
-// Opening files: the first screen, drops, samples, and which settings carry over to a new source.
+// Opening files: the first screen, drops and samples.
 
+import {carriedOver} from "./carrying.js";
 import {byId, make} from "./dom.js";
 import {address, form, get, getFile, open} from "./server.js";
-import {announce, change, chooseMachine, onChange, state, store, stored, withValues} from "./state.js";
+import {announce, change, chooseMachine, onChange, settle, state} from "./state.js";
+import {store, stored} from "./storage.js";
 
-const OF_ONE_SOURCE = ["--crop", "--rotate", "--mirror", "--up"];
-const KEPT_EDITS = 6;
+const FOR_MACHINES = /\.(toml|b?gcode|gcode\.3mf|gco|gx)$/i;
+const UNKEPT = "The browser has no room to keep this mask, so it will be gone when this tab is reloaded or closed. Save it under Paint out.";
 const pictures = new Map();  // by the source's id; null for one that is no picture
+const pending = new Map();  // by use, what cancels the file that is being opened for it
 let isChoosing = false, chosenUse = null;
 
+export const isOpening = () => pending.size > 0;
+export const isWelcoming = () => isChoosing || !isHeld();
 export const isHeld = () => pictures.has(state.source?.id);
 export const picture = () => pictures.get(state.source?.id);
 
 function alarm(text) {
   byId("alarm").hidden = !text;
-  byId("open-error").textContent = text.replace(/ (with|from) --to (\w+)/, " as $2").replace(/--(?=[a-z])/g, "");
+  byId("open-error").textContent = text.replace(/ (with|from) --to (\w+)/, " as $2").replace(/(?<=[ (])--(?=[a-z][\w-]*[ .,)])/g, "");
+  if (text) byId("alarm").scrollIntoView({block: "nearest"});
 }
 
 function showScreen() {
-  const isWelcome = isChoosing || !isHeld();
+  const isWelcome = isWelcoming();
   byId("welcome").hidden = !isWelcome;
   for (const id of ["settings", "stage", "outcome"]) byId(id).hidden = isWelcome;
   byId("back").hidden = !isHeld();
-  byId("open").hidden = isWelcome;
+  for (const id of ["open", "undo", "redo"]) byId(id).hidden = isWelcome;
   byId("file-name").textContent = isHeld() ? state.source.name : "";
   document.title = `${isHeld() ? `${state.source.name} – ` : ""}stippler studio`;
 }
@@ -41,48 +47,46 @@ async function hold({picture: source, ...about}) {
   return about;
 }
 
-// A photograph's settings suit the next photograph, and a saved line's suit what it was drawn from.
-// A file that was open before gets its mask, crop and turn back.
-function carriedOver(source) {
-  const before = state.source, kind = each => each.origin?.kind ?? each.kind;
-  if (before?.id === source.id) return {};
-  const ownOf = values => Object.fromEntries(OF_ONE_SOURCE.map(flag => [flag, values?.[flag]]));
-  const {[source.id]: own, ...rest} = state.edits, {others} = state;
-  const left = before && !before.origin ? [[before.id, {mask: state.mask, values: ownOf(state.values)}]] : [];
-  const edits = Object.fromEntries([...Object.entries(rest), ...left].slice(-KEPT_EDITS));
-  const byKind = before ? {...others, [kind(before)]: state.values} : others;
-  const isOrigin = before?.origin?.name === source.name;
-  const values = source.values ?? (isOrigin ? state.values : withValues(ownOf(own?.values), byKind[kind(source)] ?? {}));
-  return {values, edits, others: byKind, mask: own?.mask ?? null};
-}
-
 // Each returns whether it changed the state.
 const USES = {
-  async source(about) {
-    const source = await hold(about);
+  source(source) {
     isChoosing = false;
     return change({source, ...carriedOver(source)});
   },
   mask: about => change({mask: {base: about.picture, strokes: []}}),
-  profile: about => chooseMachine(about.name, about),
+  profile(about) {
+    isChoosing = false;
+    return chooseMachine(about.name, about);
+  },
 };
 
+// `file` may be a promise. Of two for one use, the one that was asked for last is opened.
 async function openFile(file, use = "source", isSample = false) {
+  const own = new AbortController(), note = text => { byId("open-note").textContent = text; };
+  settle();
+  pending.get(use)?.abort();
+  pending.set(use, own);
   alarm("");
   dispatchEvent(new Event("opening"));
-  byId("open-note").textContent = `Opening ${file?.name ?? "the file"}…`;
-  let hasChanged = false;
+  let about = null, failure = "";
   try {
-    hasChanged = await USES[use]({...await open(file, use), isSample});
+    file = await file;
+    note(`Opening ${file?.name ?? "the file"}…`);
+    about = {...await open(file, use, own.signal), isSample};
+    if (about.kind) about = await hold(about);
   } catch (error) {
-    alarm(error.message);
+    [about, failure] = [null, error.message];
   }
-  if (!hasChanged) announce();  // the job that this interrupted goes on
-  byId("open-note").textContent = "";
+  if (own.signal.aborted) return;
+  settle();
+  pending.delete(use);
+  const isMachine = about && "text" in about;  // as the server may find of any file
+  if (failure) alarm(failure);
+  if (!(about && USES[isMachine ? "profile" : use](about))) announce();  // the job that this interrupted goes on
+  note(isMachine && !isHeld() ? `Your machine is now ${about.name}. Choose a picture or a mesh for it.` : "");
 }
 
-// A profile, or a slicer's G-code, can only mean a machine.
-const openAny = file => openFile(file, /\.(toml|gcode)$/i.test(file.name) && isHeld() ? "profile" : "source");
+const openAny = file => openFile(file, FOR_MACHINES.test(file.name) ? "profile" : "source");
 
 export function chooseFile(use) {
   chosenUse = use;
@@ -91,9 +95,7 @@ export function chooseFile(use) {
 
 export const sampleFile = async name => new File([await getFile(`samples/${name}`)], name);
 
-async function openSample(name) {
-  try { await openFile(await sampleFile(name), "source", true); } catch (error) { alarm(error.message); }
-}
+const openSample = name => openFile(sampleFile(name), "source", true);
 
 function listen() {
   byId("open").onclick = () => choosing(true);
@@ -118,6 +120,7 @@ function listen() {
     document.body.classList.remove("dropping");
     openAny(event.dataTransfer.files[0]);
   });
+  addEventListener("unkept", () => alarm(UNKEPT));
   addEventListener("paste", ({clipboardData: {files}}) => files.length && openAny(files[0]));
 }
 

@@ -6,11 +6,12 @@ import {linked} from "./settings.js";
 
 const LONG = 24;  // characters; a longer figure is a sentence
 const panel = byId("outcome"), download = byId("download");
-let files = [], isAwaited = false;
+const DOUBLE_CLICK = 2000;  // ms after a download, in which a press asks for no second one
+let files = [], isAwaited = false, lastTaken = {};
 
 const sizeText = bytes => bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 
-// `name` is "working", "ready" or "failed". A file can be had only if it is what the controls say.
+// `name` is "opening", "working", "ready" or "failed". A file can be had only if it is what the controls say.
 export function showState(name, text, error = "") {
   panel.dataset.state = name;
   byId("status").textContent = text;
@@ -18,8 +19,13 @@ export function showState(name, text, error = "") {
   byId("retry").hidden = true;
   if (name !== "working") showProgress(0);
   if (name === "failed") isAwaited = false;
-  download.disabled = name === "failed";
+  download.disabled = name === "failed" || name === "opening";
   download.textContent = isAwaited ? "Waiting for the line…" : "Download";
+}
+
+// A download that was asked for early is of the job as it then stood.
+export function forgetDownload() {
+  isAwaited = false;
 }
 
 export function showProgress(share) {
@@ -53,6 +59,8 @@ export function showResult({facts, warnings, command}, resultFiles, inputs) {
 }
 
 async function downloadAll() {
+  if (lastTaken.files === files && performance.now() - lastTaken.at < DOUBLE_CLICK) return;
+  lastTaken = {files, at: performance.now()};
   try {
     for (const {name, path} of files) save(name, await getFile(path));
   } catch (error) {
@@ -67,7 +75,7 @@ download.onclick = () => {
     byId("warnings").scrollIntoView({block: "nearest"});
     return downloadAll();
   }
-  isAwaited = !isAwaited;
+  isAwaited = true;
   showState("working", byId("status").textContent);
 };
 

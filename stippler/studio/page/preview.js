@@ -1,20 +1,22 @@
 // The line on its bed, beside its picture, and in the colours of the stock or of the machine's speed.
-// `Viewer` and `decoded` come from the script that the HTML file has too.
+// `Viewer`, `decoded` and `rgb` come from the script that the HTML file has too.
 
 import {ARROWS, byId, follow, isPressed, make, placeIn, toggles, within} from "./dom.js";
-import {store, stored} from "./state.js";
+import {store, stored} from "./storage.js";
 
 const SPEED_COLOURS = [  // from rest to the full feed; their lightness falls evenly, for any eye
   [253, 190, 44], [251, 160, 56], [243, 131, 76], [230, 106, 94], [213, 83, 112],
   [193, 61, 129], [168, 40, 147], [136, 24, 160], [92, 26, 150], [28, 42, 110],
 ];
 const BRIGHT_WIRE = "#d98a4e";  // for a dark stage
+const PALING = 0.35;
 const GRID = 10, BOLD_GRID = 50;  // mm
 export const viewer = new Viewer(byId("line"));
 const divider = byId("divider"), darkness = matchMedia("(prefers-color-scheme: dark)");
 let view = null;  // from the server, with the picture and the turn that it was drawn from
 let bySpeed = null;  // the layer that shows the machine's speeds
 let offersSpeed = false;  // as the last result did, so that the button stays while the next is drawn
+let onBed = null;  // the view that Bed last gave. Until the user moves it, it follows the bed
 let split = 0.5, theme = null;
 
 const isFlat = () => view.scene.size.length === 2;
@@ -28,15 +30,22 @@ function readTheme() {
 // The user's colours are kept apart for light and for dark stock.
 const coloursKey = () => `colours on ${view.scene.background}`;
 
+// The colours of a cut wire's pieces are for a light ground, so they are paled on a dark one.
+function onStage(colour) {
+  if (!darkness.matches || isFlat()) return colour;
+  return `#${rgb(colour).map(value => Math.round(value + PALING * (255 - value)).toString(16)).join("")}`;
+}
+
 function sceneToShow() {
   const {scene} = view, {stock = scene.background, ink} = stored(coloursKey()) ?? {};
   if (!isFlat()) {
-    const layers = darkness.matches ? [{...scene.layers[0], colour: BRIGHT_WIRE}] : scene.layers;
-    return scene.layers.length > 1 ? scene : {...scene, layers, background: theme.stage};
+    if (scene.layers.length > 1 && !scene.cuts.length) return scene;  // inks need their own stock
+    const layers = scene.layers.map(each => ({...each, colour: scene.cuts.length ? onStage(each.colour) : darkness.matches ? BRIGHT_WIRE : each.colour}));
+    return {...scene, layers, background: theme.stage};
   }
   if (bySpeed && isPressed(byId("speed"))) return {...scene, background: "#ffffff", layers: [bySpeed]};
   const layers = scene.layers.length === 1 && ink ? [{...scene.layers[0], colour: ink}] : scene.layers;
-  return {...scene, background: stock, layers};
+  return {...scene, background: stock, drawnOn: scene.background, layers};
 }
 
 function refresh() {
@@ -62,6 +71,7 @@ export function showBadge(text) {
 
 // With null, the stage is empty.
 export function showLine(next) {
+  const showsBed = onBed === JSON.stringify(viewer.view);
   [view, bySpeed] = [next, null];
   byId("stage").classList.toggle("empty", !next);
   showBadge("");
@@ -69,6 +79,12 @@ export function showLine(next) {
   viewer.set({share: 1, playing: false, chosen: new Set()});
   if (!next) viewer.scene = null;
   if (next?.speeds) showSpeeds(next.speeds); else refresh();
+  if (showsBed && next?.bed) frameBed();
+}
+
+function frameBed() {
+  viewer.frameBox(view.bed);
+  onBed = JSON.stringify(viewer.view);
 }
 
 // With null, this machine tells none.
@@ -93,7 +109,7 @@ function showCuts(cuts) {
       viewer.chosen[target.checked ? "add" : "delete"](piece);
       viewer.update();
     };
-    swatch.style.background = colour;
+    swatch.style.background = onStage(colour);
     const name = make("label", {}, make("input", {type: "checkbox", onchange}), swatch, String(piece + 1));
     return make("tr", {}, make("th", {}, name), make("td", {}, length), make("td", {}, ends));
   }));
@@ -156,7 +172,7 @@ viewer.onframe = () => {
 
 const actions = {
   "play": () => viewer.togglePlay(), "zoom-in": () => viewer.zoomBy(1.5), "zoom-out": () => viewer.zoomBy(1 / 1.5),
-  "fit": () => viewer.reset(), "bed": () => viewer.frameBox(view.bed),
+  "fit": () => viewer.reset(), "bed": frameBed,
 };
 for (const [id, act] of Object.entries(actions)) byId(id).onclick = () => view && act();
 byId("share").oninput = ({target}) => viewer.set({share: +target.value, playing: false});
@@ -176,6 +192,10 @@ byId("reset").addEventListener("click", () => {
 divider.onpointerdown = down => follow(down, event => moveDivider(placeIn(byId("preview"), event)[0]));
 divider.onkeydown = event => ARROWS[event.key]?.[0] && moveDivider(split + 0.03 * ARROWS[event.key][0]);
 byId("legend").querySelector("i").style.background = `linear-gradient(to right, ${SPEED_COLOURS.map(each => `rgb(${each})`)})`;
-darkness.onchange = () => { readTheme(); refresh(); };
+darkness.onchange = () => {
+  readTheme();
+  byId("cuts").querySelectorAll("i").forEach((swatch, piece) => { swatch.style.background = onStage(view.scene.cuts[piece].colour); });
+  refresh();
+};
 readTheme();
 moveDivider(split);

@@ -19,14 +19,14 @@ export const form = await get("form");
 
 // What the server makes of a file. `use` is "source", "mask" or "profile". Without a file, it is
 // the one that was named on the command line.
-export async function open(file, use) {
+export async function open(file, use, signal) {
   if (file?.size > form.limit) throw new Error(`${file.name} is over ${form.limit / 1e6} MB. Use a smaller copy.`);
   await file?.slice(0, 1).arrayBuffer().catch(() => {
     throw new Error(`${file.name} cannot be read. If it is a folder, choose a file in it.`);
   });
   const query = new URLSearchParams(file ? {use, name: file.name} : {use});
-  const about = await (await request(`open?${query}`, {method: "POST", body: file})).json();
-  if (about.error || about.stopped) throw new Error(about.error ?? "Other work interrupted this. Open the file again.");
+  const about = await (await request(`open?${query}`, {method: "POST", body: file, signal})).json();
+  if (about.error) throw new Error(about.error);
   return about;
 }
 

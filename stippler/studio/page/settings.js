@@ -1,5 +1,6 @@
 // The panel of controls, and the way from a flag in a message to its control.
 
+import {FIRST_VALUES} from "./carrying.js";
 import {FormatChooser, MachineChooser, StyleChooser} from "./choosers.js";
 import {controlFor} from "./control.js";
 import {byId, capital, make} from "./dom.js";
@@ -11,6 +12,8 @@ const KEYS_IN_SIGHT = ["power", "feed", "speed", "force", "plate"];  // of any f
 const FOLD_TITLES = {page: "Margin and crop", tone: "Tones and colour", line: "The line", mesh: "Mesh and wire"};
 const FOR_SCULPTURES = ["--struts", "--material"], FOR_WIRE = ["--bend-radius"];
 const FOR_DRAWINGS = ["--page", "--margin", "--max-width", "--ink-files", "--tone", "--lift"];
+const SET_DEFAULTS = ["--to", "--manifold", "--page", "--dots", "--bend-radius"];  // they change what an empty control means
+const AS_DRAWN = ["--line-width", "--style"];
 const FLAG = /(?<![^\s(])(--\w+(?:-\w+)*)/;
 const FIRST_HINT = "Point at a setting to read what it does. A length may have a unit, as in 6in or 20cm.";
 
@@ -52,6 +55,7 @@ export function complain(text) {
   const named = text.split(FLAG).filter((_, place) => place % 2), opening = text.startsWith("--") ? named[0] : null;
   const changed = changedSince(known.source === state.source.id ? known : previous);
   const suspects = [opening, ...named.filter(each => changed.includes(each)), ...changed.length === 1 ? changed : [], ...named];
+  if (known.source === state.source.id && known.mask !== state.mask && !changed.length) return false;
   const control = suspects.map(each => controls.get(each)).find(each => each && !each.element.hidden);
   if (!control) return false;
   control.complain(linked(text.replace(`${control.flag}: `, "")));
@@ -83,8 +87,11 @@ function note() {
 function defaultsInForce() {
   const usual = form.formats.find(each => each.name === format())?.machines[dimension()];
   const {defaults} = machine() ?? form.machines.find(each => each.name === usual) ?? {};
-  const isCurrent = known.source === state.source.id && known.values["--machine"] === state.values["--machine"];
-  return {...defaults, ...isCurrent && known.defaults};
+  const isCurrent = known.source === state.source.id && known.machine === machine()
+    && SET_DEFAULTS.every(flag => known.values[flag] === state.values[flag]);
+  // A result has these as they were typed, which says nothing of their defaults.
+  const learnt = Object.entries(isCurrent ? known.defaults : {}).filter(([flag]) => !(AS_DRAWN.includes(flag) && flag in known.values));
+  return {...defaults, ...Object.fromEntries(learnt)};
 }
 
 function show() {
@@ -105,9 +112,9 @@ function show() {
 }
 
 // What a result tells: the defaults in force, and the options that would do nothing.
-export function learn({defaults, idle, style, scene, isWire}) {
-  known = {defaults: {...defaults, "--style": style || null}, idle, dimension: scene.size.length};
-  Object.assign(known, {source: state.source.id, values: state.values, isWire});
+export function learn({defaults, idle, style, dimension, isWire}) {
+  known = {defaults: {...defaults, "--style": style || null}, idle, dimension};
+  Object.assign(known, {source: state.source.id, values: state.values, mask: state.mask, machine: machine(), isWire});
   show();
 }
 
@@ -135,5 +142,5 @@ for (const control of controls.values()) {
   control.help.textContent = worded(control.about.help);
   for (const type of ["pointerenter", "focusin", "change"]) control.element.addEventListener(type, hint);
 }
-byId("reset").onclick = () => change({values: state.source.values ?? {}, mask: null});
+byId("reset").onclick = () => change({values: state.source.values ?? FIRST_VALUES[state.source.kind] ?? {}, mask: null});
 onChange(show);

@@ -1,6 +1,7 @@
 // All that the user has chosen. Each change makes a new state, so that it can be undone.
 
 import {form} from "./server.js";
+import {storeState, storedState} from "./storage.js";
 
 const MOST_UNDOS = 200;
 const EMPTY = {
@@ -9,23 +10,13 @@ const EMPTY = {
   mask: null,  // a picture to start from, and the brush's strokes
   profile: null,  // the user's own machine
   others: {},  // the values that were last used for each other kind of source
-  edits: {},  // by id, the mask, crop and turn of the last few sources
+  texts: {},  // by flag, G-code that came with a saved result, and so may be a stranger's
 };
+// A line of dots or by the paper's method has none of these, so each side clears the other.
+const CLASHES = {"--dots": ["--style", "--length", "--open", "--lift", "--method", "--max-width"], "--method": ["--style"]};
 const past = [], future = [], listeners = [];
 
-// Each tab keeps its own, and a new tab starts from the last that any kept. A browser may refuse
-// storage, or have no room left, and the page then works on without it.
-export function stored(key) {
-  try { return JSON.parse(sessionStorage.getItem(key) ?? localStorage.getItem(key)); } catch { return null; }
-}
-
-export function store(key, value) {
-  try {
-    for (const storage of [sessionStorage, localStorage]) storage.setItem(key, JSON.stringify(value));
-  } catch { /* as above */ }
-}
-
-export let state = {...EMPTY, ...stored("state")};
+export let state = {...EMPTY, ...storedState()};
 export let previous = state;
 let lastRun = null;
 
@@ -35,7 +26,7 @@ export const canRedo = () => future.length > 0;
 
 function become(next, run = null) {
   [previous, state, lastRun] = [state, next, run];
-  store("state", state);
+  storeState(state, previous);
   announce();
 }
 
@@ -58,15 +49,26 @@ export function change(parts, run) {
 export const withValues = (changes, values = state.values) =>
   Object.fromEntries(Object.entries({...values, ...changes}).filter(([, value]) => (value ?? "") !== ""));
 
-export const setValues = (changes, run) => change({values: withValues(changes)}, run);
+export function setValues(changes, run) {
+  const given = Object.keys(changes).filter(flag => changes[flag]);
+  const clash = (one, other) => CLASHES[one]?.includes(other);
+  const cleared = Object.keys(state.values).filter(flag => given.some(each => clash(each, flag) || clash(flag, each)));
+  return change({values: withValues({...Object.fromEntries(cleared.map(flag => [flag, ""])), ...changes})}, run);
+}
+
+// Whatever is being typed or nudged becomes a change now, as the state is about to be replaced.
+export const settle = () => dispatchEvent(new Event("settling"));
+
 export const changedSince = ({values}) =>
   Object.keys({...values, ...state.values}).filter(flag => values[flag] !== state.values[flag]);
 
 export function undo() {
+  settle();
   if (canUndo()) { future.push(state); become(past.pop()); }
 }
 
 export function redo() {
+  settle();
   if (canRedo()) { past.push(state); become(future.pop()); }
 }
 
@@ -80,7 +82,7 @@ export const stem = () => state.source.name.replace(/(.)\.[^.]*$/, "$1");
 export function chooseMachine(name, profile = state.profile) {
   const [before, next] = [machine(), [...form.machines, profile].find(each => each?.name === name)];
   const stale = form.controls.filter(each => [before?.format, next?.format].includes(each.format)).map(each => each.flag);
-  if ((before?.manifold || next?.manifold) && before?.name !== name && !state.source.origin) stale.push("--size", "--page");
+  if ((before?.manifold || next?.manifold) && before?.name !== name && !state.source?.origin) stale.push("--size", "--page");
   const cleared = Object.fromEntries(stale.map(flag => [flag, ""]));
   return change({profile, values: withValues({...cleared, "--to": "", "--machine": name})});
 }

@@ -107,6 +107,15 @@ class Svg(Exporter[SvgOptions]):
     def bed_corners(self, toolpath: Toolpath, options: SvgOptions) -> Array | None:
         return plotters.bed_corners(toolpath, options)
 
+    def as_made(self, toolpath: Toolpath, options: SvgOptions) -> Toolpath:
+        """For the studio: a 3D line as the flat drawing that the file holds."""
+        if toolpath.dimension == 2:
+            return toolpath
+        view = seen(toolpath, options.view)
+        layers = (replace(e, strokes=tuple(s[:, :2] for s in e.strokes)) for e in view.layers)
+        flat = replace(view, layers=tuple(layers), size=view.size[:2], smooth=False)
+        return replace(flat, struts=None, pieces=(), flat=None)
+
     def export(self, toolpath: Toolpath, options: SvgOptions) -> Output:
         if toolpath.dimension == 3:
             toolpath = seen(toolpath, options.view)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from stippler.plugin import Output, Source, Toolpath
-from stippler_plugins.exporters.gcode import sliced, trials
+from stippler_plugins.exporters.gcode import relief, sliced, trials
 from stippler_plugins.exporters.gcode.exporter import GcodeExporter
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 
@@ -19,6 +19,12 @@ class Gcode(GcodeExporter[GcodeOptions]):
 
     def profile_from(self, source: Source) -> Output:
         return sliced.profile_from(source)
+
+    def as_made(self, toolpath: Toolpath, options: GcodeOptions) -> Toolpath:
+        """For the studio: a relief with its heights."""
+        if options.tool != "printer" or toolpath.relief is None or options.frame:
+            return toolpath
+        return relief.in_space(toolpath, toolpath.relief, options)
 
     def trials(self, options: GcodeOptions) -> Mapping[str, Sequence[float]]:
         return trials.values(options)

@@ -1,12 +1,13 @@
 """The layers in which a line is printed so that its top follows a mesh's height."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
 from stippler.plugin import Array, Toolpath, distances_along, extent_of, margin_of, runs
+from stippler_plugins.exporters import fitting
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 from stippler_plugins.exporters.gcode.slopes import no_steeper_than
 from stippler_plugins.exporters.polylines import at_distances
@@ -20,6 +21,9 @@ CELLS = 128  # along the longest side of the height map
 GAP_CELLS = 3  # half the widest gap between strokes that still counts as part of the relief
 LEVEL = 1e-3  # of the mesh's height: a top that varies less is flat
 NOTICEABLE = 0.05  # of the relief's depth: a smaller change of any height gets no warning
+# For a preview:
+SHOWN_FINENESS = 10  # the line's width over how far its chords stray
+LOW, HIGH = np.array([0.3, 0.14, 0.05]), np.array([0.9, 0.55, 0.27])  # red, green and blue
 
 
 def _with_steps_of(path: Array, longest: float) -> tuple[Array, Array]:
@@ -36,16 +40,22 @@ def _shares(points: Array, toolpath: Toolpath) -> Array:
     return np.array([1 - y, x])
 
 
+def _levels(path: Array, toolpath: Toolpath, relief: Array, count: int) -> Array:
+    """The highest of so many flat layers that each point has, the first being 0."""
+    shape = np.array(relief.shape)[:, None]
+    cells = np.clip((_shares(path, toolpath) * shape).astype(int), 0, shape - 1)
+    return np.asarray(np.rint(relief[tuple(cells)] * (count - 1)))
+
+
 def flat_layers(
     paths: list[Array], toolpath: Toolpath, relief: Array, count: int
 ) -> list[list[Array]]:
     """Each flat layer holds the parts of the one below where the surface is high enough."""
     layers: list[list[Array]] = [list(paths), *([] for _ in range(count - 1))]
-    shortest, shape = SHORTEST_BEAD * toolpath.line_width, np.array(relief.shape)[:, None]
+    shortest = SHORTEST_BEAD * toolpath.line_width
     for path in paths:
         path, along = _with_steps_of(path, shortest)
-        cells = np.clip((_shares(path, toolpath) * shape).astype(int), 0, shape - 1)
-        reached = np.rint(relief[tuple(cells)] * (count - 1))
+        reached = _levels(path, toolpath, relief, count)
         for level in range(1, count):
             spans = [
                 (a, b) for a, b in runs(reached >= level) if along[b - 1] - along[a] >= shortest
@@ -122,3 +132,25 @@ def curved_layers(
     )
     is_changed = abs(made - asked).max() > NOTICEABLE * (rise - least) > 0
     return Curved(paths, [top / count for top in tops], count, (flattened,) * bool(is_changed))
+
+
+def in_space(toolpath: Toolpath, relief: Array, options: GcodeOptions) -> Toolpath:
+    """The top of the printed line, in colours that get lighter with its height."""
+    paths = fitting.fit_chords(toolpath, toolpath.line_width / SHOWN_FINENESS)
+    step, height = options.layer_height, options.height or RELIEF_HEIGHT
+    if is_curved(toolpath, options):
+        curved = curved_layers(paths, toolpath, relief, options)
+        paths, tops = curved.paths, [step + curved.count * each for each in curved.thicknesses]
+    else:
+        paths = [_with_steps_of(path, SHORTEST_BEAD * toolpath.line_width)[0] for path in paths]
+        count = max(round(height / step), 1)
+        tops = [step * (1 + _levels(path, toolpath, relief, count)) for path in paths]
+    span = min(each.min() for each in tops), max(each.max() for each in tops) + 1e-9
+    layer = replace(
+        toolpath.layers[0],
+        strokes=tuple(map(np.column_stack, zip(paths, tops, strict=True))),
+        tints=tuple(LOW + np.outer(np.interp(top, span, (0, 1)), HIGH - LOW) for top in tops),
+        widths=None,
+    )
+    size = (*toolpath.size, float(span[1]))
+    return replace(toolpath, layers=(layer,), size=size, margin=(), max_width=None)

@@ -46,6 +46,7 @@ class Stl(MeshReader):
 class Obj(MeshReader):
     name = "obj"
     suffixes = (".obj",)
+    likely_up = "y"
     parse = staticmethod(obj.read)
 
     def recognises(self, source: Source) -> bool:

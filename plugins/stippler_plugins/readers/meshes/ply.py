@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import math
 import re
 import struct
 from array import array
@@ -26,6 +27,8 @@ TYPES = {
 }  # fmt: skip
 ORDERS = {"binary_little_endian": "<", "binary_big_endian": ">"}
 COLOURS = ("red green blue", "diffuse_red diffuse_green diffuse_blue", "r g b")
+SPLAT_COLOURS, FIRST_HARMONIC = "f_dc_0 f_dc_1 f_dc_2", 0.5 / math.sqrt(math.pi)
+FAINTEST_SPLAT = math.log(0.1 / 0.9)  # a tenth opaque; fainter ones are haze round the subject
 UVS = ("s t", "u v", "texture_u texture_v", "texture_s texture_t")
 
 # An element's values by property. Lists lie end to end, with their sizes under "NAME sizes".
@@ -140,6 +143,15 @@ def _columns(table: Table, *choices: str) -> Array | None:
     return None
 
 
+def _splats(centres: Array, colours: Array, opacities: Array | None, coloured: bool) -> Mesh:
+    """Gaussian splats store a colour as a spherical harmonic, and an opacity as its logit."""
+    seen = np.ones(len(centres), bool)
+    if opacities is not None and (opacities > FAINTEST_SPLAT).any():
+        seen = opacities > FAINTEST_SPLAT
+    lightness = grey(np.clip(0.5 + FIRST_HARMONIC * colours[seen], 0, 1))
+    return Mesh(centres[seen], paint=Paint(lightness) if coloured else None)
+
+
 def read(source: Source, coloured: bool) -> list[Mesh]:
     tables, texture_names = _tables(source)
     points, polygons = tables["vertex"], tables.get("face", {})
@@ -158,6 +170,8 @@ def read(source: Source, coloured: bool) -> list[Mesh]:
         faces = np.column_stack([strip[:-2], strip[1:-1], strip[2:]])
         faces = faces[faces.min(axis=1) >= 0]
         check_indices(source.name, faces, len(vertices))
+    if not len(faces) and (colours := _columns(points, SPLAT_COLOURS)) is not None:
+        return [_splats(vertices, colours, points.get("opacity"), coloured)]
     if not coloured:
         return [Mesh(vertices, faces)]
 

@@ -10,14 +10,17 @@ from functools import partial
 import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
 
-from stippler.plugin import Pixels, Source, StipplerError, Wanted, importing
+from stippler.plugin import Array, Pixels, Source, StipplerError, Wanted, importing
 from stippler_plugins.readers import input_limits
-from stippler_plugins.readers.pictures import jpeg, tiff
+from stippler_plugins.readers.pictures import high_range, jpeg, tiff
 from stippler_plugins.readers.pictures.colour_profiles import in_srgb
 
 MARKS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"RIFF", *tiff.MARKS)
 FORMATS = ("PNG", "JPEG", "WEBP", "AVIF", "BMP", "GIF", "PPM", "ICO", "JPEG2000", "TGA")
 DEEP_MODES = ("I", "F", "I;16", "I;16L", "I;16B", "I;16N")
+RESOLUTIONS = ("resolution", "jfif_density", "aspect", "dpi")  # Pillow's keys, with a unit or none
+NEARLY_SQUARE, MOST_OBLONG = 1.02, 4.2  # a pixel's sides beyond these are rounding, or a mistake
+QUARTER_TURNS = (5, 6, 7, 8)  # of the EXIF orientations
 
 
 def read(source: Source, wanted: Wanted) -> Pixels:
@@ -64,22 +67,28 @@ def _open(source: Source) -> Image.Image:
 
 
 def pixels_of(image: Image.Image, source: Source, wanted: Wanted) -> Pixels:
-    sides = sorted(image.size)
+    codes, stored, shown = high_range.codes_of(source.data), image.size, _shown_size(image)
     reduced = _within(image.size, wanted.pixels)
     image.draft(None, reduced)  # JPEG can skip the detail while it decodes
     key = image.info.get("transparency")
     if image.format == "PNG" and key is not None and image.mode in ("L", "RGB"):
         image.info["transparency"] = _key_in_8_bits(key, depth=source.data[24])
-    profile = image.info.get("icc_profile")
+    profile = None if codes else image.info.get("icc_profile")
+    is_turned = image.getexif().get(tiff.ORIENTATION) in QUARTER_TURNS
     ImageOps.exif_transpose(image, in_place=True)
-    size = tuple(sides if image.width < image.height else sides[::-1])
+    if stored[0] != stored[1]:  # some formats turn themselves, and drop the tag
+        is_turned = (image.width < image.height) != (stored[0] < stored[1])
+    size = shown[::-1] if is_turned else shown
     from_array = partial(Pixels.from_array, name=source.name, pixels=wanted.pixels)
     if image.mode in DEEP_MODES:
         # Pillow's own conversion would clip these to white.
         values = np.asarray(image)
         grey = from_array(values).colour
         alpha = None if key is None else from_array(values != key).colour[:, :, 0]
-        return Pixels(grey, alpha, size)
+        grey = high_range.in_usual_range(grey, *codes) if codes else grey
+        sides = _within(size, wanted.pixels)
+        alpha = None if alpha is None else _resized(alpha, sides)
+        return Pixels(_resized(grey[:, :, 0], sides)[:, :, None], alpha, size)
     if image.has_transparency_data:
         image = image.convert("RGBA")
     elif image.mode not in ("L", "RGB", "CMYK"):
@@ -89,7 +98,25 @@ def pixels_of(image: Image.Image, source: Source, wanted: Wanted) -> Pixels:
         image = in_srgb(image, profile)
     if image.mode == "CMYK":
         image = image.convert("RGB")
-    return replace(from_array(np.asarray(image)), size=size)
+    pixels = replace(from_array(np.asarray(image)), size=size)
+    if codes:
+        return replace(pixels, colour=high_range.in_usual_range(pixels.colour, *codes))
+    return pixels
+
+
+def _shown_size(image: Image.Image) -> tuple[int, int]:
+    """In square pixels. A fax or a video frame has fewer to the inch one way than the other."""
+    stated = (image.info.get(key) for key in RESOLUTIONS)
+    across, down = map(float, next(filter(None, stated), (1, 1)))
+    ratio = across / down if down > 0 else 1
+    if not NEARLY_SQUARE < max(ratio, 1 / (ratio or 1)) <= MOST_OBLONG:
+        return image.size
+    return round(image.width * max(1 / ratio, 1)), round(image.height * max(ratio, 1))
+
+
+def _resized(values: Array, sides: tuple[int, int]) -> Array:
+    image = Image.fromarray(np.ascontiguousarray(values, np.float32))
+    return np.array(image.resize(sides, Image.Resampling.BILINEAR))
 
 
 def _within(size: tuple[int, ...], longest: int) -> tuple[int, int]:

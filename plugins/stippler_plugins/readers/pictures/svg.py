@@ -21,6 +21,8 @@ from stippler_plugins.readers.zips import GZIP_MARK
 
 with importing("lxml", "Reading SVG"):
     from lxml import etree
+with importing("svgelements", "Reading SVG"):
+    from stippler_plugins.readers.pictures import strokes
 with importing("resvg-py", "Reading SVG"):
     import resvg_py
 
@@ -43,7 +45,9 @@ def _rasterised(source: Source, longest: int) -> bytes:
     try:
         with tempfile.TemporaryDirectory() as folder:
             fonts = Fonts(Path(folder), source.warnings)
-            text = etree.tostring(_self_contained(source.data, fonts), encoding="unicode")
+            root = _self_contained(source.data, fonts)
+            strokes.restate(root, longest)
+            text = etree.tostring(root, encoding="unicode")
             size: dict[str, Any] = {"width": longest, "height": longest, "dpi": 96}
             return bytes(resvg_py.svg_to_bytes(svg_string=text, **size, **fonts.options))
     except (etree.XMLSyntaxError, ValueError) as error:

@@ -1,12 +1,14 @@
 """TIFF. Pillow reads the plain kinds; tifffile reads deep ones and those with extra channels."""
 
 import contextlib
+import ctypes
 import io
 import logging
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from PIL import Image
+from PIL import Image, _imaging
 
 from stippler.plugin import Array, Source, importing
 from stippler_plugins.readers import input_limits
@@ -14,6 +16,8 @@ from stippler_plugins.readers.pictures.colour_profiles import in_srgb
 
 MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 BITS, ORIENTATION, SAMPLE_FORMAT, PROFILE = 258, 274, 339, 34675  # tags
+RESOLUTIONS = (282, 283)
+OPTIONAL_PACKINGS = ("lzma", "zstd", "webp")  # Pillow may be built without them
 WHITE_IS_ZERO, PALETTE = 0, 3  # photometric interpretations
 MODES = {WHITE_IS_ZERO: "L", 1: "L", 2: "RGB", PALETTE: "RGB", 5: "CMYK"}
 PREMULTIPLIED, STRAIGHT = 1, 2  # the kinds of extra channel that are alpha
@@ -24,14 +28,11 @@ BRIGHTEST = 32  # a highlight, as a multiple of white, in floats that otherwise 
 
 
 def opened(source: Source) -> Image.Image:
-    with contextlib.suppress(OSError, ValueError, SyntaxError):
-        image: Any = Image.open(io.BytesIO(source.data), formats=["TIFF"])
-        input_limits.check_pixels(source.name, image.width, image.height)
-        unsigned = set(image.tag_v2.get(SAMPLE_FORMAT, (1,))) == {1}
-        if unsigned and max(image.tag_v2.get(BITS, (1,))) <= 8:
+    """Only one library decodes a file, as data that one finds damaged may crash the other."""
+    if image := _plain(source):
+        with _quiet_libtiff():
             image.load()
-            plain: Image.Image = image
-            return plain
+        return image
     with importing("tifffile", "Reading this kind of TIFF"):
         import tifffile
 
@@ -47,7 +48,37 @@ def opened(source: Source) -> Image.Image:
         composed = _composed(page, channels)
         # It is turned upright later, like any other picture.
         composed.getexif()[ORIENTATION] = page.tags.valueof(ORIENTATION, 1)
+        stated = (page.tags.valueof(tag, (1, 1)) for tag in RESOLUTIONS)
+        composed.info["resolution"] = tuple(count / (unit or 1) for count, unit in stated)
     return composed
+
+
+def _plain(source: Source) -> Image.Image | None:
+    """Not yet decoded, if it is of a kind that Pillow reads rightly wherever it is installed."""
+    try:
+        image: Any = Image.open(io.BytesIO(source.data), formats=["TIFF"])
+    except (OSError, ValueError, SyntaxError):
+        return None
+    input_limits.check_pixels(source.name, image.width, image.height)
+    unsigned = set(image.tag_v2.get(SAMPLE_FORMAT, (1,))) == {1}
+    is_usual = image.info.get("compression") not in OPTIONAL_PACKINGS
+    return image if unsigned and is_usual and max(image.tag_v2.get(BITS, (1,))) <= 8 else None
+
+
+@contextlib.contextmanager
+def _quiet_libtiff() -> Iterator[None]:
+    """It prints its complaints to the terminal, and Pillow raises an error all the same."""
+    try:
+        set_handler = ctypes.CDLL(_imaging.__file__).TIFFSetErrorHandler
+    except (OSError, AttributeError):  # it is linked in, as on Windows
+        yield
+        return
+    set_handler.argtypes, set_handler.restype = [ctypes.c_void_p], ctypes.c_void_p
+    before = set_handler(None)
+    try:
+        yield
+    finally:
+        set_handler(before)
 
 
 def _range(values: Array, bits: int) -> tuple[float, float]:

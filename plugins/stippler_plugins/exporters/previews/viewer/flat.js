@@ -6,6 +6,8 @@ const RUN = 60;  // segments to a path; the time for one path grows faster than 
 const CRISP = 1.6;  // pixels across the line, below which a bitmap is made finer than the screen
 const LARGEST = 4096;  // pixels along a side of such a bitmap
 
+const fitPage = (size, canvas) => 0.92 * Math.min(canvas.width / size[0], canvas.height / size[1]);
+
 // The part of the page within `box` (left, bottom, right and top, in mm), at `scale` pixels a mm.
 class Bitmap {
   constructor(scene, line, box, scale) {
@@ -18,7 +20,8 @@ class Bitmap {
     this.dry.fillRect(0, 0, ...this.sides);
     // Inks darken each other, but none darkens itself. So each dries on a canvas of its own.
     this.wet = scene.layers.length > 1 ? this.blank() : this.dry;
-    this.mixing = rgb(scene.background)[1] < 128 ? "screen" : "multiply";
+    // A page may show another stock than the line was drawn for, on which ink acts as it did.
+    this.mixing = rgb(scene.drawnOn ?? scene.background)[1] < 128 ? "screen" : "multiply";
   }
 
   blank() {
@@ -83,9 +86,7 @@ class FlatPainter {
   whole = null;
   next = null;
 
-  fit(size, canvas) {
-    return 0.92 * Math.min(canvas.width / size[0], canvas.height / size[1]);
-  }
+  fit(size, canvas) { return fitPage(size, canvas); }
 
   // Returns whether there is more to paint.
   paint(viewer, pen, scale, project, limit) {

@@ -1,4 +1,5 @@
-// A line in space. Far sheets are painted first and paler, which is all the depth that a wire needs.
+// A wire, in space or cut into pieces.
+// Far sheets are painted first and paler, which is all the depth that a wire needs.
 
 const SHEETS = 24;
 const UNTICKED = 0.1;  // the strength of the pieces that are not chosen
@@ -12,7 +13,7 @@ const ROUNDED = [[[1, 0.72, "round"]], [[1, 0.72, "butt"], [0.56, 1.2, "round"]]
 
 class SolidPainter {
   fit(size, canvas, line) {
-    return 0.48 * Math.min(canvas.width, canvas.height) / line.radius;
+    return size.length === 2 ? fitPage(size, canvas) : 0.48 * Math.min(canvas.width, canvas.height) / line.radius;
   }
 
   // Returns whether there is more to paint.
@@ -22,7 +23,8 @@ class SolidPainter {
     const sheets = this.sheets(scene, line, project, limit, stride);
     const isShown = piece => !chosen.size || chosen.has(piece), isTrue = viewer.trueView || chosen.size;
     Object.assign(pen, {fillStyle: scene.background, lineJoin: "round"});
-    pen.fillRect(0, 0, canvas.width, canvas.height);
+    if (viewer.isSolid) pen.fillRect(0, 0, canvas.width, canvas.height);
+    else pen.fillRect(...project([0, scene.size[1]]).slice(0, 2), ...scene.size.map(side => side * scale));
     const isRounded = stride === 1 && scene.width * scale > 3 && line.hasLength;
     const paintSheets = (shown, coats) => sheets.forEach((sheet, level) => sheet.forEach((path, nib) => {
       // The true view tells depth by shade alone, so the far side stays as strong as the near.

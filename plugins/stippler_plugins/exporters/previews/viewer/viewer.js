@@ -34,7 +34,8 @@ class Viewer {
   show(scene) {
     const [before, now] = [this.scene?.size ?? [], scene.size];
     if (before.length !== now.length) this.view = {...HOME};
-    if (String(before) !== String(now)) this.painter = now.length === 3 ? new SolidPainter() : new FlatPainter();
+    const Painter = now.length === 3 || scene.cuts.length ? SolidPainter : FlatPainter;
+    if (String(before) !== String(now) || !(this.painter instanceof Painter)) this.painter = new Painter();
     Object.assign(this, {scene, line: new Line(scene)});
     this.update();
   }
