@@ -11,9 +11,9 @@ class StipplerError(Exception):
 
 
 class NothingToDraw(StipplerError):
-    """The input is blank, which may be only because a reader left something out."""
+    """The input is blank or gone, so that no setting is at fault."""
 
-    name = "It"
+    name = "It"  # the input's, for when a reader has left out what there was to draw
 
 
 def unknown(kind: str, name: str, valid: Iterable[str]) -> StipplerError:

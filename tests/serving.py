@@ -69,6 +69,16 @@ def serving(*arguments, folder=None, **environment):
             process.terminate()
 
 
+def drop(page, name, data=None):
+    """A file of this name, from the current folder unless its bytes are given."""
+    script = """([name, bytes]) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+        document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+    }"""
+    page.evaluate(script, [name, list(Path(name).read_bytes() if data is None else data)])
+
+
 def put(page, flag, value):
     """Sets a control, which may be folded away."""
     control = page.locator(f"#control{flag}")

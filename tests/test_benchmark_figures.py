@@ -45,3 +45,11 @@ def test_the_likeness_agrees_with_an_independent_script(reference, tmp_path):
     stippler.save(stippler.draw(picture, size=40, quality="draft"), drawn)
     theirs = reference_figures("measure.py", "likeness", drawn, picture, "--size", 40)
     assert measure.likeness(drawn, picture, 40) == pytest.approx(theirs, abs=0.003)
+
+
+@pytest.mark.parametrize(("name", "least"), [("portrait.jpg", 0.935), ("cat.jpg", 0.945)])
+def test_the_default_drawing_keeps_its_likeness(tmp_path, name, least):
+    """Its start alone has 0.73, so descent must do its work."""
+    picture, drawn = SAMPLES / name, tmp_path / "drawn.png"
+    stippler.save(stippler.draw(picture, size=80), drawn)
+    assert measure.likeness(drawn, picture, 80)["likeness"] > least

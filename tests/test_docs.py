@@ -36,17 +36,12 @@ def clone(run):
 )
 def test_commands(clone, block):
     for command in re.findall(r"(?m)(?:^|&& )stippler (.*)", block):
-        words = [
-            each
-            for word in shlex.split(command, comments=True)
-            for each in (sorted(Path().glob(word)) if "*" in word else [word])
-        ]
+        words = shlex.split(command, comments=True)
         # Drafts keep the tests short, and differ only in how long they work.
         quick = [] if str(words[0]).endswith((".npz", "calibrate")) else ["--quality", "draft"]
-        # A sparser line is far quicker still. The README's machines get their real density.
+        # A sparser line is far quicker still. A machine's file is tried at its real density.
         is_picture = str(words[0]).endswith((".jpg", ".png"))
-        is_real = re.search("gcode", command) and command in (ROOT / "README.md").read_text("utf-8")
-        if is_picture and not (is_real or re.search("stl|pause|--(coverage|dots|length)", command)):
+        if is_picture and not re.search("gcode|stl|--(machine|coverage|dots|length)", command):
             quick += ["--coverage", "0.25"]
         if str(words[0]).endswith(".stl") and "--size" not in words:
             quick += ["--size", "45mm"]

@@ -173,7 +173,7 @@ def test_a_line_too_short_to_fill_the_picture_keeps_its_length(length):
     )
 
 
-@settings(max_examples=10, derandomize=True, deadline=None, database=None)
+@settings(max_examples=25, derandomize=True, deadline=None, database=None)
 @given(
     arrays(np.uint8, st.tuples(st.integers(2, 7), st.integers(2, 7))).filter(
         lambda a: a.min() < 200

@@ -54,10 +54,10 @@ def _stray_flag(
     exporter, takes = installed().exporters[format], load_machine(named).exporter if named else None
     meant = [flag(each.name, key) for each in written if key in declared(each.options)]
     if takes not in (None, format) and exporter.default_machines and len(exporter.machines) > 1:
-        cure = f"Write {listed(meant)}" if meant else "Leave it out"
+        cure = f"Leave it out, or write {listed(meant)}" if meant else "Leave it out"
         return StipplerError(
             f"{flag(format, key)} is for {format} files, and the machine {named} takes {takes}. "
-            f"{cure}, or name another machine."
+            f"{cure}."
         )
     machine = " or a --machine" if exporter.machines and not written else ""
     cure = f"Add that, or write {listed(meant)}" if meant else "Add that"

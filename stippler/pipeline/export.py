@@ -189,7 +189,9 @@ def _formats_for(medium: str, but: str = "") -> str:
             machine = exporter.default_machines.get(3)
             options = load_machine(machine).options if machine else {}
             needs = exporter.needs(exporter.options(**options))
-            names += [exporter.name] * (needs.stock == medium and 3 in needs.dimensions)
+            # A file that is only read, and is for 3D alone, lists the parts of a wire.
+            takes = {3} if medium == "wire" else {2, 3}
+            names += [exporter.name] * (needs.stock == medium and takes <= set(needs.dimensions))
     return listed(sorted(set(names) - {but}))
 
 

@@ -26,12 +26,12 @@ from stippler.common import limits
 from stippler.common.files import check_size
 from stippler.common.text import printable
 from stippler.contracts.source import Source
-from stippler.errors import StipplerError
+from stippler.errors import NothingToDraw, StipplerError
 from stippler.host.registry import installed
 from stippler.studio import drawing, form, opening, samples, showing, swatches
 from stippler.studio.guard import Guard
 from stippler.studio.order import Order
-from stippler.studio.worker import STOPPED, Worker
+from stippler.studio.worker import STOPPED, Worker, refusal
 
 T = TypeVar("T")
 
@@ -150,7 +150,7 @@ class Studio:
         except (ValueError, TypeError, LookupError, RecursionError):
             raise HTTPException(400, "This is no job. Reload the page.") from None
         if order is None:
-            raise StipplerError("The studio no longer holds this file. Open it again.")
+            raise NothingToDraw("The studio no longer holds this file. Open it again.")
         return replace(order, values=values, mask=mask, profile=profile)
 
     async def result(self, request: Request) -> Response:
@@ -194,7 +194,7 @@ async def _body(request: Request, name: str, most: int | None = None) -> bytes:
 
 async def _refused(request: Request, error: Exception) -> Response:
     """It is an answer like any other, which the page shows."""
-    return _json({"error": str(error), "isOfFile": True})
+    return _json(refusal(error))
 
 
 def application(worker: Worker, token: str, port: int, given: Mapping[str, Source]) -> Starlette:

@@ -167,4 +167,10 @@ def _attempt(task: Task, tell: Tell, debug: bool) -> None:
     except Exception as error:
         if debug:
             traceback.print_exc()
-        tell({"error": str(explained(error)), "isOfFile": isinstance(error, NothingToDraw)})
+        tell(refusal(error))
+
+
+def refusal(error: Exception) -> Message:
+    """The page shows one that is about the file itself at no control."""
+    message: Message = {"error": str(explained(error))}
+    return message | {"isOfFile": True} if isinstance(error, NothingToDraw) else message

@@ -5,9 +5,10 @@ from helpers import ramp
 import stippler
 
 
-def test_the_lengths_of_the_first_parameter_figure():
-    lengths = refine(0.1 * 2**-2.5, (20, 40), iterations=100)
-    assert lengths == pytest.approx(PUBLISHED_BY_POINTS[0][:2], rel=0.05)
+@pytest.mark.parametrize("row", [1, 2])
+def test_the_lengths_of_the_first_parameter_figure(row):
+    lengths = refine(0.1 * 2 ** (-2.5 * row), (20, 40), iterations=100)
+    assert lengths == pytest.approx(PUBLISHED_BY_POINTS[row - 1][:2], rel=0.05)
 
 
 def test_a_length_of_the_second_parameter_figure():
@@ -19,6 +20,7 @@ def test_a_length_of_the_second_parameter_figure():
     ("source", "manifold", "method", "lengths", "theory"),
     [
         ("uniform", "torus", stippler.Paper(iterations=40), (12, 24), -3),
+        ("uniform", "torus", "ink", (8, 24), -3),
         ("uniform", "sphere", "ink", (30, 80), -3),
         ("doughnut", "rotations", "ink", (15, 40), -2),
         ("uniform", "grassmannian", "ink", (50, 120), -5 / 3),

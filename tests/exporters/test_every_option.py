@@ -22,8 +22,6 @@ TEXTS = {"view": ["top"], "axes": ["UVW"]}
 # These act only where the line meets them, so one kind of line in which they do is enough.
 LIMITS = {*ESTIMATE, "max_angle", "flip"}
 QUICK = {"png": {"pixels": 60}, "bends": {"min_straight": 10}, "wire-bender": {"min_straight": 10}}
-# Each uses the same options as another machine, or is tried below.
-ALIKE = {"grbl-router", "marlin-pen", "marlin-laser", "klipper"}
 STRAINED = {"feed": 60000, "lookahead": 5}  # so that the firmware is what holds the machine back
 
 
@@ -33,8 +31,6 @@ def examples(machine):
         name: replace(every[name], line_width=0.5 + 0.5 * (name == "wire"))
         for name in ("closed", "corners", "inks", "dots", "wire")
     }
-    (dots,) = found["dots"].layers
-    found["dots"] = replace(found["dots"], layers=(replace(dots, strokes=dots.strokes[::6]),))
     (stroke,) = found["closed"].strokes
     tall = replace(found["closed"].layers[0], strokes=(stroke * [3, 5.5],))
     return found | {"a4": replace(found["closed"], layers=(tall,), size=(210, 297))}
@@ -61,7 +57,7 @@ def trials(key, about, usual):
 def jobs():
     for name, exporter in installed().exporters.usable().items():
         if declared(exporter.options):
-            machines = [path.stem for path in exporter.machines if path.stem not in ALIKE]
+            machines = [path.stem for path in exporter.machines]
             for machine in machines + [None] * (not exporter.default_machines):
                 yield name, machine, QUICK.get(machine or name, {})
     yield "gcode", "klipper", {"plate": 0.2, "bed": "90x90"}

@@ -246,3 +246,62 @@ def test_text_is_drawn_with_no_font_installed_and_lacking_letters_are_named(monk
     )
     found, (fonts, letters) = lettering("", text="Hi冬")
     assert found.mean() < 0.97 and "No usual font" in fonts and "letters 冬." in letters
+
+
+def oblong(kind, dpi, **options):
+    """A disc, on a square page whose pixels are twice as high as they are wide."""
+    y, x = np.mgrid[-1:1:60j, -1:1:120j]
+    if kind == "deep":
+        stream = io.BytesIO()
+        tifffile.imwrite(stream, np.uint16(np.hypot(x, y) > 0.8) * 65535, resolution=dpi)
+        return stream.getvalue()
+    return encoded(np.hypot(x, y) > 0.8, kind, dpi=dpi, **options)
+
+
+@pytest.mark.parametrize("kind", ["TIFF", "deep", "PNG", "JPEG", "BMP"])
+def test_two_resolutions_give_a_round_disc(kind):
+    found, _ = shown(oblong(kind, (200, 100)))
+    assert found.shape == (120, 120) and abs(found - found.T).mean() < 0.02
+    assert shown(oblong(kind, (72, 1)))[0].shape == (60, 120), "that is a mistake, and no fax"
+
+
+@pytest.mark.parametrize("kind", ["TIFF", "JPEG"])
+def test_oblong_pixels_turn_with_their_picture(kind):
+    exif = Image.Exif()
+    exif[274] = 6
+    assert shown(oblong(kind, (150, 100), exif=exif))[0].shape == (120, 90)
+
+
+def in_high_range(tones, curve):
+    """With white at 203 nits."""
+    nits = 203 * np.where(tones < 0.04045, tones / 12.92, ((tones + 0.055) / 1.055) ** 2.4)
+    if curve == 16:
+        power = (nits / 1e4) ** (2610 / 16384)
+        return ((3424 + 2413 * 32 * power) / (4096 + 2392 * 32 * power)) ** (2523 / 32)
+    scene = (nits / 1000) ** (1 / 1.2)
+    bright = 0.17883277 * np.log(np.maximum(12 * scene - 0.28466892, 1e-9)) + 0.55991073
+    return np.where(scene <= 1 / 12, np.sqrt(3 * scene), bright)
+
+
+@pytest.mark.parametrize("curve", [16, 18], ids=["PQ", "HLG"])
+@pytest.mark.parametrize("kind", ["AVIF", "PNG"])
+def test_high_range_curves_are_converted(kind, curve):
+    steps = np.kron([[0, 0.25, 0.5, 0.75, 1]], np.ones((16, 16)))
+    stored = np.dstack([in_high_range(steps, curve)] * 3)
+    if kind == "PNG":
+        about = PngImagePlugin.PngInfo()
+        about.add(b"cICP", bytes([9, curve, 0, 1]))
+        data = encoded(stored, kind, pnginfo=about)
+    else:
+        head, mark, rest = encoded(stored, kind, quality=100).partition(b"colrnclx")
+        data = head + mark + bytes([0, 9, 0, curve]) + rest[4:]
+    assert abs(shown(data)[0] - steps).max() < 0.02
+
+
+def test_a_damaged_tiff_is_refused_in_silence_by_one_decoder(capfd, monkeypatch):
+    monkeypatch.setattr(tifffile, "TiffFile", lambda *_: pytest.fail("a second decoder got it"))
+    data = bytearray(encoded(np.dstack([TONES] * 3), "TIFF", compression="tiff_lzw"))
+    data[40:120] = b"\xff" * 80
+    with pytest.raises(stippler.StipplerError, match="damaged"):
+        shown(bytes(data))
+    assert not capfd.readouterr().err

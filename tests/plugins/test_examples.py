@@ -1,14 +1,13 @@
-"""The docs' example packages build into wheels, keep their contracts and draw."""
+"""The docs' example packages install with pip, keep their contracts and draw."""
 
-import contextlib
 import io
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hatchling.build import build_wheel
 from helpers import ROOT, is_simple, length_of, ramp, svg_lines
 from stippler_plugins.manifolds.fourier import fourier_basis
 
@@ -16,14 +15,16 @@ import stippler
 from stippler.host.registry import installed
 from stippler.testing import check_exporter, check_manifold, check_reader, check_style
 
+PIP = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-index"]
+
 
 @pytest.fixture
 def example(run, tmp_path, monkeypatch):
     def install(folder):
         shutil.copytree(ROOT / "plugins" / folder, folder)
-        with contextlib.chdir(folder):  # what pip would do, without its slow start
-            wheel = build_wheel(str(tmp_path))
-        shutil.unpack_archive(wheel, "site", "zip")
+        subprocess.run(
+            [*PIP, "--no-build-isolation", "--target", "site", f"./{folder}"], check=True
+        )
         monkeypatch.syspath_prepend(tmp_path / "site")
         installed.cache_clear()
         return installed()

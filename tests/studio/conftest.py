@@ -2,13 +2,14 @@ import os
 
 import pytest
 from helpers import write_plugin
-from serving import serving
+from serving import command_when_ready, drop, put, serving
 
 STRANGER = """
 import os, time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
+import numpy as np
 from stippler_plugins.styles import Maze
 
 @dataclass(frozen=True)
@@ -27,6 +28,20 @@ class Odd(Exporter):
             Path(__file__).with_name("hanging").touch()
             time.sleep(600)
         return Output(b"force %d" % options.force, {"wear_mm": 2})
+
+class Slow(Reader):
+    # It stands for a large mesh, and takes until the file `go` is made.
+    name, suffixes = "slow", (".slow",)
+
+    def read(self, source, wanted):
+        Path(__file__).with_name("reading").touch()
+        while not Path(__file__).with_name("go").exists():
+            time.sleep(0.02)
+        return Pixels.from_array(np.eye(9))
+
+@hookimpl
+def stippler_readers():
+    return [Slow()]
 
 class Wiggle(Maze):
     name, default_for = "wiggle", ()
@@ -48,9 +63,20 @@ def site(tmp_path_factory):
     return site
 
 
+@pytest.fixture
+def opened(studio, page, run):
+    """The page, with a small line of f.png ready."""
+    page.goto(studio.address)
+    page.wait_for_selector("#samples button")
+    drop(page, "f.png")
+    put(page, "--size", "20")
+    command_when_ready(page, "--size 20")
+    return page
+
+
 @pytest.fixture(scope="session")
 def studio(site):
-    """With a stranger's format, machine and style installed."""
+    """With a stranger's reader, format, machine and style installed."""
     paths = filter(None, [str(site), os.environ.get("PYTHONPATH")])
     with serving(folder=site, PYTHONPATH=os.pathsep.join(paths)) as served:
         yield served

@@ -8,14 +8,9 @@ import numpy as np
 from browser import darkness, drag
 from helpers import SAMPLES, replay
 from PIL import Image
-from serving import command_when_ready, put, saved_by
+from serving import command_when_ready, drop, put, saved_by
 
 NAME = "it's $F &amp; co.png"
-DROP = """([name, bytes]) => {
-    const dataTransfer = new DataTransfer();
-    dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
-    document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
-}"""
 UNNAMED = """[...document.querySelectorAll("input, select, textarea, button, [tabindex]")]
     .filter(e => !(e.ariaLabel || e.labels?.length || e.textContent.trim()))
     .map(e => e.outerHTML)"""
@@ -33,7 +28,7 @@ def test_a_picture_from_a_drop_to_the_machine_and_back(studio, page, run):
     page.goto(studio.address)
     page.wait_for_selector("#samples button")
     page.evaluate(WATCH_BADGE)
-    page.evaluate(DROP, [NAME, list(Path(NAME).read_bytes())])
+    drop(page, NAME)
     put(page, "--size", "48")
     put(page, "--machine", "grbl-laser")
     put(page, "--gcode-power", "45")
@@ -68,7 +63,7 @@ def test_a_picture_from_a_drop_to_the_machine_and_back(studio, page, run):
     page.keyboard.press("Control+z")
     assert command_when_ready(page) == command and page.input_value("#control--size") == "48"
 
-    page.evaluate(DROP, ["<b>notes.png", list(b"\x89PNG\r\n\x1a\n and no more")])
+    drop(page, "<b>notes.png", b"\x89PNG\r\n\x1a\n and no more")
     assert "<b>notes.png" in page.locator("#open-error:visible").inner_text()
     page.evaluate("localStorage.setItem('state', '{}')")  # as another tab would overwrite it
     page.reload()
@@ -99,7 +94,7 @@ def test_a_mesh_with_a_change_in_mid_solve(studio, page, run):
     put(page, "--size", "45")
     put(page, "--struts", "4")
     put(page, "--quality", "draft")
-    command = command_when_ready(page, "--size 45 --quality draft --struts 4")
+    command = command_when_ready(page, "--size 45 --quality draft --up auto --struts 4")
     assert_the_command_gives(saved_by(page, "#download"), command, run)
     front = darkness(page, "#line")
     page.press("#line", "ArrowLeft")

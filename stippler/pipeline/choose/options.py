@@ -113,8 +113,8 @@ def foreign_text_warning(format: str, texts: Mapping[str, str]) -> str:
     """Short texts are quoted. A slicer's start would fill the screen, so it is only named."""
     brought = "; ".join(f"{key} = {text!r}" for key, text in texts.items())
     if len(brought) > LONGEST_QUOTE:
-        brought = listed(texts, "and")
+        brought = f"its {listed(texts, 'and')}"
     return (
-        f"This saved result brings text of its own for the {format} file ({brought}), so read "
-        "that file before you run it, unless the text is yours."
+        f"This saved result brings text of its own for the {format} file: {brought}, so read the "
+        "file before you run it, unless that is yours."
     )

@@ -102,6 +102,8 @@ def idle_options(
         name = "power" if key in POWER_KEYS else key
         idle(not lifts_itself, f"no G-code text of this job has {{{name}}}", key)
     reasons = {key: reason for key, reason in reasons.items() if key not in filled_in}
+    if only_dots and tool == "laser" and not options.frame:
+        reasons.pop("arc_tolerance", None)  # it tells the firmware, and so how a dot is burnt
     idle(options.power == 100, "the power is 100 %", "power_min")
     return reasons
 

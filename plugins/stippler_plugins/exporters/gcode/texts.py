@@ -171,7 +171,8 @@ def _own_off(options: GcodeOptions, name: str) -> list[float]:
 def _is_backwards(options: GcodeOptions, name: str) -> bool:
     """Whether a laser on this output is at full power at S0."""
     off = _own_off(options, name)
-    return options.tool == "laser" and off > _levels(options, name, "tool_on")[-1:]
+    is_meant = is_inverted(options) or "power" not in placeholders(options, "tool_on")
+    return options.tool == "laser" and is_meant and off > _levels(options, name, "tool_on")[-1:]
 
 
 def _is_left_on(options: GcodeOptions, name: str, opening: list[str], closing: list[str]) -> bool:
@@ -179,4 +180,6 @@ def _is_left_on(options: GcodeOptions, name: str, opening: list[str], closing: l
     started, stopped = (_levels(options, name, *keys) for keys in (opening, closing))
     if _is_backwards(options, name):
         return stopped[-1:] != _own_off(options, name)
-    return any(started) and not {0, *_own_off(options, name)} & set(stopped[-1:])
+    on = _levels(options, name, "tool_on")[-1:]
+    own = [each for each in _own_off(options, name) if options.tool != "laser" or [each] < on]
+    return any(started) and not {0, *own} & set(stopped[-1:])

@@ -67,18 +67,16 @@ def _open(source: Source) -> Image.Image:
 
 
 def pixels_of(image: Image.Image, source: Source, wanted: Wanted) -> Pixels:
-    codes, stored, shown = high_range.codes_of(source.data), image.size, _shown_size(image)
+    sides, codes, tall = sorted(image.size), high_range.codes_of(source.data), _pixel_height(image)
     reduced = _within(image.size, wanted.pixels)
     image.draft(None, reduced)  # JPEG can skip the detail while it decodes
     key = image.info.get("transparency")
     if image.format == "PNG" and key is not None and image.mode in ("L", "RGB"):
         image.info["transparency"] = _key_in_8_bits(key, depth=source.data[24])
     profile = None if codes else image.info.get("icc_profile")
-    is_turned = image.getexif().get(tiff.ORIENTATION) in QUARTER_TURNS
     ImageOps.exif_transpose(image, in_place=True)
-    if stored[0] != stored[1]:  # some formats turn themselves, and drop the tag
-        is_turned = (image.width < image.height) != (stored[0] < stored[1])
-    size = shown[::-1] if is_turned else shown
+    width, height = sides if image.width < image.height else sides[::-1]
+    size = round(width * max(1 / tall, 1)), round(height * max(tall, 1))
     from_array = partial(Pixels.from_array, name=source.name, pixels=wanted.pixels)
     if image.mode in DEEP_MODES:
         # Pillow's own conversion would clip these to white.
@@ -86,9 +84,9 @@ def pixels_of(image: Image.Image, source: Source, wanted: Wanted) -> Pixels:
         grey = from_array(values).colour
         alpha = None if key is None else from_array(values != key).colour[:, :, 0]
         grey = high_range.in_usual_range(grey, *codes) if codes else grey
-        sides = _within(size, wanted.pixels)
-        alpha = None if alpha is None else _resized(alpha, sides)
-        return Pixels(_resized(grey[:, :, 0], sides)[:, :, None], alpha, size)
+        reduced = _within(size, wanted.pixels)
+        alpha = None if alpha is None else _resized(alpha, reduced)
+        return Pixels(_resized(grey[:, :, 0], reduced)[:, :, None], alpha, size)
     if image.has_transparency_data:
         image = image.convert("RGBA")
     elif image.mode not in ("L", "RGB", "CMYK"):
@@ -104,14 +102,14 @@ def pixels_of(image: Image.Image, source: Source, wanted: Wanted) -> Pixels:
     return pixels
 
 
-def _shown_size(image: Image.Image) -> tuple[int, int]:
-    """In square pixels. A fax or a video frame has fewer to the inch one way than the other."""
+def _pixel_height(image: Image.Image) -> float:
+    """Over its width, once upright. A fax has fewer pixels to the inch one way than the other."""
     stated = (image.info.get(key) for key in RESOLUTIONS)
     across, down = map(float, next(filter(None, stated), (1, 1)))
-    ratio = across / down if down > 0 else 1
-    if not NEARLY_SQUARE < max(ratio, 1 / (ratio or 1)) <= MOST_OBLONG:
-        return image.size
-    return round(image.width * max(1 / ratio, 1)), round(image.height * max(ratio, 1))
+    ratio = across / down if across > 0 and down > 0 else 1
+    if not NEARLY_SQUARE < max(ratio, 1 / ratio) <= MOST_OBLONG:
+        return 1
+    return 1 / ratio if image.getexif().get(tiff.ORIENTATION) in QUARTER_TURNS else ratio
 
 
 def _resized(values: Array, sides: tuple[int, int]) -> Array:
