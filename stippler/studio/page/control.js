@@ -135,7 +135,8 @@ export class Choice extends Control {
 
   // Pairs of a value and its text.
   choices() {
-    return [...this.usual ? [] : [["", "auto"]], ...this.about.choices.map(each => [each, each])];
+    const empty = this.about.choices.includes("auto") ? "default" : "auto";
+    return [...this.usual ? [] : [["", empty]], ...this.about.choices.map(each => [each, each])];
   }
 
   showValue(value) {

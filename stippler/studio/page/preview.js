@@ -54,7 +54,7 @@ function refresh() {
   viewer.show(scene);
   byId("compare").hidden = !canCompare;
   divider.hidden = !(canCompare && isPressed(byId("compare")));
-  byId("true-view").hidden = isFlat();
+  byId("true-view").hidden = isFlat() || viewer.isRelief;
   byId("speed").hidden = !(isFlat() && offersSpeed);
   byId("speed").disabled = !bySpeed;
   byId("legend").hidden = !showsSpeed;

@@ -21,7 +21,7 @@ class SolidPainter {
     const {scene, line, canvas, chosen} = viewer, stock = rgb(scene.background);
     const stride = viewer.isMoving ? Math.ceil(line.count / WHILE_TURNING) : 1;
     const sheets = this.sheets(scene, line, project, limit, stride);
-    const isShown = piece => !chosen.size || chosen.has(piece), isTrue = viewer.trueView || chosen.size;
+    const isShown = piece => !chosen.size || chosen.has(piece), isTrue = viewer.trueView || viewer.isRelief || chosen.size;
     Object.assign(pen, {fillStyle: scene.background, lineJoin: "round"});
     if (viewer.isSolid) pen.fillRect(0, 0, canvas.width, canvas.height);
     else pen.fillRect(...project([0, scene.size[1]]).slice(0, 2), ...scene.size.map(side => side * scale));

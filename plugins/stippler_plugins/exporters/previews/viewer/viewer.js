@@ -1,6 +1,8 @@
 // Shows a scene on a canvas, to move, zoom, turn and play. The HTML file and the studio both use it.
 
 const HOME = {azimuth: 0.61, elevation: 0.35, zoom: 1, x: 0, y: 0};
+const FROM_ABOVE = {azimuth: 0.25, elevation: 0.95};  // for a relief, which is a sliver from the side
+const SHALLOW = 0.15;  // of its longest side: the most that a relief is high
 const PLAY_SECONDS = 30;
 const REST = 120;  // ms without a move, after which the view is painted sharply
 const KEY_STEP = 40;  // pixels
@@ -28,15 +30,18 @@ class Viewer {
   }
 
   get isSolid() { return this.scene.size.length === 3; }
+  get isRelief() { return this.scene.size[2] < SHALLOW * Math.max(...this.scene.size); }
+  get home() { return {...HOME, ...this.isRelief && FROM_ABOVE}; }
   get isMoving() { return performance.now() - this.lastMove < REST; }
 
   // A flat line of the same size replaces the one before only when it is painted in full.
   show(scene) {
     const [before, now] = [this.scene?.size ?? [], scene.size];
-    if (before.length !== now.length) this.view = {...HOME};
+    const wasRelief = this.scene && this.isRelief;
     const Painter = now.length === 3 || scene.cuts.length ? SolidPainter : FlatPainter;
     if (String(before) !== String(now) || !(this.painter instanceof Painter)) this.painter = new Painter();
     Object.assign(this, {scene, line: new Line(scene)});
+    if (before.length !== now.length || wasRelief !== this.isRelief) this.view = this.home;
     this.update();
   }
 
@@ -49,7 +54,7 @@ class Viewer {
     this.set({playing: !this.playing, share: this.share < 1 ? this.share : 0, lastFrame: performance.now()});
   }
 
-  reset() { this.set({view: {...HOME}}); }
+  reset() { this.set({view: this.home}); }
 
   // Brings a box of the page (left, bottom, right and top, in mm) into view.
   frameBox([left, bottom, right, top]) {
