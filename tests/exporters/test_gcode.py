@@ -142,10 +142,8 @@ def test_a_job_that_would_go_wrong_is_refused(drawing, machine, options, words):
 
 @pytest.mark.parametrize(
     ("machine", "units"),
-    [("linuxcnc", "inch")]
-    + [
-        (each, "mm") for each in ("linuxcnc", "grbl-laser", "grbl-pen", "grbl-servo", "grbl-router")
-    ],
+    [("linuxcnc", "inch"), ("linuxcnc", "mm"), ("fluidnc", "mm")]
+    + [(f"grbl-{each}", "mm") for each in ("laser", "pen", "servo", "router")],
 )
 def test_linuxcnc_runs_the_file_along_the_line(drawing, judge, tmp_path, machine, units):
     data = gcode(replace(drawing, title="Ä!?~(\nM3"), machine, units=units, tolerance=0.01).data

@@ -25,7 +25,7 @@ QUARTER_TURNS = (5, 6, 7, 8)  # of the EXIF orientations
 
 def read(source: Source, wanted: Wanted) -> Pixels:
     try:
-        with _our_limits(), warnings.catch_warnings(action="ignore"):
+        with _our_limits(), tiff.quietly(), warnings.catch_warnings(action="ignore"):
             return pixels_of(_open(source), source, wanted)
     except (OSError, ValueError, SyntaxError, EOFError, RuntimeError, IndexError) as error:
         reason = "" if isinstance(error, UnidentifiedImageError) else f" ({error})"

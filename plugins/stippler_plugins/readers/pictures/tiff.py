@@ -30,8 +30,6 @@ BRIGHTEST = 32  # a highlight, as a multiple of white, in floats that otherwise 
 def opened(source: Source) -> Image.Image:
     """Only one library decodes a file, as data that one finds damaged may crash the other."""
     if image := _plain(source):
-        with _quiet_libtiff():
-            image.load()
         return image
     with importing("tifffile", "Reading this kind of TIFF"):
         import tifffile
@@ -66,8 +64,8 @@ def _plain(source: Source) -> Image.Image | None:
 
 
 @contextlib.contextmanager
-def _quiet_libtiff() -> Iterator[None]:
-    """It prints its complaints to the terminal, and Pillow raises an error all the same."""
+def quietly() -> Iterator[None]:
+    """libtiff prints its complaints to the terminal, and Pillow raises an error all the same."""
     try:
         set_handler = ctypes.CDLL(_imaging.__file__).TIFFSetErrorHandler
     except (OSError, AttributeError):  # it is linked in, as on Windows
