@@ -73,6 +73,12 @@ def corners(line):
     return lengths, angles, (lengths[1:] + lengths[:-1]) / 2 / (angles + 1e-12)
 
 
+def tightest_radii(line):
+    """That of the tightest turn, and the one that a hundredth of the length is tighter than."""
+    lengths, _, radii = corners(line)
+    return radii.min(), np.percentile(radii, 1, method="inverted_cdf", weights=lengths[1:])
+
+
 def speed_held(line):
     """The time at full feed over that of a machine which slows for corners and bends."""
     lengths, angles, radii = corners(line)

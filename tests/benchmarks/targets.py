@@ -126,8 +126,9 @@ def defaults(folder):
             (line,) = measure.strokes_in(svg)
             found = [*measure.likeness(png, picture, 150).values(), measure.speed_held(line)]
             name = f"`{picture.name} {flags}".strip() + "`"
-            rows.append([name, *(f"{each:.3f}" for each in found), measure.crossings(line)])
-    figures = ["Likeness", "Pale likeness", "Contrast", "Speed held", "Crossings"]
+            radii = "{:.2f}; {:.2f}".format(*measure.tightest_radii(line))
+            rows.append([name, *(f"{each:.3f}" for each in found), radii, measure.crossings(line)])
+    figures = ["Likeness", "Pale likeness", "Contrast", "Speed held", "Radius, mm", "Crossings"]
     return table(["Command", *figures], rows)
 
 

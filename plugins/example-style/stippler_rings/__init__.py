@@ -9,7 +9,7 @@ from stippler.plugin import Array, Manifold, Start, StipplerError, Style, hookim
 class Rings(Style):
     name = "rings"
     description = "It runs in circles round the centre, like the grooves of a record."
-    stiffness = 0.3  # as stiff as flow, so that long arcs do not buckle
+    stiffness = 0.3  # nearly as stiff as flow, so that long arcs do not buckle
     alignment = 1.8  # twice the usual, which costs a little tone
 
     def check(self, manifold: type[Manifold]) -> None:
