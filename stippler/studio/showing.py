@@ -6,6 +6,7 @@ from typing import Any, Protocol, cast, runtime_checkable
 
 import numpy as np
 
+from stippler.common.arrays import Array
 from stippler.contracts.toolpath import Toolpath, margin_of
 from stippler.errors import StipplerError, blaming
 from stippler.host.registry import installed
@@ -30,6 +31,13 @@ class Making(Protocol):
     def as_made(self, toolpath: Toolpath, options: Any) -> Toolpath: ...
 
 
+@runtime_checkable
+class Approaching(Protocol):
+    """An exporter whose machine may leave marks on its way to the line and back."""
+
+    def ways(self, toolpath: Toolpath, options: Any) -> list[Array]: ...
+
+
 def viewer() -> Viewer:
     return cast(Viewer, installed().exporters.default_for("studio"))
 
@@ -48,7 +56,7 @@ def view_of(toolpath: Toolpath, written: Format, job: Job) -> Message:
     """A globe is shown as its map, if that is what the file holds."""
     if toolpath.flat and written.needs.dimensions[0] == 2:
         toolpath = checked_view(toolpath, written)[0]
-    bed, dimension = None, toolpath.dimension
+    bed, ways, dimension = None, [], toolpath.dimension
     with blaming(f"The {written.exporter.name} exporter"):
         if isinstance(written.exporter, Making):
             toolpath = written.exporter.as_made(toolpath, written.options)
@@ -57,8 +65,10 @@ def view_of(toolpath: Toolpath, written: Format, job: Job) -> Message:
         with blaming(f"The {format.exporter.name} exporter"):
             corners = format.exporter.bed_corners(line, format.options)
             bed = None if corners is None else np.sort(corners, axis=0).ravel().tolist()
+            if isinstance(format.exporter, Approaching):
+                ways = [each.tolist() for each in format.exporter.ways(line, format.options)]
     view = {"scene": viewer().scene(toolpath), "margin": margin_of(toolpath).tolist()}
-    return view | {"bed": bed, "dimension": dimension}
+    return view | {"bed": bed, "ways": ways, "isRound": written.needs.disc, "dimension": dimension}
 
 
 def speeds_of(toolpath: Toolpath, written: Format, job: Job) -> Message | None:

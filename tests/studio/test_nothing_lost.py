@@ -2,6 +2,7 @@
 
 import shutil
 import time
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -52,6 +53,32 @@ def test_a_change_in_this_tab_or_another_does_not_stop_an_open(opened, studio, s
     slow_file()
     assert "--size 14" in command_when_ready(opened, "large.slow") and opened.is_hidden("#alarm")
     assert list(other)
+
+
+def test_a_machine_goes_to_the_file_that_is_still_being_opened(opened, slow_file):
+    drop(opened, "mine.toml", b'extends = "grbl-pen"')
+    opened.wait_for_timeout(300)
+    slow_file()
+    assert "large.slow" in command_when_ready(opened, "--machine mine.toml")
+    opened.click("#undo")
+    assert "--machine" not in command_when_ready(opened, "large.slow")
+
+
+def test_pictures_and_meshes_keep_their_own_profiles_even_of_one_name(opened):
+    drop(opened, "mine.toml", b'extends = "grbl-pen"\nfeed = 777')
+    command_when_ready(opened, "mine.toml")
+    np.save("solid.npy", np.ones((6, 6, 6)))
+    drop(opened, "solid.npy")
+    opened.wait_for_selector("#file-name >> text=solid.npy")
+    for name in ("other.toml", "mine.toml"):
+        drop(opened, name, b'extends = "marlin"')
+        opened.wait_for_selector(
+            f"#control--machine option[value='{name}']:checked", state="attached"
+        )
+    drop(opened, "f.png")
+    command_when_ready(opened, "f.png --machine mine.toml")
+    assert b"F777" in saved_by(opened, "#download").read_bytes()
+    assert "other.toml" in opened.text_content("#control--machine")
 
 
 def studio_source(page):
@@ -116,17 +143,39 @@ def test_a_mask_from_a_second_tab_survives_the_first_and_many_other_files(opened
     put(second, "--crop", "0%,0%,80%,90%")
     command_when_ready(second, "80%")
     second.close()
+    put(opened, "--mirror", True)
     put(opened, "--size", "18")
     command_when_ready(opened, "--size 18")
+    drop(opened, "f.png")
+    command_when_ready(opened, "--mask")
+    opened.click("#undo")
     third = opened.context.new_page()
     third.goto(studio.address)
-    assert "--size 18 --crop 0%,0%,80%,90%" in command_when_ready(third, "--mask")
+    assert "--size 18 --crop 0%,0%,80%,90% --mirror" in command_when_ready(third, "--mask")
     for number in range(8):
         drop(third, f"{number}.png", Path("f.png").read_bytes())
         third.wait_for_selector(f"#file-name >> text={number}.png")
         put(third, "--rotate", "90")
     drop(third, "f.png")
     assert "80%" in command_when_ready(third, "f.png --mask")
+
+
+def test_what_the_last_release_kept_in_the_browser_comes_back(opened):
+    drop(opened, "mine.toml", b'extends = "grbl-pen"')
+    paint(opened)
+    command_when_ready(opened, "--mask")
+    opened.evaluate("""() => {
+        const {source, mask, profiles, values} = JSON.parse(sessionStorage.state);
+        const edits = {[source.id]: {mask, values: {"--rotate": "90"}}};
+        for (const each of [localStorage, sessionStorage]) each.clear();
+        const profile = profiles["mine.toml"];
+        localStorage.state = JSON.stringify({source: null, mask: null, values, profile, edits});
+    }""")
+    opened.reload()
+    opened.wait_for_selector("#samples button", state="attached")
+    drop(opened, "f.png")
+    assert "--machine mine.toml" in command_when_ready(opened, "--rotate 90")
+    assert "--mask" in command_when_ready(opened)
 
 
 def test_a_mask_that_the_browser_cannot_keep_gets_a_warning(opened):
@@ -168,6 +217,8 @@ def test_a_sliced_file_is_taken_as_the_machine_even_before_a_picture(studio, pag
     Path("Metadata").mkdir()
     Path("Metadata/plate_1.gcode").write_text(slicers.orca(), "utf-8")
     packed = shutil.make_archive("box", "zip", base_dir="Metadata")
+    with zipfile.ZipFile(packed, "a") as archive:  # a sliced plate has a model with nothing in it
+        archive.writestr("3D/3dmodel.model", "<model><resources/><build/></model>")
     page.goto(studio.address)
     page.wait_for_selector("#samples button")
     drop(page, "notes.txt", b"Dear all")
@@ -187,6 +238,10 @@ def test_what_is_typed_or_nudged_belongs_to_the_file_that_was_shown(opened):
     opened.keyboard.press("Control+z")
     opened.wait_for_timeout(500)
     assert command_when_ready(opened) == cropped
+    opened.press("#crop", "ArrowDown")
+    saved_by(opened, "#download")
+    assert opened.text_content("#command") != cropped
+    cropped = command_when_ready(opened)
     opened.click("#open")
     opened.keyboard.press("Control+z")
     opened.click("#back")

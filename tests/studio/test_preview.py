@@ -112,6 +112,15 @@ def test_the_bed_stays_in_view_when_the_job_moves_on_it(opened):
     assert (before != (darkness(opened, "#line") > 0.05)).mean() < 0.02
 
 
+def test_a_sand_table_shows_the_way_from_its_edge(opened):
+    put(opened, "--machine", "sand-table")
+    put(opened, "--size", "60")
+    command_when_ready(opened, "sand-table --size 60")
+    opened.click("#bed")
+    rows, columns = np.nonzero(darkness(opened, "#line") > 0.9)
+    assert np.ptp(columns) > 0.3 * darkness(opened, "#line").shape[1] and np.ptp(rows) > 100
+
+
 def test_focus_is_not_hidden_behind_the_bottom_bar_of_a_small_window(opened):
     opened.set_viewport_size({"width": 400, "height": 480})
     opened.focus("#control--machine")

@@ -82,9 +82,14 @@ def _header(
         if fitting:
             return header, max(fitting, key=len)
     raise StipplerError(
-        f"{name} has no header with the columns {', '.join(candidates[0])}. "
-        "Add one, or choose the --manifold that its columns belong to."
+        f"{name} is no picture or mesh, and has no header with the columns "
+        f"{', '.join(candidates[0])}. If it is a table of points, add one{_other(candidates)}."
     )
+
+
+def _other(candidates: Sequence[tuple[str, ...]]) -> str:
+    """With no manifold named, the columns of all have been tried."""
+    return ", or choose the --manifold that its columns belong to" * (len(candidates) == 1)
 
 
 def _samples(source: Source, candidates: Sequence[tuple[str, ...]]) -> Samples:
@@ -95,7 +100,7 @@ def _samples(source: Source, candidates: Sequence[tuple[str, ...]]) -> Samples:
     if strays:
         raise StipplerError(
             f"{source.name} has the extra column {strays[0]!r}. Keep only one each of "
-            f"{', '.join(columns)} and weight, or choose another --manifold."
+            f"{', '.join(columns)} and weight{_other(candidates)}."
         )
     table = []
     for number, row in rows:

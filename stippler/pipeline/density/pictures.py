@@ -28,7 +28,7 @@ PALEST_COLOUR = 0.02  # darkness below which a colour's hue is noise, and is not
 SLIGHTEST_INK = 500  # an ink with this many times less to draw than the busiest is left out
 LITTLE_INK = 0.3  # of the picture's longest side; ink that spans less was likely left on its page
 
-ALL_MASKED = " where the mask is white, so there is nothing to draw. Change or clear the --mask."
+ALL_MASKED = " in the part that is not masked, so there is nothing to draw. Change or clear --mask."
 NONE_WITHIN = " in the part that is kept, so there is nothing to draw. Use another --shape."
 ON_A_SHEET = (
     "This looks like a sheet of paper on a table, so only what is on the sheet is drawn. "

@@ -10,25 +10,26 @@ const kindOf = source => source.origin?.kind ?? source.kind;
 
 // A saved line holds its machine and its G-code texts itself. A picture needs them as settings.
 function settingsLeftBy(source) {
-  const {values, profile, texts} = state;
-  if (!source?.origin) return {values, profile, texts};
+  const {values, profiles, texts} = state;
+  if (!source?.origin) return {values, profiles, texts};
   const keepsMachine = values["--machine"] === source.values["--machine"];
-  const brought = keepsMachine && source.profile, isKnown = brought && profile?.name === brought.name
-    && JSON.stringify(Object.entries(profile.defaults).sort()) === JSON.stringify(Object.entries(brought.defaults).sort());
+  const brought = keepsMachine && source.profile, sorted = profile => JSON.stringify(Object.entries(profile?.defaults ?? {}).sort());
+  const isNew = brought && sorted(brought) !== sorted(profiles[brought.name]);
   return {
     values: {...keepsMachine && source.texts, ...values, ...brought && {"--machine": brought.name}},
-    profile: brought && !isKnown ? brought : profile,
+    profiles: {...profiles, ...isNew && {[brought.name]: brought}},
     texts: {...texts, ...source.texts},
   };
 }
 
 // The parts of the state that change with the source.
 export function carriedOver(source) {
-  const before = state.source, left = settingsLeftBy(before), edits = editsOf(source);
+  const before = state.source, left = settingsLeftBy(before), kind = kindOf(source);
   // With no source yet, only a machine can have been chosen.
-  const others = {...state.others, [before ? kindOf(before) : kindOf(source)]: left.values};
-  if (source.values) return {others, values: source.values, mask: null};
-  const first = {...NO_EDITS.values, ...FIRST_VALUES[source.kind]}, isOrigin = before?.origin?.name === source.name;
-  const values = isOrigin ? left.values : withValues(edits?.values ?? first, others[kindOf(source)] ?? {});
-  return {...left, others, values, mask: edits?.mask ?? null};
+  const leftKind = before ? kindOf(before) : kind, others = {...state.others, [leftKind]: left.values};
+  const otherProfiles = {...state.otherProfiles, [leftKind]: left.profiles[left.values["--machine"]]};
+  if (source.values) return {others, otherProfiles, values: source.values, mask: null};
+  const {mask, ...edits} = {...NO_EDITS, ...FIRST_VALUES[source.kind], ...editsOf(source)}, own = otherProfiles[kind];
+  const values = before?.origin?.name === source.name ? left.values : withValues(edits, others[kind] ?? {});
+  return {others, otherProfiles, values, mask, texts: left.texts, profiles: {...left.profiles, ...own && {[own.name]: own}}};
 }

@@ -8,7 +8,7 @@ import {chooseMachine, format, machine, machines, setValues, state} from "./stat
 
 const OWN = "/own";  // no machine's name
 
-const plain = description => description?.replace(/--size/g, "Size");
+const plain = description => description?.replace(/--size/g, "Size").replace(/--to (?=\w)/g, "the format ");
 // The list describes each choice. The chosen one has its description below it.
 const described = (things, chosen) =>
   things.map(({name, description}) => [name, name === chosen || !description ? name : `${name} – ${plain(description).replace(/^It (is )?/, "")}`]);

@@ -17,10 +17,11 @@ let inHand = null, lastGood = null, shownSource = null, showsLastGood = false;
 
 // The order for the server, and the files besides the user's own that the command would read.
 async function order() {
-  const {source, values, profile} = state, inputs = [], asked = {source: source.id, values: {...values, "--to": format()}};
+  const {source, values} = state, profile = state.profiles[values["--machine"]];
+  const inputs = [], asked = {source: source.id, values: {...values, "--to": format()}};
   if (source.isSample) inputs.push([source.name, () => sampleFile(source.name)]);
   const extras = {
-    profile: profile && machine() === profile && [profile.name, new Blob([profile.text])],
+    profile: profile && [profile.name, new Blob([profile.text])],
     mask: state.mask && [maskName(), await maskFile()],
   };
   for (const [key, file] of Object.entries(extras)) {

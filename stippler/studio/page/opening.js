@@ -11,6 +11,7 @@ const UNKEPT = "The browser has no room to keep this mask, so it will be gone wh
 const pictures = new Map();  // by the source's id; null for one that is no picture
 const pending = new Map();  // by use, what cancels the file that is being opened for it
 let isChoosing = false, chosenUse = null;
+let lastOpened = null;  // a promise that the file asked for last is done with
 
 export const isOpening = () => pending.size > 0;
 export const isWelcoming = () => isChoosing || !isHeld();
@@ -61,7 +62,10 @@ const USES = {
 };
 
 // `file` may be a promise. Of two for one use, the one that was asked for last is opened.
-async function openFile(file, use = "source", isSample = false) {
+// Files take effect in the order of asking, so that a machine goes to the picture that came before it.
+const openFile = (file, use = "source", isSample = false) => lastOpened = openAfter(lastOpened, file, use, isSample);
+
+async function openAfter(earlier, file, use, isSample) {
   const own = new AbortController(), note = text => { byId("open-note").textContent = text; };
   settle();
   pending.get(use)?.abort();
@@ -77,6 +81,7 @@ async function openFile(file, use = "source", isSample = false) {
   } catch (error) {
     [about, failure] = [null, error.message];
   }
+  await Promise.allSettled([earlier]);
   if (own.signal.aborted) return;
   settle();
   pending.delete(use);

@@ -3,6 +3,7 @@
 import {byId, make, save} from "./dom.js";
 import {form, getFile} from "./server.js";
 import {linked} from "./settings.js";
+import {settle} from "./state.js";
 
 const LONG = 24;  // characters; a longer figure is a sentence
 const panel = byId("outcome"), download = byId("download");
@@ -71,6 +72,7 @@ async function downloadAll() {
 
 byId("read").onclick = () => panel.querySelector(".scroll").scrollIntoView();
 download.onclick = () => {
+  settle();
   if (panel.dataset.state === "ready") {
     byId("warnings").scrollIntoView({block: "nearest"});
     return downloadAll();

@@ -152,6 +152,19 @@ function paintPicture(pen, project) {
   pen.restore();
 }
 
+// A round table's rim, and the track of a ball to the line and back.
+function paintTable(pen, scale, project) {
+  const {size, layers, width} = viewer.scene;
+  pen.save();
+  pen.beginPath();
+  if (view.isRound) pen.arc(...project(size.map(side => side / 2)), scale * Math.min(...size) / 2, 0, 2 * Math.PI);
+  Object.assign(pen, {strokeStyle: theme.edge, lineWidth: 2}).stroke();
+  pen.beginPath();
+  for (const way of view.ways) way.forEach((point, at) => pen[at ? "lineTo" : "moveTo"](...project(point)));
+  Object.assign(pen, {strokeStyle: layers[0].colour, lineWidth: Math.max(scale * width, 1), lineJoin: "round", lineCap: "round"}).stroke();
+  pen.restore();
+}
+
 function moveDivider(share) {
   split = within(share, 0.02, 0.98);
   divider.style.left = `${100 * split}%`;
@@ -164,7 +177,10 @@ viewer.under = (pen, scale, project) => {
   if (view.bed) paintBed(pen, scale, project);
   Object.assign(pen, {strokeStyle: theme.edge, lineWidth: 2}).strokeRect(...rectangle(project, [0, 0, ...view.scene.size]));
 };
-viewer.over = (pen, scale, project) => isComparing() && paintPicture(pen, project);
+viewer.over = (pen, scale, project) => {
+  if (isComparing()) paintPicture(pen, project);
+  if (isFlat()) paintTable(pen, scale, project);
+};
 viewer.onframe = () => {
   byId("share").value = viewer.share;
   byId("play").textContent = viewer.playing ? "Pause" : "Play";

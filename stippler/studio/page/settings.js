@@ -79,7 +79,7 @@ function applies({flag, about}) {
 
 function note() {
   const {origin, kind} = state.source;
-  if (origin) return `This line is already solved. To change its look, open ${origin.name || "its picture"}: these settings carry over.`;
+  if (origin) return `This line is already solved. To change its look, open ${origin.name || "its picture"}: these settings carry over. A saved line holds no mask, so load yours under Paint out if it does not come back.`;
   const isFromAbove = kind === "mesh" && dimension() === 2 && !state.values["--manifold"];
   return isFromAbove ? "The mesh is drawn flat, as seen from above, and Up picks the side. For a sculpture to slice or to bend, choose no machine." : "";
 }

@@ -8,8 +8,9 @@ const EMPTY = {
   source: null,  // as the server describes it, without its picture
   values: {},  // by flag, as they would be typed
   mask: null,  // a picture to start from, and the brush's strokes
-  profile: null,  // the user's own machine
+  profiles: {},  // the user's own machines, by name
   others: {},  // the values that were last used for each other kind of source
+  otherProfiles: {},  // likewise the own machine, as another may since have taken its name
   texts: {},  // by flag, G-code that came with a saved result, and so may be a stranger's
 };
 // A line of dots or by the paper's method has none of these, so each side clears the other.
@@ -56,7 +57,7 @@ export function setValues(changes, run) {
   return change({values: withValues({...Object.fromEntries(cleared.map(flag => [flag, ""])), ...changes})}, run);
 }
 
-// Whatever is being typed or nudged becomes a change now, as the state is about to be replaced.
+// Whatever is being typed or nudged becomes a change now, as the state is about to be replaced or used.
 export const settle = () => dispatchEvent(new Event("settling"));
 
 export const changedSince = ({values}) =>
@@ -72,17 +73,17 @@ export function redo() {
   if (canRedo()) { past.push(state); become(future.pop()); }
 }
 
-export const machines = () => [...form.machines, ...state.profile ? [state.profile] : []];
+export const machines = () => [...form.machines, ...Object.values(state.profiles)];
 export const machine = () => machines().find(each => each.name === state.values["--machine"]);
 export const format = () => state.values["--to"] ?? machine()?.format ?? state.source?.format;
 export const stem = () => state.source.name.replace(/(.)\.[^.]*$/, "$1");
 
 // A power or a speed that suited one machine may ruin the work on another, so they do not carry over.
 // Nor does a size between a sheet, a mug and an egg, on which it means different things.
-export function chooseMachine(name, profile = state.profile) {
-  const [before, next] = [machine(), [...form.machines, profile].find(each => each?.name === name)];
+export function chooseMachine(name, profile) {
+  const [before, next] = [machine(), profile ?? machines().find(each => each.name === name)];
   const stale = form.controls.filter(each => [before?.format, next?.format].includes(each.format)).map(each => each.flag);
   if ((before?.manifold || next?.manifold) && before?.name !== name && !state.source?.origin) stale.push("--size", "--page");
   const cleared = Object.fromEntries(stale.map(flag => [flag, ""]));
-  return change({profile, values: withValues({...cleared, "--to": "", "--machine": name})});
+  return change({profiles: {...state.profiles, ...profile && {[name]: profile}}, values: withValues({...cleared, "--to": "", "--machine": name})});
 }

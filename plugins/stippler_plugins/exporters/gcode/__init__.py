@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from stippler.plugin import Output, Source, Toolpath
-from stippler_plugins.exporters.gcode import relief, sliced, trials
+from stippler.plugin import Array, Output, Source, Toolpath
+from stippler_plugins.exporters.gcode import relief, sand, sliced, trials
 from stippler_plugins.exporters.gcode.exporter import GcodeExporter
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 
@@ -25,6 +25,11 @@ class Gcode(GcodeExporter[GcodeOptions]):
         if options.tool != "printer" or toolpath.relief is None or options.frame:
             return toolpath
         return relief.in_space(toolpath, toolpath.relief, options)
+
+    def ways(self, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
+        """For the studio: what a sand table draws besides the line."""
+        is_rolled = options.tool == "ball" and not options.frame
+        return sand.ways_on_page(toolpath, options) if is_rolled else []
 
     def trials(self, options: GcodeOptions) -> Mapping[str, Sequence[float]]:
         return trials.values(options)

@@ -39,6 +39,14 @@ def track(path: Array, options: GcodeOptions) -> list[Array]:
     return [way_in, path, way_out[::-1]]
 
 
+def ways_on_page(toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
+    """Those to and from the line, in its own coordinates."""
+    signs, corner = bed.directions(options), bed.page_corner(toolpath.size, options)
+    (line,) = from_the_edge(toolpath, options).strokes
+    way_in, _, way_out = track(bed.moved(line, signs, corner), options)
+    return [(each - corner) * signs for each in (way_in, way_out)]
+
+
 def _from_home(point: Array, room: Array) -> Array:
     home = room[abs(room).argmin(axis=0), [0, 1]]
     side, axis = divmod(int(_gaps(point[None], room).argmin()), 2)

@@ -2,6 +2,7 @@
 
 import io
 import posixpath
+import shlex
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -169,6 +170,11 @@ class Package:
 def read(source: Source, coloured: bool) -> list[Mesh]:
     package = Package(source, coloured)
     items = package.model(package.root).items
+    if not items and any(name.endswith(".gcode") for name in package.names):
+        raise StipplerError(
+            f"{source.name} holds a sliced plate, and no mesh. This takes your printer from it: "
+            f"stippler machines --from {shlex.quote(source.name)}"
+        )
     printed = [item for item in items if item.printable] or items
     if len(printed) < len(items):
         source.warnings.append("Its objects that are marked as not printable are left out.")
