@@ -29,8 +29,8 @@ def test_fluidnc_gets_its_share_of_255_and_grbls_file_names_it():
     output = gcode(RING, "fluidnc")
     assert {move.power for move in replay(output.data).moves if move.beam} == {76.5}
     assert "255" in output.figures["needs"] and not output.warnings
-    for machine in ("grbl-laser", "grbl-rotary"):
-        assert "fluidnc profile" in gcode(RING, machine).figures["needs"]
+    assert "fluidnc profile" in gcode(RING, "grbl-laser").figures["needs"]
+    assert "lower power_max, as 255" in gcode(RING, "grbl-rotary").figures["needs"]
     assert "fluidnc" not in gcode(RING, "grbl-laser", power_max=255).figures["needs"]
 
 
@@ -61,6 +61,10 @@ def test_a_laser_for_which_s255_is_off(tmp_path, text, level):
     assert fan == 255 and not output.warnings
     (warning,) = gcode(EXAMPLES["pieces"], tmp_path / "fan.toml", end="M107").warnings
     assert "still on" in warning and "inverted" in warning
+    for key in ("start", "warm_up", "pause"):
+        texts = {key: "M107\nG4 P1\nM106 S255"}
+        (warning,) = gcode(EXAMPLES["inks"], tmp_path / "fan.toml", **texts).warnings
+        assert f"The {key} text switches the laser on" in warning
 
 
 def test_swapped_powers_are_refused_unless_tool_off_agrees():
@@ -75,6 +79,7 @@ def test_a_printer_waits_to_cool_from_its_starts_temperatures():
     assert {bead[3:] for bead in printed(data).beads} == {(200, 50)}
     # Klipper reads an R as no temperature, so an S must have the last word.
     assert b"M109 R200\nM109 S200\n" in data
+    assert b" R" not in gcode(RING, "klipper", nozzle_temperature=200, **hot).data
     assert (
         b" R" not in gcode(RING, "marlin", nozzle_temperature=240, bed_temperature=80, **hot).data
     )

@@ -247,6 +247,7 @@ def test_a_cura_job_lies_where_curas_first_layer_did(run, text, layer, first):
         "G92 Z0.1",
         "G92 X0",
         "M206 Z-0.2",
+        "N10 M206Z-0.2",
         "M290 Z0.1",
         "SET_GCODE_OFFSET Z=0.1",
         "G55",

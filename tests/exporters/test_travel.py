@@ -152,3 +152,9 @@ def test_the_whole_of_z_may_be_used():
 def test_a_deep_pass_warns_for_any_line(machine, words, name):
     (warning,) = stippler.export(LINES[name], "gcode", machine=machine, depth=4.5).warnings
     assert words in warning
+
+
+def test_a_depth_that_the_profile_names_outright_warns_too():
+    line = next(iter(LINES.values()))
+    output = stippler.export(line, "gcode", machine="grbl-pen", tool_on="G1 Z-20 F500")
+    assert "goes 20 mm below Z0" in output.warnings[0]

@@ -13,6 +13,8 @@ from stages import read_picture, target_of
 
 import stippler
 from stippler.contracts.source import Source
+from stippler.pipeline.density.blurring import LineScale
+from stippler.pipeline.density.marks import with_vivid_strokes
 from stippler.pipeline.density.sheet import find_sheet
 
 SHAPES = '<circle cx="50" cy="50" r="35" {0}/><path d="M120 20h60v60h-60z" {0}/>'
@@ -54,6 +56,13 @@ HAIRLINES = {
         f'<g transform="scale(.01)">{SHAPES.format("")}</g></g>'
     ),
     "used": svg(f'<defs><g id="a">{stroked(0.001)}</g></defs><use href="#a"/>'),
+    "yellow beside black": svg(DISC + stroked(0.01, "yellow")),
+    "wider yellow": svg(DISC + stroked(0.4, "yellow")),
+    "in a symbol": svg(
+        f'{DISC}<symbol id="a" viewBox="0 0 2000 1000"><g transform="scale(10)">{stroked(0.01)}'
+        '</g></symbol><use href="#a" width="200" height="100"/>'
+    ),
+    "dashed": svg(f'{DISC}<g stroke-dasharray="2 3">{stroked(0.02)}</g>'),
     "pdf": pdf(0.001),
 }
 
@@ -69,7 +78,16 @@ def test_every_stroke_is_drawn_however_thin(tmp_path, name):
         else OUTLINES
     )
     assert (OUTLINES - drawn.buffer(1.5)).length < 0.02 * OUTLINES.length
-    assert (drawn - meant.buffer(2.5)).length < 0.05 * drawn.length and not toolpath.warnings
+    assert (drawn - meant.buffer(2.5)).length < 0.05 * drawn.length
+    assert ["dashed" in each for each in toolpath.warnings] == [True] * (name == "dashed")
+
+
+def test_a_yellow_stroke_turns_black_and_the_tip_of_a_yellow_shape_does_not():
+    y, x = np.mgrid[:300, :600]
+    stroke, spike = (abs(y - 40) < 2) & (abs(x - 300) < 250), abs(y - 170) < (550 - x) / 8
+    vivid = stroke | spike
+    found = with_vivid_strokes(np.float32(0.1) * vivid, vivid, LineScale(0.01, (False, False)))
+    assert np.array_equal(found > 0.5, stroke)
 
 
 @pytest.mark.parametrize("effect", ['vector-effect="non-scaling-stroke"', 'class="fixed"'])

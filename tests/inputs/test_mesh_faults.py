@@ -69,6 +69,8 @@ def test_far_strays_get_a_warning(run, tmp_path, kind):
     (tmp_path / f"a.{kind}").write_bytes(data)
     done = run(f"a.{kind}", "--size", 150, "--quality", "draft", "--to", "csv")
     assert done.code == 0 and "lie far from the rest" in done.err
+    done = run(f"a.{kind}", "--size", 12)
+    assert done.code == 2 and "error: A few points lie far" in done.err and "Crop" not in done.err
 
 
 def animal():

@@ -265,6 +265,13 @@ def test_two_resolutions_give_a_round_disc(kind):
     assert shown(oblong(kind, (72, 1)))[0].shape == (60, 120), "that is a mistake, and no fax"
 
 
+@pytest.mark.parametrize("kind", ["JPEG", "WEBP", "AVIF"])
+def test_two_resolutions_may_be_in_the_exif_alone(kind):
+    exif = Image.Exif()
+    exif[282], exif[283] = 200, 100
+    assert shown(oblong(kind, (0, 0), exif=exif))[0].shape == (120, 120)
+
+
 @pytest.mark.parametrize("kind", ["TIFF", "JPEG"])
 def test_oblong_pixels_turn_with_their_picture(kind):
     exif = Image.Exif()

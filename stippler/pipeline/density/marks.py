@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from stippler.common.arrays import Array
+from stippler.common.images import resized
 from stippler.pipeline.density.blurring import LineScale
 from stippler.pipeline.density.filters import window_max, window_mean, window_min
 
@@ -21,6 +22,7 @@ HAIRLINE = 0.2  # the least darkness of one, at the picture's own resolution
 FADED = 0.6  # of that, which is left of it at the line's
 SPARSE = 0.12  # the mean darkness round one; closer hatching makes a tone
 SHORTEST_HAIRLINE = 4  # spacings
+MOSTLY = 0.8  # of a coloured shape, which must be thin for it to be a stroke
 
 # Thin strokes on blank ground:
 STROKE_REACH = 2  # spacings to each side; a wider stroke has room for the line already
@@ -32,6 +34,22 @@ STROKE_INK = 2.0  # lines' worth that a stroke needs for the line to go out and 
 PARALLEL_INK = 1.5  # less will do for parallel strokes, whose start rounds it up to two lines
 MOST_GAIN = 4  # a fainter stroke would only gather scribble
 DARKEST, SPREAD = 1.6, 0.4  # times black; and the blur in spacings that brings a stroke near that
+
+
+def with_vivid_strokes(darkness: Array, vivid: Array, scale: LineScale) -> Array:
+    """Thin strokes of a strong but light colour made black, as on a laser file's yellow layer.
+
+    A shape is judged whole, or the tips of a yellow star would turn black.
+    """
+    inked, window = scale.fit(vivid.astype(np.float32)) > 0, scale.window(STROKE_REACH)
+    on_blank = window_min(window_max(~inked & (scale.fit(darkness) < BLANK), window), window)
+    label, _ = scipy.ndimage.label(inked, np.ones((3, 3)), np.intp)
+    areas, thin = (np.bincount(label.ravel(), each.ravel()) for each in (inked, inked & on_blank))
+    is_stroke = (thin > MOSTLY * areas)[label]
+    if not is_stroke.any():
+        return darkness
+    where = resized(is_stroke.astype(np.float32), darkness.shape) > 0
+    return np.asarray(np.maximum(darkness, vivid & where))
 
 
 def hairlines(darkness: Array, scale: LineScale) -> Array | None:

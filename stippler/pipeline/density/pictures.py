@@ -115,7 +115,8 @@ def _toned(
 
 def _masked(tones: Tones, shown: Array) -> Tones:
     drawn = None if tones.drawn is None else tones.drawn * shown
-    return replace(tones, darkness=tones.darkness * shown, drawn=drawn)
+    vivid = None if tones.vivid is None else tones.vivid & (shown > MASKED)
+    return replace(tones, darkness=tones.darkness * shown, drawn=drawn, vivid=vivid)
 
 
 def _refuse_blank(darkness: Array, setup: Setup, cause: str) -> None:

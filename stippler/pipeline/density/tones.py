@@ -12,9 +12,16 @@ from stippler.pipeline.density.blurring import LineScale
 from stippler.pipeline.density.drawing import find_strokes, strokes_on_sheet
 from stippler.pipeline.density.levels import TINTED, levelled
 from stippler.pipeline.density.lifting import lifted
-from stippler.pipeline.density.marks import hairlines, with_bolder_strokes, without_specks
+from stippler.pipeline.density.marks import (
+    hairlines,
+    with_bolder_strokes,
+    with_vivid_strokes,
+    without_specks,
+)
 from stippler.pipeline.density.sharpening import sharpened
 from stippler.pipeline.density.sheet import find_sheet, without_table
+
+VIVID = 0.5  # by which such a colour is darker in one channel than in its tone
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +32,7 @@ class Tones:
     darkness: Array
     drawn: Array | None = None  # as in `Levels`, if pale tones are to be lifted
     is_cut_out: bool = False  # whether the table round a sheet of paper was left out
+    vivid: Array | None = None  # true where a colour is strong but so light that it has little tone
 
 
 def absorption(pixels: Pixels, settings: Settings) -> tuple[Array, Array]:
@@ -41,6 +49,8 @@ def broad_tones(
     """From what `absorption` gives."""
     chroma = np.ptp(absorbed, axis=2) if settings.inks else None
     kind, darkness, drawn, is_cut_out = str(settings.tone), plain, None, False
+    # A strong colour with little tone is yellow, or blue on dark stock, so blue light tells it.
+    vivid = absorbed[:, :, -1] - plain > VIVID
     if kind != "linear":
         sheet = find_sheet(absorbed)
         on_sheet = None if sheet is None else strokes_on_sheet(without_table(plain, sheet))
@@ -53,10 +63,11 @@ def broad_tones(
             darkness, drawn = levels.darkness, levels.drawn if keeps_pale else None
     if settings.white is not None:
         cut = 1 - settings.white
+        vivid &= plain > cut
         kept = plain > cut if kind == "drawing" else np.maximum(plain - cut, 0) / (1 - cut)
         darkness = np.minimum(darkness, kept)
         drawn = None if drawn is None else drawn * (plain > cut)
-    return Tones(kind, darkness**settings.gamma, drawn, is_cut_out)
+    return Tones(kind, darkness**settings.gamma, drawn, is_cut_out, vivid if vivid.any() else None)
 
 
 def detailed(tones: Tones, scale: LineScale, is_parallel: bool, width_ratio: float) -> Array:
@@ -64,11 +75,14 @@ def detailed(tones: Tones, scale: LineScale, is_parallel: bool, width_ratio: flo
 
     `width_ratio` is the line's least width over its greatest.
     """
-    darkness = crisp = scale.fit(tones.darkness)
+    fine = tones.darkness
+    if tones.vivid is not None:
+        fine = with_vivid_strokes(fine, tones.vivid, scale)
+    darkness = crisp = scale.fit(fine)
     if tones.drawn is not None:
         darkness = crisp = lifted(darkness, scale.fit(tones.drawn), scale, width_ratio)
     elif tones.kind == "auto":
         crisp = sharpened(darkness, scale)
-    if (raised := hairlines(tones.darkness, scale)) is not None:
+    if (raised := hairlines(fine, scale)) is not None:
         darkness, crisp = np.maximum(darkness, raised), np.maximum(crisp, raised)
     return with_bolder_strokes(without_specks(crisp, darkness, scale), scale, is_parallel)

@@ -33,7 +33,7 @@ def make_plan(density: Density, setup: Setup) -> Plan:
 
     pairs = zip(density.targets, manifolds, strict=True)
     naturals = np.array([length_for(*pair, scale, medium) for pair in pairs])
-    check_room(first, scale, naturals.sum(), medium, settings)
+    check_room(first, scale, naturals.sum(), setup, density.warnings)
     shares = naturals / naturals.sum()
     lengths, slips = np.maximum(naturals, shortest_line(medium) / scale), []
     if job.paper and job.paper.lipschitz:

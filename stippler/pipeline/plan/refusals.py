@@ -1,5 +1,7 @@
 """Lines that are too small, too fine or too crowded to be made, and what would fit instead."""
 
+from collections.abc import Sequence
+
 from stippler.common import limits
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import Target
@@ -7,7 +9,7 @@ from stippler.engine.solve import degree_needed
 from stippler.errors import StipplerError
 from stippler.host.settings import Settings
 from stippler.pipeline.choose.medium import COVERAGE
-from stippler.pipeline.data import Medium, PlannedLine
+from stippler.pipeline.data import Medium, PlannedLine, Setup
 from stippler.pipeline.plan.lengths import as_typed, darkest, shortest_line
 from stippler.pipeline.scale import length_unit
 
@@ -20,9 +22,10 @@ OVER_INKED = 1.005  # the cover of black from which the warning reads as over 10
 
 
 def check_room(
-    manifold: Manifold, scale: float, length: float, medium: Medium, settings: Settings
+    manifold: Manifold, scale: float, length: float, setup: Setup, hints: Sequence[str]
 ) -> None:
-    """`length` is the one that the input would get by default."""
+    """`length` is the one that the input would get by default, and `hints` may say why."""
+    medium, settings = setup.medium, setup.job.settings
     sides = sorted(side * scale for side in manifold.extent)
     is_asked = settings.length or settings.dots
     width, name = medium.max_width or medium.width, "max" if medium.max_width else "line"
@@ -32,10 +35,12 @@ def check_room(
         cause = "has almost nothing to draw"
     else:
         return
-    raise StipplerError(
+    cure = "Crop it, or use" if "picture" in manifold.inputs and not setup.is_mesh else "Use"
+    refusal = (
         f"For a line of {width:g}mm, the input {cause} at this size. "
-        f"Crop it, or use a larger --size or a thinner --{name}-width."
+        f"{cure} a larger --size or a thinner --{name}-width."
     )
+    raise StipplerError(" ".join([*hints, refusal]))
 
 
 def check_solvable(line: PlannedLine, scale: float, medium: Medium, settings: Settings) -> None:

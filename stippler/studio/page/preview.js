@@ -154,13 +154,13 @@ function paintPicture(pen, project) {
 
 // A round table's rim, and the track of a ball to the line and back.
 function paintTable(pen, scale, project) {
-  const {size, layers, width} = viewer.scene;
+  const {size, layers, width} = viewer.scene, [x, y] = project(size.map(side => side / 2));
   pen.save();
   pen.beginPath();
-  if (view.isRound) pen.arc(...project(size.map(side => side / 2)), scale * Math.min(...size) / 2, 0, 2 * Math.PI);
+  if (view.isRound) pen.arc(x, y, scale * Math.min(...size) / 2, 0, 2 * Math.PI);
   Object.assign(pen, {strokeStyle: theme.edge, lineWidth: 2}).stroke();
   pen.beginPath();
-  for (const way of view.ways) way.forEach((point, at) => pen[at ? "lineTo" : "moveTo"](...project(point)));
+  for (const way of view.ways) way.forEach((point, at) => pen[at ? "lineTo" : "moveTo"](...project(point).slice(0, 2)));
   Object.assign(pen, {strokeStyle: layers[0].colour, lineWidth: Math.max(scale * width, 1), lineJoin: "round", lineCap: "round"}).stroke();
   pen.restore();
 }

@@ -40,7 +40,10 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
             f"give it a tool_off text that sets S{number(options.power_min)}."
         )
     if options.depth and "{z}" not in options.tool_on:
-        raise StipplerError("This machine's tool_on has no {z}, so it has no depth. Leave it out.")
+        raise StipplerError(
+            f"This machine's tool_on has no {{z}}, so it has no depth of {options.depth:g}mm. "
+            "Put {z} into that text, or use --gcode-depth 0."
+        )
     if toolpath.max_width:
         swelling.check(toolpath, toolpath.max_width, options)
     heights.check(toolpath, options)
@@ -108,7 +111,8 @@ def _assumptions(toolpath: Toolpath, options: GcodeOptions) -> Iterator[str]:
         # In laser mode, Grbl turns the S of an M3 that follows a G0 into S0.
         yield "laser mode off on Grbl, $32=0"
     if is_laser and "$30=" in options.start and options.power_max > FLUIDNC_POWER:
-        yield f"on FluidNC the fluidnc profile, as {FLUIDNC_POWER} is full power there"
+        cure = "a lower power_max" if options.rotary else "the fluidnc profile"
+        yield f"on FluidNC {cure}, as {FLUIDNC_POWER} is full power there"
     if widest := not options.frame and toolpath.max_width:
         yield swelling.assumption(toolpath.line_width, widest, options)
         if is_laser and swelling.is_marlin_inline(options):

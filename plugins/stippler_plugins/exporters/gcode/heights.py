@@ -42,12 +42,15 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
     )
 
 
+def _unit(options: GcodeOptions) -> float:
+    return 25.4 if options.units == "inch" else 1.0
+
+
 def _named_heights(options: GcodeOptions, working: list[float]) -> list[float]:
     """Each Z in mm that the texts move to, and the top of the stock."""
     written = [texts.filled(options, key) for key in texts.TEMPLATES if key != "tool_on"]
     written += [texts.filled(options, "tool_on", z) for z in working]
-    unit = 25.4 if options.units == "inch" else 1.0
-    named = [unit * z for text in written for z in Head().run(text).heights]
+    named = [_unit(options) * z for text in written for z in Head().run(text).heights]
     # A move such as G90 G0 Z{z} is not replayed, so the placeholders count by themselves too.
     used = texts.placeholders(options, *texts.TEMPLATES)
     named += working * ("z" in used) + [options.safe_z] * ("safe_z" in used)
@@ -56,15 +59,18 @@ def _named_heights(options: GcodeOptions, working: list[float]) -> list[float]:
 
 def doubts(toolpath: Toolpath, options: GcodeOptions) -> tuple[str, ...]:
     (_, lowest), cure = _working(toolpath, options)
-    if options.frame or "z" not in texts.placeholders(options, "tool_on"):
+    if options.frame:
         return ()
-    if options.tool == "engraver":
+    if "z" not in texts.placeholders(options, "tool_on"):  # it may name a depth outright
+        named = Head().run(texts.filled(options, "tool_on")).heights
+        lowest, cure = _unit(options) * min([0, *named]), "a higher Z in its tool_on text"
+    elif options.tool == "engraver":
         passes = math.ceil(-lowest / DEEP_PASS - 1e-9)
         return (
-            f"The bit cuts {-lowest / options.passes:.3g} mm deep in one pass. --gcode-passes "
-            f"{passes} would keep each within {DEEP_PASS:g} mm.",
+            f"The bit cuts up to {-lowest / options.passes:.3g} mm deep in one pass. "
+            f"--gcode-passes {passes} would keep each within {DEEP_PASS:g} mm.",
         ) * (passes > options.passes)
     return (
         f"The {options.tool} goes {-lowest:.3g} mm below Z0, where it may be driven into the work. "
         f"Check that it has so much room, or use {cure}.",
-    ) * (-lowest > DEEP_PRESS)
+    ) * (-lowest > (DEEP_PASS if options.tool == "engraver" else DEEP_PRESS))

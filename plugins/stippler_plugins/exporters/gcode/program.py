@@ -162,6 +162,8 @@ class GcodeProgram:
         closing: list[str] = [key for key in ("tool_off", "end") if key in written]
         opening = [key for key in written if key in ("start", "warm_up", "tool_on")]
         warnings += tuple(texts.left_running(self.options, opening, closing))
+        unlit = [key for key in written if key not in ("tool_on", "tool_off")]
+        warnings += tuple(texts.lit_by_mistake(self.options, unlit))
         text = "".join(self._chunks)
         timing = {"time_s": round(self.seconds, 1)}
         if self._as_planned:

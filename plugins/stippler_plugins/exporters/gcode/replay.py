@@ -23,7 +23,7 @@ class Bead:
 def commands(text: str) -> Iterator[tuple[str, str]]:
     """Each command's name, such as G1 or PRINT_START, and the rest of it, in capitals."""
     for line in text.upper().splitlines():
-        if found := re.match(r"\s*(?:([GMT])0*(\d[\d.]*)|([^\s;]+))([^;]*)", line):
+        if found := re.match(r"\s*(?:N\d+\s*)?(?:([GMT])0*(\d[\d.]*)|([^\s;]+))([^;]*)", line):
             yield found[3] or found[1] + found[2], found[4].strip()
 
 

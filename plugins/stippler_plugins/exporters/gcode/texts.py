@@ -116,8 +116,11 @@ def reheating(options: GcodeOptions) -> list[str]:
 def cooling(options: GcodeOptions) -> list[str]:
     """Waits for any heater that the start leaves hotter than the job asks.
 
-    Marlin waits for that only after an R. Klipper takes an R for 0, so an S follows.
+    Marlin waits for that only after an R. Klipper needs none, and takes it for 0, so an S follows
+    in case a profile does not show its firmware.
     """
+    if "BED_MESH_PROFILE" in options.load_mesh:  # Klipper's command
+        return []
     lines = []
     for wait, output, key in (
         ("M190", "the bed's heater", "bed_temperature"),
@@ -160,6 +163,18 @@ def left_running(options: GcodeOptions, opening: list[str], closing: list[str]) 
     if any(_is_backwards(options, name) for name in left):
         cure = "Its output is inverted, so switch it off in the end text as tool_off does"
     return [f"The file ends with {' and '.join(left)} still on. {cure}."]
+
+
+def lit_by_mistake(options: GcodeOptions, keys: list[str]) -> list[str]:
+    """Warnings of texts whose M107 or S0 is full power on an inverted output."""
+    return [
+        f"The {key} text switches the laser on, as its output is inverted. Have it set "
+        f"S{number(_own_off(options, name)[0])}, as tool_off does."
+        for name in OUTPUTS
+        for key in keys
+        if _is_backwards(options, name) and 0 in _levels(options, name, key)
+        if not (key == "end" and _is_left_on(options, name, [], ["tool_off", "end"]))
+    ]
 
 
 def _own_off(options: GcodeOptions, name: str) -> list[float]:

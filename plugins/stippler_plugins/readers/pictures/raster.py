@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from numbers import Real
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
@@ -104,12 +106,14 @@ def pixels_of(image: Image.Image, source: Source, wanted: Wanted) -> Pixels:
 
 def _pixel_height(image: Image.Image) -> float:
     """Over its width, once upright. A fax has fewer pixels to the inch one way than the other."""
-    stated = (image.info.get(key) for key in RESOLUTIONS)
-    across, down = map(float, next(filter(None, stated), (1, 1)))
-    ratio = across / down if across > 0 and down > 0 else 1
-    if not NEARLY_SQUARE < max(ratio, 1 / ratio) <= MOST_OBLONG:
-        return 1
-    return 1 / ratio if image.getexif().get(tiff.ORIENTATION) in QUARTER_TURNS else ratio
+    exif = image.getexif()
+    stated: list[Any] = [*map(image.info.get, RESOLUTIONS), tuple(map(exif.get, tiff.RESOLUTIONS))]
+    for pair in filter(None, stated):
+        if all(isinstance(each, Real) and float(each) > 0 for each in pair):
+            ratio = float(pair[0]) / float(pair[1])
+            if NEARLY_SQUARE < max(ratio, 1 / ratio) <= MOST_OBLONG:
+                return 1 / ratio if exif.get(tiff.ORIENTATION) in QUARTER_TURNS else ratio
+    return 1
 
 
 def _resized(values: Array, sides: tuple[int, int]) -> Array:

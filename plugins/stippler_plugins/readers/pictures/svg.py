@@ -46,7 +46,7 @@ def _rasterised(source: Source, longest: int) -> bytes:
         with tempfile.TemporaryDirectory() as folder:
             fonts = Fonts(Path(folder), source.warnings)
             root = _self_contained(source.data, fonts)
-            strokes.restate(root, longest)
+            strokes.restate(root, longest, source.warnings)
             text = etree.tostring(root, encoding="unicode")
             size: dict[str, Any] = {"width": longest, "height": longest, "dpi": 96}
             return bytes(resvg_py.svg_to_bytes(svg_string=text, **size, **fonts.options))

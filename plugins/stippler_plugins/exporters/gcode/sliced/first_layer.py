@@ -19,8 +19,9 @@ PROBED_BEADS = 25
 NARROWEST_FIRST = 0.75  # of an ordinary bead's width; a narrower first one lies higher than it says
 # Commands that shift every later move, in Marlin, Klipper, RepRapFirmware and Bambu's firmware.
 MOVES_ORIGIN = re.compile(
-    r"(?mi)^[ \t]*(?:G92\b[^;\n]*[XYZ]|G92\.\d|G10\b[^;\n]*[LXYZ]|G29\.1\b|G5[2459]\b|G5[678]\b|"
-    r"M206\b|M218\b|M290\b|M428\b|M851\b|SET_GCODE_OFFSET|SET_KINEMATIC_POSITION)[^;\n]*"
+    r"(?mi)^[ \t]*(?:N\d+[ \t]*)?(?:G92(?![\d.])[^;\n]*[XYZ]|G10(?!\d)[^;\n]*[LXYZ]|"
+    r"(?:G92\.\d|G29\.1|G5[24-9]|M206|M218|M290|M428|M851)(?!\d)|"
+    r"SET_GCODE_OFFSET|SET_KINEMATIC_POSITION)[^;\n]*"
 )
 
 
