@@ -145,9 +145,14 @@ class Setup:
         return band_of(self.suited, self.manifold.layouts, self.manifold.wraps)
 
 
+def is_sleeve(layouts: tuple[int, ...], wraps: tuple[bool, ...]) -> bool:
+    """Whether a manifold is a flat map whose left edge meets its right."""
+    return layouts == (2,) and tuple(wraps) == (True, False)
+
+
 def band_of(formats: list[Format], layouts: tuple[int, ...], wraps: tuple[bool, ...]) -> Band:
-    is_sleeve = layouts == (2,) and tuple(wraps) == (True, False)
-    return next((each.needs.band for each in formats if is_sleeve and each.needs.band), ())
+    bands = (each.needs.band for each in formats if each.needs.band)
+    return next(bands, ()) if is_sleeve(layouts, wraps) else ()
 
 
 @dataclass(frozen=True)

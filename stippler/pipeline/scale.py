@@ -17,7 +17,7 @@ from stippler.contracts.toolpath import (
 )
 from stippler.errors import StipplerError
 from stippler.host.settings import Settings
-from stippler.pipeline.data import Band, Disc, Job, Placement, Setup
+from stippler.pipeline.data import Band, Disc, Job, Placement, Setup, is_sleeve
 
 USUAL_SIZE = 150.0  # mm; it fits every listed machine
 PAGE_MARGIN = 10.0  # mm; the pen of most plotters does not reach nearer to a sheet's edge
@@ -74,8 +74,8 @@ def sleeve_band(setup: Setup, shape: tuple[int, ...]) -> Band:
     It is the machine's, or a cylinder's box, since a narrower picture must not wrap on itself.
     """
     settings, sides = with_size(setup.job, setup.band), np.array(shape[::-1])
-    is_sleeve = setup.manifold.layouts == (2,) and goes_round(sides, setup.manifold.wraps)
-    if setup.band or not (is_sleeve and len(settings.size or ()) == 2):
+    is_box = len(settings.size or ()) == 2
+    if setup.band or not (is_box and is_sleeve(setup.manifold.layouts, setup.manifold.wraps)):
         return setup.band
     width, height = _turned(settings.size or (), sides)
     half = height / width / 2

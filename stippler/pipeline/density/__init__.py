@@ -53,13 +53,14 @@ def _standing(
     parts: list[Mesh], reading: Reading, up: str | None, wants_hint: bool
 ) -> tuple[list[Mesh], list[str]]:
     """Upright, with a warning if nobody has said which way is up and the default seems wrong."""
-    if up not in (None, "auto") or not (up or wants_hint):
+    is_auto = up == "auto"
+    if not (is_auto or (up is None and wants_hint)):
         return upright(parts, up or reading.up, reading.name), []
     parts = upright(parts, reading.up, reading.name)
     likeliest, matters = likeliest_up(parts, reading.up, reading.likely_up, reading.name)
-    if likeliest == reading.up or not (up or matters):
+    if likeliest == reading.up or not (is_auto or matters):
         return parts, []
-    if up:
+    if is_auto:
         return upright(parts, turned_axis(likeliest, reading.up), reading.name), []
     return parts, [
         f"It seems to lie on its side. --up {likeliest} would stand it up, as --up auto does, and "

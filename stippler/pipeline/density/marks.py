@@ -36,13 +36,19 @@ MOST_GAIN = 4  # a fainter stroke would only gather scribble
 DARKEST, SPREAD = 1.6, 0.4  # times black; and the blur in spacings that brings a stroke near that
 
 
+def _blank_round(is_blank: Array, scale: LineScale) -> Array:
+    """The blank ground, closed over whatever is thin enough to be a stroke on it."""
+    window = scale.window(STROKE_REACH)
+    return window_min(window_max(is_blank, window), window)
+
+
 def with_vivid_strokes(darkness: Array, vivid: Array, scale: LineScale) -> Array:
     """Thin strokes of a strong but light colour made black, as on a laser file's yellow layer.
 
     A shape is judged whole, or the tips of a yellow star would turn black.
     """
-    inked, window = scale.fit(vivid.astype(np.float32)) > 0, scale.window(STROKE_REACH)
-    on_blank = window_min(window_max(~inked & (scale.fit(darkness) < BLANK), window), window)
+    inked = scale.fit(vivid.astype(np.float32)) > 0
+    on_blank = _blank_round(~inked & (scale.fit(darkness) < BLANK), scale)
     label, _ = scipy.ndimage.label(inked, np.ones((3, 3)), np.intp)
     areas, thin = (np.bincount(label.ravel(), each.ravel()) for each in (inked, inked & on_blank))
     is_stroke = (thin > MOSTLY * areas)[label]
@@ -64,8 +70,7 @@ def hairlines(darkness: Array, scale: LineScale) -> Array | None:
     peaks = darkness
     for axis, count in enumerate(small.shape):
         peaks = np.maximum.reduceat(peaks, np.arange(count) * peaks.shape[axis] // count, axis)
-    window = scale.window(STROKE_REACH)
-    on_blank = window_min(window_max(small < BLANK, window), window)
+    on_blank = _blank_round(small < BLANK, scale)
     is_lost = (peaks > HAIRLINE) & (window_max(small, 3) < FADED * peaks) & is_lone & on_blank
     # Dust and the grain of a pencil fade too, and should.
     label, _ = scipy.ndimage.label(window_max(is_lost, 3))
@@ -90,7 +95,7 @@ def without_specks(darkness: Array, plain: Array, scale: LineScale) -> Array:
 def with_bolder_strokes(darkness: Array, scale: LineScale, is_parallel: bool) -> Array:
     """Thin strokes on blank ground, such as handwriting, darkened beyond black."""
     window = scale.window(STROKE_REACH)
-    is_thin = window_min(window_max(darkness < BLANK, window), window) & (darkness > DARK)
+    is_thin = _blank_round(darkness < BLANK, scale) & (darkness > DARK)
     if not is_thin.any():
         return darkness
     crowding = window_mean(darkness, 3 * window)

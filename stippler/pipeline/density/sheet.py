@@ -13,12 +13,7 @@ WIDEST_STROKE = 7  # anything wider that is not paper may be the table
 INSET = 4  # of the sheet's own edge, which has a shadow, and is left out too
 PAPER_PERCENTILE = 70  # of the picture's lightness, which is the paper's
 LIGHT_PAPER = (0.3, 0.985)  # a whiter ground was not photographed
-TABLE_SHADES = (
-    0.35,
-    0.5,
-    0.65,
-    0.8,
-)  # of the paper's lightness: below one of these lies a dark table
+TABLE_SHADES = (0.35, 0.5, 0.65, 0.8)  # of the paper's lightness: a dark table lies below one
 EDGE = 0.05  # of that lightness: a step between neighbours that ends the sheet on a pale table
 COVERED = (0.3, 0.995)  # the least and the most of the picture that a sheet takes
 BLANK = 0.7  # the least of a sheet that is bare paper

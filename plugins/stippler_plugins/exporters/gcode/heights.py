@@ -42,15 +42,11 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
     )
 
 
-def _unit(options: GcodeOptions) -> float:
-    return 25.4 if options.units == "inch" else 1.0
-
-
 def _named_heights(options: GcodeOptions, working: list[float]) -> list[float]:
     """Each Z in mm that the texts move to, and the top of the stock."""
     written = [texts.filled(options, key) for key in texts.TEMPLATES if key != "tool_on"]
     written += [texts.filled(options, "tool_on", z) for z in working]
-    named = [_unit(options) * z for text in written for z in Head().run(text).heights]
+    named = [texts.unit_of(options) * z for text in written for z in Head().run(text).heights]
     # A move such as G90 G0 Z{z} is not replayed, so the placeholders count by themselves too.
     used = texts.placeholders(options, *texts.TEMPLATES)
     named += working * ("z" in used) + [options.safe_z] * ("safe_z" in used)
@@ -63,7 +59,7 @@ def doubts(toolpath: Toolpath, options: GcodeOptions) -> tuple[str, ...]:
         return ()
     if "z" not in texts.placeholders(options, "tool_on"):  # it may name a depth outright
         named = Head().run(texts.filled(options, "tool_on")).heights
-        lowest, cure = _unit(options) * min([0, *named]), "a higher Z in its tool_on text"
+        lowest, cure = texts.unit_of(options) * min([0, *named]), "a higher Z in its tool_on text"
     elif options.tool == "engraver":
         passes = math.ceil(-lowest / DEEP_PASS - 1e-9)
         return (

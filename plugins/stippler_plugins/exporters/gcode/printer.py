@@ -37,16 +37,17 @@ KLIPPER_PAUSE = (
 
 def layer_counts(toolpath: Toolpath, options: GcodeOptions) -> tuple[int, int]:
     """Of the plate, and of the line."""
-    usual = options.layer_height if toolpath.relief is None else relief.RELIEF_HEIGHT
     under = max(round(options.plate / options.layer_height), options.plate > 0)
-    return under, max(round((options.height or usual) / options.layer_height), 1)
+    if toolpath.relief is not None:
+        return under, relief.layer_count(options)
+    return under, max(round((options.height or 0) / options.layer_height), 1)
 
 
 def _heights(toolpath: Toolpath, options: GcodeOptions) -> tuple[float, float]:
     """Of the plate and of the line, as they are printed."""
     under, line = (count * options.layer_height for count in layer_counts(toolpath, options))
     if relief.is_curved(toolpath, options):
-        line = options.height or relief.RELIEF_HEIGHT
+        line = relief.height_of(options)
     return under, line
 
 

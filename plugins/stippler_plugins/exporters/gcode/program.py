@@ -25,7 +25,7 @@ class GcodeProgram:
 
     def __init__(self, options: GcodeOptions, arcs: bool = False) -> None:
         self.options = options
-        self._unit = 25.4 if options.units == "inch" else 1.0
+        self._unit = texts.unit_of(options)
         # Grbl rejects an arc whose two radii differ by 0.005 mm.
         self._decimals = 5 if options.units == "inch" else 4 if arcs else 3
         self._chunks: list[str] = []

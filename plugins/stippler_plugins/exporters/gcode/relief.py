@@ -40,6 +40,15 @@ def _shares(points: Array, toolpath: Toolpath) -> Array:
     return np.array([1 - y, x])
 
 
+def height_of(options: GcodeOptions) -> float:
+    return options.height or RELIEF_HEIGHT
+
+
+def layer_count(options: GcodeOptions) -> int:
+    """Of a relief in flat layers."""
+    return max(round(height_of(options) / options.layer_height), 1)
+
+
 def _levels(path: Array, toolpath: Toolpath, relief: Array, count: int) -> Array:
     """The highest of so many flat layers that each point has, the first being 0."""
     shape = np.array(relief.shape)[:, None]
@@ -66,9 +75,7 @@ def flat_layers(
 
 def is_curved(toolpath: Toolpath, options: GcodeOptions) -> bool:
     """A relief of one layer has no heights to follow."""
-    height = options.height or RELIEF_HEIGHT
-    is_high = round(height / options.layer_height) > 1
-    return toolpath.relief is not None and is_high and not options.flat_layers
+    return toolpath.relief is not None and layer_count(options) > 1 and not options.flat_layers
 
 
 def thickest_layer(toolpath: Toolpath, options: GcodeOptions) -> float:
@@ -94,7 +101,7 @@ class Curved:
 def curved_layers(
     paths: list[Array], toolpath: Toolpath, relief: Array, options: GcodeOptions
 ) -> Curved:
-    rise = (options.height or RELIEF_HEIGHT) - options.layer_height
+    rise = height_of(options) - options.layer_height
     count = math.ceil(rise / thickest_layer(toolpath, options) - 1e-9)
     least = min(count * THINNEST * options.layer_height, rise)
 
@@ -137,13 +144,13 @@ def curved_layers(
 def in_space(toolpath: Toolpath, relief: Array, options: GcodeOptions) -> Toolpath:
     """The top of the printed line, in colours that get lighter with its height."""
     paths = fitting.fit_chords(toolpath, toolpath.line_width / SHOWN_FINENESS)
-    step, height = options.layer_height, options.height or RELIEF_HEIGHT
+    step = options.layer_height
     if is_curved(toolpath, options):
         curved = curved_layers(paths, toolpath, relief, options)
         paths, tops = curved.paths, [step + curved.count * each for each in curved.thicknesses]
     else:
         paths = [_with_steps_of(path, SHORTEST_BEAD * toolpath.line_width)[0] for path in paths]
-        count = max(round(height / step), 1)
+        count = layer_count(options)
         tops = [step * (1 + _levels(path, toolpath, relief, count)) for path in paths]
     span = min(each.min() for each in tops), max(each.max() for each in tops) + 1e-9
     layer = replace(

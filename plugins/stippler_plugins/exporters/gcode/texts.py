@@ -35,13 +35,18 @@ def _is_verbatim(options: GcodeOptions, key: str) -> bool:
     return options.verbatim and options.tool == "printer" and key in VERBATIM
 
 
+def unit_of(options: GcodeOptions) -> float:
+    """The file's unit of length, in mm."""
+    return 25.4 if options.units == "inch" else 1.0
+
+
 def filled(options: GcodeOptions, key: str, z: float = 0.0, decimals: int = 3) -> str:
     """A profile's text with its {placeholders} replaced."""
     if _is_verbatim(options, key):
         own: str = getattr(options, key)
         # A text of one line is from a flag.
         return own.strip("\n") if "\n" in own else own.replace("\\n", "\n")
-    unit = 25.4 if options.units == "inch" else 1.0
+    unit = unit_of(options)
     power = s_value(options, options.power)
     lengths = {"z": z} | {name: getattr(options, name) for name in LENGTHS}
     values = {name: number(length / unit, decimals) for name, length in lengths.items()}
