@@ -7,7 +7,17 @@ from contextlib import contextmanager
 
 
 class StipplerError(Exception):
-    """A bad input or option. The message names the cause and the cure."""
+    """A bad input or option. The message names the cause and the cure.
+
+    Attributes:
+        about: The flags of the options that are at fault, the likeliest first, as in `("--size",)`.
+    """
+
+    about: tuple[str, ...] = ()
+
+    def __init__(self, *message: object, about: Iterable[str] = ()) -> None:
+        super().__init__(*message)
+        self.about = tuple(about)
 
 
 class NothingToDraw(StipplerError):

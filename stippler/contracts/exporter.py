@@ -25,8 +25,8 @@ class Needs:
     Attributes:
         dimensions: Those that it takes, the preferred first.
         stock: What the line is made of. "none": it is only shown or stored. "ink": stretches may
-            touch. "bead": they are kept a line width apart where they fit. "wire": clearance and
-            bend radius are enforced, or the job is refused.
+            touch. "sand": likewise, but a ball draws it. "bead": they are kept a line width apart
+            where they fit. "wire": clearance and bend radius are enforced, or the job is refused.
         bend_radius: The tightest bend that the machine makes, in mm.
         spacing: The least room between stretches, in mm, to leave when no length is given.
         disc: Whether the machine is round. `--size` is then its diameter, and the drawing is
@@ -40,7 +40,7 @@ class Needs:
     """
 
     dimensions: tuple[int, ...] = (2,)
-    stock: Literal["none", "ink", "bead", "wire"] = "ink"
+    stock: Literal["none", "ink", "sand", "bead", "wire"] = "ink"
     bend_radius: float = 0.0
     spacing: float = 0.0
     disc: bool = False
@@ -134,6 +134,14 @@ class Exporter(ABC, Generic[OptionsT]):
         Points are in the line's own coordinates, and a speed, in mm/min, is that of the move that
         ends there. The studio colours the line by them.
         """
+        return ()
+
+    def as_made(self, toolpath: Toolpath, options: OptionsT) -> Toolpath:
+        """What the studio shows, if the file holds a view of the line or gives it heights."""
+        return toolpath
+
+    def ways(self, toolpath: Toolpath, options: OptionsT) -> Sequence[Array]:
+        """The marks that the machine leaves on its way to a flat line and back, for the studio."""
         return ()
 
     def profile_from(self, source: Source) -> Output | None:

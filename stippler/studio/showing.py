@@ -2,11 +2,10 @@
 
 import base64
 import contextlib
-from typing import Any, Protocol, cast, runtime_checkable
+from typing import Any, Protocol, cast
 
 import numpy as np
 
-from stippler.common.arrays import Array
 from stippler.contracts.toolpath import Toolpath, margin_of
 from stippler.errors import StipplerError, blaming
 from stippler.host.registry import installed
@@ -22,20 +21,6 @@ class Viewer(Protocol):
     def script(self) -> str: ...
 
     def scene(self, toolpath: Toolpath) -> dict[str, Any]: ...
-
-
-@runtime_checkable
-class Making(Protocol):
-    """An exporter whose file is not the line as it stands, but a view of it or a relief."""
-
-    def as_made(self, toolpath: Toolpath, options: Any) -> Toolpath: ...
-
-
-@runtime_checkable
-class Approaching(Protocol):
-    """An exporter whose machine may leave marks on its way to the line and back."""
-
-    def ways(self, toolpath: Toolpath, options: Any) -> list[Array]: ...
 
 
 def viewer() -> Viewer:
@@ -58,15 +43,13 @@ def view_of(toolpath: Toolpath, written: Format, job: Job) -> Message:
         toolpath = checked_view(toolpath, written)[0]
     bed, ways, dimension = None, [], toolpath.dimension
     with blaming(f"The {written.exporter.name} exporter"):
-        if isinstance(written.exporter, Making):
-            toolpath = written.exporter.as_made(toolpath, written.options)
+        toolpath = written.exporter.as_made(toolpath, written.options)
     if dimension == toolpath.dimension == 2 and (found := _on_machine(toolpath, written, job)):
         line, format = found
         with blaming(f"The {format.exporter.name} exporter"):
             corners = format.exporter.bed_corners(line, format.options)
             bed = None if corners is None else np.sort(corners, axis=0).ravel().tolist()
-            if isinstance(format.exporter, Approaching):
-                ways = [each.tolist() for each in format.exporter.ways(line, format.options)]
+            ways = [each.tolist() for each in format.exporter.ways(line, format.options)]
     view = {"scene": viewer().scene(toolpath), "margin": margin_of(toolpath).tolist()}
     return view | {"bed": bed, "ways": ways, "isRound": written.needs.disc, "dimension": dimension}
 

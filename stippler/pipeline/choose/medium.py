@@ -28,7 +28,7 @@ def choose_medium(
 ) -> Medium:
     """`width` is for asking what these formats would get at a width that is already settled."""
     settings, needs = job.settings, [each.needs for each in formats]
-    kinds = {each.stock for each in needs}
+    kinds = {each.stock.replace("sand", "ink") for each in needs}
     kind = next((each for each in ("wire", "bead", "ink") if each in kinds), "none")
     machines = [job.machine, *(each.machine for each in formats)]
     widths = [width, settings.line_width, *(each.line_width for each in machines if each)]

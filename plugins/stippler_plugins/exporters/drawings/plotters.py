@@ -78,7 +78,8 @@ def _check_travel(toolpath: Toolpath, bed: tuple[float, ...]) -> None:
     cure = "a smaller --page or --margin" if margin_of(toolpath).any() else f"--size {most}mm"
     raise StipplerError(
         f"The drawing reaches {size_text(tuple(far))} from its page's corner, and the plotter "
-        f"moves {size_text(bed)}. Use {cure}, or --svg-bed for a larger model."
+        f"moves {size_text(bed)}. Use {cure}, or --svg-bed for a larger model.",
+        about=["--size", "--page", "--svg-bed"],
     )
 
 

@@ -108,7 +108,6 @@ class Svg(Exporter[SvgOptions]):
         return plotters.bed_corners(toolpath, options)
 
     def as_made(self, toolpath: Toolpath, options: SvgOptions) -> Toolpath:
-        """For the studio: a 3D line as the flat drawing that the file holds."""
         if toolpath.dimension == 2:
             return toolpath
         view = seen(toolpath, options.view)

@@ -30,7 +30,7 @@ class ThetaRho(Exporter[NoOptions]):
     description = "It is a track for a sand table. --size is the table's diameter."
 
     def needs(self, options: NoOptions) -> Needs:
-        return Needs(disc=True)
+        return Needs(stock="sand", disc=True)
 
     def check(self, toolpath: Toolpath, options: NoOptions) -> None:
         if len(toolpath.strokes) > 1 or len(toolpath.strokes[0]) < 2:

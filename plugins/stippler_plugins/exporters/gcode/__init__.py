@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from stippler.plugin import Array, Output, Source, Toolpath
-from stippler_plugins.exporters.gcode import relief, sand, sliced, trials
+from stippler_plugins.exporters.gcode import sliced
 from stippler_plugins.exporters.gcode.exporter import GcodeExporter
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 
@@ -21,18 +21,13 @@ class Gcode(GcodeExporter[GcodeOptions]):
         return sliced.profile_from(source)
 
     def as_made(self, toolpath: Toolpath, options: GcodeOptions) -> Toolpath:
-        """For the studio: a relief with its heights."""
-        if options.tool != "printer" or toolpath.relief is None or options.frame:
-            return toolpath
-        return relief.in_space(toolpath, toolpath.relief, options)
+        return self._tool(options).as_made(toolpath, options)
 
-    def ways(self, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
-        """For the studio: what a sand table draws besides the line."""
-        is_rolled = options.tool == "ball" and not options.frame
-        return sand.ways_on_page(toolpath, options) if is_rolled else []
+    def ways(self, toolpath: Toolpath, options: GcodeOptions) -> Sequence[Array]:
+        return self._tool(options).ways(toolpath, options)
 
     def trials(self, options: GcodeOptions) -> Mapping[str, Sequence[float]]:
-        return trials.values(options)
+        return self._tool(options).trials(options)
 
-    def export_trials(self, toolpath: Toolpath, options: Sequence[GcodeOptions]) -> Output:
-        return trials.write(toolpath, options)
+    def export_trials(self, toolpath: Toolpath, options: Sequence[GcodeOptions]) -> bytes | Output:
+        return self._tool(options[0]).export_trials(toolpath, options)

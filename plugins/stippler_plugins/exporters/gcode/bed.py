@@ -86,7 +86,9 @@ def check_keys(options: GcodeOptions) -> None:
     for key, counts in (("offset", (2,)), ("area_corner", (2,)), ("area", (2, 3))):
         if getattr(options, key) and len(getattr(options, key)) not in counts:
             flag = f"--gcode-{key.replace('_', '-')}"
-            raise StipplerError(f"{flag} needs an X and a Y. Write them as in 45x30mm.")
+            raise StipplerError(
+                f"{flag} needs an X and a Y. Write them as in 45x30mm.", about=[flag]
+            )
     area, bed = room(options), _whole_bed(options)
     if abs(np.clip(area, *bed) - area).max() > 2 * SLACK:  # both are rounded in a profile
         (left, front), (right, back) = (map(number, each) for each in area)
@@ -118,7 +120,8 @@ def check_fits(toolpath: Toolpath, options: GcodeOptions, border: float) -> None
         cure = ", or ".join([*cures, larger])
         raise StipplerError(
             f"A picture of {size_text(tuple(extent))}{placed} does not fit {place} "
-            f"{size_text(tuple(sides))}{spare}. {cure[0].upper()}{cure[1:]}."
+            f"{size_text(tuple(sides))}{spare}. {cure[0].upper()}{cure[1:]}.",
+            about=["--size", "--page", "--gcode-bed"],
         )
     corners = bounds_of(toolpath) * directions(options) + page_corner(toolpath.size, options)
     check_within(corners, limits + [[border], [-border]], options)
@@ -141,7 +144,8 @@ def check_within(corners: Array, limits: Array, options: GcodeOptions) -> None:
     place = "out of the area that this printer's start leaves ready"
     raise StipplerError(
         f"--gcode-offset moves the job {place if options.area else 'off the bed'}. "
-        f"Keep {spans}, or use a smaller --size."
+        f"Keep {spans}, or use a smaller --size.",
+        about=["--gcode-offset"],
     )
 
 

@@ -2,47 +2,65 @@
 
 import numpy as np
 
-from stippler.plugin import Output, StipplerError, Toolpath
-from stippler_plugins.exporters.bender.options import cuts_pieces
-from stippler_plugins.exporters.bender.plan import Piece, plan_bends
+from stippler.plugin import Needs, Output, StipplerError, Toolpath
+from stippler_plugins.exporters.bender.options import bender_needs, cuts_pieces
+from stippler_plugins.exporters.bender.plan import Piece, pieces_to_show, plan_bends
 from stippler_plugins.exporters.gcode import planner
-from stippler_plugins.exporters.gcode.options import GcodeOptions
+from stippler_plugins.exporters.gcode.options import BenderOptions, GcodeOptions
 from stippler_plugins.exporters.gcode.program import GcodeProgram
+from stippler_plugins.exporters.gcode.tool import PATH_KEYS, Idle, Tool
 from stippler_plugins.exporters.numbers import number
 from stippler_plugins.exporters.wire.checks import check_one_wire
 
 
-def check(toolpath: Toolpath, options: GcodeOptions) -> None:
-    check_one_wire(toolpath)
-    if len(options.axes) != 3 or len(set(options.axes) & set("XYZABCUVW")) != 3:
-        raise StipplerError("A bender's axes are three different letters, such as XYZ or XAB.")
-    if options.units != "mm" or options.frame:
-        # In inch mode a firmware would scale the angles on X, Y or Z as well.
-        raise StipplerError("A bender has neither inches nor a frame. Leave that option out.")
-    if cuts_pieces(options) and not options.pause.strip():
-        raise StipplerError(
-            "This bender has no pause text for cutting off a piece. Add a line such as "
-            'pause = "M0" to its profile.'
-        )
+class Bender(Tool):
+    own_options = (BenderOptions,)
 
+    def needs(self, options: GcodeOptions) -> Needs:
+        return bender_needs(options)
 
-def write(toolpath: Toolpath, options: GcodeOptions) -> Output:
-    bends, program = plan_bends(toolpath, options), GcodeProgram(options)
-    feed, rotate, bend = list(options.axes)
-    program.open(toolpath)
-    program.add(f"; {feed} feeds in mm, {rotate} rotates and {bend} bends in degrees")
-    program.add(f"; cut {bends.figures['cut_length_mm']} mm of wire")
-    program.add(f"; for a bend radius of {number(bends.radius)} mm, to the wire's centre line")
-    program.template("warm_up")
-    for place, piece in enumerate(bends.pieces, 1):
-        program.add(f"; piece {place}: {piece.description}" if cuts_pieces(options) else "")
-        _bend(program, piece, bends.radius)
-        if cuts_pieces(options):
-            program.add(f"; cut off piece {place} at the bend point")
-            program.template("pause")
-            program.add("G90")  # the text may have changed the mode
-    program.template("end")
-    return program.output(bends.figures, bends.all_warnings("gcode"))
+    def idle(self, toolpath: Toolpath, options: GcodeOptions) -> list[Idle]:
+        return [
+            (True, "a bender has no bed to move on", ["bed", "origin", "offset", *PATH_KEYS]),
+            (not cuts_pieces(options), "the wire is not cut into pieces", ["pause"]),
+        ]
+
+    def bed_corners(self, toolpath: Toolpath, options: GcodeOptions) -> None:
+        return None
+
+    def pieces(self, toolpath: Toolpath, options: GcodeOptions) -> list[tuple[float, float]]:
+        return pieces_to_show(toolpath, options)
+
+    def check(self, toolpath: Toolpath, options: GcodeOptions) -> None:
+        check_one_wire(toolpath)
+        if len(options.axes) != 3 or len(set(options.axes) & set("XYZABCUVW")) != 3:
+            raise StipplerError("A bender's axes are three different letters, such as XYZ or XAB.")
+        if options.units != "mm" or options.frame:
+            # In inch mode a firmware would scale the angles on X, Y or Z as well.
+            raise StipplerError("A bender has neither inches nor a frame. Leave that option out.")
+        if cuts_pieces(options) and not options.pause.strip():
+            raise StipplerError(
+                "This bender has no pause text for cutting off a piece. Add a line such as "
+                'pause = "M0" to its profile.'
+            )
+
+    def export(self, toolpath: Toolpath, options: GcodeOptions) -> Output:
+        bends, program = plan_bends(toolpath, options), GcodeProgram(options)
+        feed, rotate, bend = list(options.axes)
+        program.open(toolpath)
+        program.add(f"; {feed} feeds in mm, {rotate} rotates and {bend} bends in degrees")
+        program.add(f"; cut {bends.figures['cut_length_mm']} mm of wire")
+        program.add(f"; for a bend radius of {number(bends.radius)} mm, to the wire's centre line")
+        program.template("warm_up")
+        for place, piece in enumerate(bends.pieces, 1):
+            program.add(f"; piece {place}: {piece.description}" if cuts_pieces(options) else "")
+            _bend(program, piece, bends.radius)
+            if cuts_pieces(options):
+                program.add(f"; cut off piece {place} at the bend point")
+                program.template("pause")
+                program.add("G90")  # the text may have changed the mode
+        program.template("end")
+        return program.output(bends.figures, bends.all_warnings("gcode"))
 
 
 def _bend(program: GcodeProgram, piece: Piece, radius: float) -> None:

@@ -7,29 +7,6 @@ from stippler.plugin import option
 from stippler_plugins.exporters.bender.options import BENDERS, BendOptions
 from stippler_plugins.exporters.pauses import pause_option
 
-PRINTER_KEYS = (
-    "height",
-    "layer_height",
-    "flat_layers",
-    "clear_angle",
-    "plate",
-    "plate_width",
-    "plate_feed",
-    "nozzle",
-    "fan",
-    "bed_mesh",
-    "z_offset",
-    "area",
-    "area_corner",
-    "verbatim",
-    "filament",
-    "max_bead",
-    "retraction",
-    "nozzle_temperature",
-    "bed_temperature",
-)
-ROTARY_KEYS = ("rotary", "turn", "roller", "reverse")
-
 # The headings of the help.
 FLAT, PRINTERS, PATH = "Lasers, pens and engravers", "Printers", "The path and its time estimate"
 ROTARY = "A rotary axis"
@@ -46,45 +23,32 @@ def _length(default: float, text: str, group: str, low: float = 0) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class GcodeOptions(BendOptions):
-    tool: Literal["printer", "laser", "pen", "engraver", "ball", "bender"] | None = option(
-        None, "The kind of machine. A ball is that of a sand table."
+class MarkerOptions:
+    pause_every: float | None = pause_option(FLAT)
+    g0_feed: bool = option(
+        False, "Write the travel feed on each G0, which Marlin and Klipper need.", group=FLAT
     )
-    bed: tuple[float, ...] | None = option(
-        None, "How far it can move, such as 220x220 or 220x220x250.", unit="mm", low=1, high=1e5
+    arcs: bool = option(False, "Write curves as G2 and G3 arcs.", group=PATH)
+    arc_tolerance: float = _length(
+        0, "How finely the firmware cuts arcs into chords ($12 on Grbl), or 0 if it does not.", PATH
     )
-    origin: Literal["corner", "centre", "front-left", "front-right", "back-left", "back-right"] = (
-        option("corner", "Where X0 Y0 is on the bed. corner is the front left.")
-    )
+    tool_on: str = option("", "It comes before each stroke.", group=TEXTS)
+    tool_off: str = option("", "It comes before each travel and at the end.", group=TEXTS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PassOptions:
+    passes: int = option(1, "How many times to go over the line.", low=1, high=100, group=FLAT)
+    depth: float = _length(0, "How deep a pen or cutter goes on its last pass.", FLAT)
     inwards: bool = option(
         False,
         "From an origin at the right or the back, the axis counts up into the bed. Otherwise "
         "its coordinates there are negative.",
     )
-    offset: tuple[float, ...] | None = option(
-        None, "Add this to every X and Y, such as 45x30mm.", unit="mm", low=-1e5, high=1e5
-    )
-    units: Literal["mm", "inch"] = option("mm", "The unit that the file is written in.")
-    feed: float = _feed(1500, "The speed along the line, such as 1500 or 25mm/s.")
-    travel_feed: float = _feed(3000, "The speed between strokes, on a bender, Marlin or Klipper.")
-    frame: bool = option(False, "Only go round the job's outline, with the tool off.", saved=False)
 
-    power: float = option(
-        30.0, "The power of the laser or spindle.", unit="%", low=0.1, high=100, group=FLAT
-    )
-    power_min: float = option(0.0, "The S value of no power.", low=0, high=1e6, group=FLAT)
-    power_max: float = option(
-        1000.0, "The S value of full power, which is $30 on Grbl.", low=0, high=1e6, group=FLAT
-    )
-    passes: int = option(1, "How many times to go over the line.", low=1, high=100, group=FLAT)
-    depth: float = _length(0, "How deep a pen or cutter goes on its last pass.", FLAT)
-    safe_z: float = _length(5, "The height at which the tool travels.", FLAT, low=0.1)
-    plunge_feed: float = _feed(300, "The speed at which the tool is lowered.", FLAT)
-    pause_every: float | None = pause_option(FLAT)
-    g0_feed: bool = option(
-        False, "Write the travel feed on each G0, which Marlin and Klipper need.", group=FLAT
-    )
 
+@dataclass(frozen=True, kw_only=True)
+class RotaryOptions:
     rotary: Literal["Y", "A"] | None = option(
         None, "The axis that turns the object. X runs along it.", group=ROTARY
     )
@@ -103,6 +67,27 @@ class GcodeOptions(BendOptions):
         False, "Turn the other way, if the picture comes out mirrored.", group=ROTARY
     )
 
+
+@dataclass(frozen=True, kw_only=True)
+class SwellingOptions:
+    thin_power: float | None = option(
+        None,
+        "A laser's power for the thinnest mark; --gcode-power is then that for the widest. "
+        "Default: in proportion to the widths.",
+        unit="%", low=0.1, high=100, group=SWELLING,
+    )  # fmt: skip
+    bit_angle: float = option(
+        60.0, "The angle between the sides of a V-bit, in degrees.", low=5, high=170, group=SWELLING
+    )
+    bit_tip: float = _length(0, "The width of the V-bit's flat tip.", SWELLING)
+    thin_z: float = _length(
+        0, "The Z at which a brush pen makes its thinnest mark.", SWELLING, -100
+    )
+    wide_z: float = _length(-1, "The Z at which it makes its widest.", SWELLING, -100)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PrinterOptions:
     height: float | None = option(
         None,
         "How high the line is printed. Default: one layer, or 6mm for a relief.",
@@ -172,28 +157,52 @@ class GcodeOptions(BendOptions):
     bed_temperature: int = option(
         60, "The bed's temperature, in °C.", low=0, high=150, group=PRINTERS
     )
-
-    thin_power: float | None = option(
-        None,
-        "A laser's power for the thinnest mark; --gcode-power is then that for the widest. "
-        "Default: in proportion to the widths.",
-        unit="%", low=0.1, high=100, group=SWELLING,
-    )  # fmt: skip
-    bit_angle: float = option(
-        60.0, "The angle between the sides of a V-bit, in degrees.", low=5, high=170, group=SWELLING
+    verbatim: bool = option(
+        False,
+        "Write a printer's start, pause and end exactly as they are, without placeholders or "
+        "checks.",
+        group=TEXTS,
     )
-    bit_tip: float = _length(0, "The width of the V-bit's flat tip.", SWELLING)
-    thin_z: float = _length(
-        0, "The Z at which a brush pen makes its thinnest mark.", SWELLING, -100
-    )
-    wide_z: float = _length(-1, "The Z at which it makes its widest.", SWELLING, -100)
 
+
+@dataclass(frozen=True, kw_only=True)
+class BenderOptions(BendOptions):
+    axes: str = option("XYZ", "The letters of the axes that feed, rotate and bend.", group=BENDERS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GcodeOptions(
+    BenderOptions, PrinterOptions, SwellingOptions, RotaryOptions, PassOptions, MarkerOptions
+):
+    """Those that every tool may use, and those of each tool, as a profile may name any."""
+
+    tool: Literal["printer", "laser", "pen", "engraver", "ball", "bender"] | None = option(
+        None, "The kind of machine. A ball is that of a sand table."
+    )
+    bed: tuple[float, ...] | None = option(
+        None, "How far it can move, such as 220x220 or 220x220x250.", unit="mm", low=1, high=1e5
+    )
+    origin: Literal["corner", "centre", "front-left", "front-right", "back-left", "back-right"] = (
+        option("corner", "Where X0 Y0 is on the bed. corner is the front left.")
+    )
+    offset: tuple[float, ...] | None = option(
+        None, "Add this to every X and Y, such as 45x30mm.", unit="mm", low=-1e5, high=1e5
+    )
+    units: Literal["mm", "inch"] = option("mm", "The unit that the file is written in.")
+    feed: float = _feed(1500, "The speed along the line, such as 1500 or 25mm/s.")
+    travel_feed: float = _feed(3000, "The speed between strokes, on a bender, Marlin or Klipper.")
+    frame: bool = option(False, "Only go round the job's outline, with the tool off.", saved=False)
+    power: float = option(
+        30.0, "The power of the laser or spindle.", unit="%", low=0.1, high=100, group=FLAT
+    )
+    power_min: float = option(0.0, "The S value of no power.", low=0, high=1e6, group=FLAT)
+    power_max: float = option(
+        1000.0, "The S value of full power, which is $30 on Grbl.", low=0, high=1e6, group=FLAT
+    )
+    safe_z: float = _length(5, "The height at which the tool travels.", FLAT, low=0.1)
+    plunge_feed: float = _feed(300, "The speed at which the tool is lowered.", FLAT)
     tolerance: float = _length(
         0.01, "How far the path may stray from the smooth line.", PATH, low=0.002
-    )
-    arcs: bool = option(False, "Write curves as G2 and G3 arcs.", group=PATH)
-    arc_tolerance: float = _length(
-        0, "How finely the firmware cuts arcs into chords ($12 on Grbl), or 0 if it does not.", PATH
     )
     acceleration: float = option(
         500.0, "The machine's acceleration, in mm/s².", low=1, high=1e6, group=PATH
@@ -207,19 +216,8 @@ class GcodeOptions(BendOptions):
     baud: int = option(
         0, "The speed of the serial link, or 0 if the file is not streamed.", low=0, group=PATH
     )
-
     start: str = option("", "It opens the file.", group=TEXTS)
     load_mesh: str = option("", "It follows the start, with --gcode-bed-mesh.", group=TEXTS)
     warm_up: str = option("", "It heats or spins up, and is left out of a frame.", group=TEXTS)
-    tool_on: str = option("", "It comes before each stroke.", group=TEXTS)
-    tool_off: str = option("", "It comes before each travel and at the end.", group=TEXTS)
     pause: str = option("", "It waits for a change of pen or filament, or for a cut.", group=TEXTS)
     end: str = option("", "It closes the file.", group=TEXTS)
-    verbatim: bool = option(
-        False,
-        "Write a printer's start, pause and end exactly as they are, without placeholders or "
-        "checks.",
-        group=TEXTS,
-    )
-
-    axes: str = option("XYZ", "The letters of the axes that feed, rotate and bend.", group=BENDERS)

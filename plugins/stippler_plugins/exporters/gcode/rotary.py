@@ -49,7 +49,8 @@ def check(toolpath: Toolpath, options: GcodeOptions) -> None:
         raise StipplerError(
             f"The picture is {np.ptp(ends):.4g} mm long on the object, which is more than X can "
             f"move. Use --crop to make it wider than it is high, or an object of at most "
-            f"--size {math.floor(size_setting(toolpath) * reach / length)}mm."
+            f"--size {math.floor(size_setting(toolpath) * reach / length)}mm.",
+            about=["--size", "--crop"],
         )
     bed.check_within(ends, limits, options)
 
