@@ -4,8 +4,8 @@ from stippler.contracts.reader import Wanted
 from stippler.pipeline.choose import choose
 from stippler.pipeline.density import find_density
 from stippler.pipeline.density.upright import upright
-from stippler.pipeline.job import make_job
 from stippler.pipeline.read import read, read_source
+from stippler.pipeline.request import make_request
 
 
 def read_picture(source, stored_values=False):
@@ -19,9 +19,9 @@ def read_mesh(source, up, paint):
 
 def target_of(source, **settings):
     """What the first pen's manifold is given."""
-    job = make_job(settings, {"npz": {}})
-    reading = read(source, job)
-    return find_density(reading, choose(reading, job)).targets[0]
+    request = make_request(settings, {"npz": {}})
+    reading = read(source, request)
+    return find_density(reading, choose(reading, request)).targets[0]
 
 
 def darkness_of(source, spacing, **settings):

@@ -22,7 +22,7 @@ from stippler.host.registry import format_by_suffix, installed
 from stippler.host.settings import Settings
 from stippler.pipeline.choose.options import choose_format, foreign_text_warning
 from stippler.pipeline.export import export_all
-from stippler.pipeline.job import make_job
+from stippler.pipeline.request import make_request
 from stippler.pipeline.run import run
 
 if TYPE_CHECKING:
@@ -107,11 +107,11 @@ def draw(
     if not (formats or machine):  # the line is then made to suit no machine in particular
         saving = (each for each in installed().exporters.everything if each.keeps_choices)
         formats = {next(saving).name: {}}
-    job = make_job(settings, formats, machine, None if mask is None else as_picture(mask))
-    job = replace(job, paper=paper, exports=False)
+    request = make_request(settings, formats, machine, None if mask is None else as_picture(mask))
+    request = replace(request, paper=paper, exports=False)
 
-    opened = as_source(source, job.manifold, paint=job.settings.density == "colour")
-    result = run(opened, job, progress or (lambda _: None))
+    opened = as_source(source, request.manifold, paint=request.settings.density == "colour")
+    result = run(opened, request, progress or (lambda _: None))
     toolpath = result.toolpath
     warnings = [*result.warnings, *toolpath.warnings, *(n for e in result.formats for n in e.notes)]
     warnings += [foreign_text_warning(*each) for each in toolpath.choices.foreign.items()]

@@ -18,7 +18,7 @@ from typing import Any
 from stippler.contracts.exporter import Output
 from stippler.contracts.source import Source
 from stippler.errors import StipplerError, explained
-from stippler.pipeline.data import FileKey, Format, Job, Result
+from stippler.pipeline.data import FileKey, Format, Request, Result
 from stippler.pipeline.read import portable
 from stippler.pipeline.read.sources import open_named
 from stippler.pipeline.run import run
@@ -66,22 +66,22 @@ def opened(name: Named) -> Source:
     return open_named(name) if isinstance(name, str) else name
 
 
-def attempt(name: Named, job: Job) -> Files | StipplerError:
+def attempt(name: Named, request: Request) -> Files | StipplerError:
     try:
-        return files_of(run(opened(name), job))
+        return files_of(run(opened(name), request))
     except Exception as error:  # one input's failure must not end the batch
         failure = StipplerError(str(explained(error)))
         failure.add_note(traceback.format_exc())  # a traceback cannot leave its process
         return failure
 
 
-def locally(inputs: Sequence[Named], job: Job, jobs: int | None) -> Outcomes:
+def locally(inputs: Sequence[Named], request: Request, jobs: int | None) -> Outcomes:
     workers = min(jobs or min(os.cpu_count() or 1, MOST_WORKERS), len(inputs))
     if workers == 1:
-        yield from ((place, attempt(name, job)) for place, name in enumerate(inputs))
+        yield from ((place, attempt(name, request)) for place, name in enumerate(inputs))
         return
     lost = []
-    with closing(_in_processes(dict(enumerate(inputs)), job, workers)) as outcomes:
+    with closing(_in_processes(dict(enumerate(inputs)), request, workers)) as outcomes:
         for place, outcome in outcomes:
             if outcome is None:
                 lost.append(place)
@@ -89,17 +89,17 @@ def locally(inputs: Sequence[Named], job: Job, jobs: int | None) -> Outcomes:
                 yield place, outcome
     # One killed worker takes the whole pool with it. Alone, only the culprit fails again.
     for place in lost:
-        ((_, outcome),) = _in_processes({place: inputs[place]}, job, 1)
+        ((_, outcome),) = _in_processes({place: inputs[place]}, request, 1)
         yield place, outcome or explained(BrokenProcessPool())
 
 
 def _in_processes(
-    inputs: dict[int, Named], job: Job, workers: int
+    inputs: dict[int, Named], request: Request, workers: int
 ) -> Generator[tuple[int, Files | StipplerError | None], None, None]:
     context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
     try:
-        places = {pool.submit(attempt, name, job): place for place, name in inputs.items()}
+        places = {pool.submit(attempt, name, request): place for place, name in inputs.items()}
         for future in as_completed(places):
             yield places.pop(future), None if future.exception() else future.result()
     finally:
@@ -108,7 +108,7 @@ def _in_processes(
         pool.shutdown(cancel_futures=True)
 
 
-def on_cluster(inputs: Sequence[Named], job: Job, address: str) -> Outcomes:
+def on_cluster(inputs: Sequence[Named], request: Request, address: str) -> Outcomes:
     """Dask runs a lost worker's jobs again on another."""
     try:
         import distributed
@@ -135,7 +135,7 @@ def on_cluster(inputs: Sequence[Named], job: Job, address: str) -> Outcomes:
                 place, name = waiting.pop(0)
                 try:
                     running[place] = client.submit(
-                        attempt, portable(opened(name), job), job, pure=False
+                        attempt, portable(opened(name), request), request, pure=False
                     )
                 except StipplerError as error:
                     yield place, error

@@ -16,9 +16,9 @@ from stippler.host.profiles import load_machine
 from stippler.host.registry import format_by_suffix, installed
 from stippler.host.settings import Settings
 from stippler.pipeline.card import TITLE, make_card
-from stippler.pipeline.data import Format, Job
-from stippler.pipeline.job import make_job
+from stippler.pipeline.data import Format, Request
 from stippler.pipeline.read.sources import open_file, open_standard_input
+from stippler.pipeline.request import make_request
 from stippler.pipeline.run import run
 
 Options = dict[str, dict[str, Any]]  # by format
@@ -64,7 +64,7 @@ def _stray_flag(
     return StipplerError(f"{flag(format, key)} needs --to {format}{machine}. {cure}.")
 
 
-def _one(name: batch.Named, job: Job, places: Destinations, quiet: bool) -> batch.Outcomes:
+def _one(name: batch.Named, request: Request, places: Destinations, quiet: bool) -> batch.Outcomes:
     def check_places(formats: list[Format]) -> None:
         places.make_folder()
         suffixes = batch.suffixes_of(formats)
@@ -72,17 +72,17 @@ def _one(name: batch.Named, job: Job, places: Destinations, quiet: bool) -> batc
 
     source = batch.opened(name)
     with report.progress_bar(source.name, quiet) as progress:
-        result = run(source, job, progress, check_places)
+        result = run(source, request, progress, check_places)
     yield 0, batch.files_of(result)
 
 
-def _job(given: dict[str, Any], options: Options) -> Job:
+def _request(given: dict[str, Any], options: Options) -> Request:
     settings = {name: value for name, value in given.items() if hasattr(Settings, name)}
     formats = _formats(given, options)
     later = {name: each for name, each in options.items() if name not in formats}
     mask = open_file(Path(given["mask"])) if "mask" in given else None
-    job = make_job(settings, formats, given.get("machine"), mask, later)
-    return replace(job, ink_files="ink-files" in given, typed=frozenset(settings))
+    request = make_request(settings, formats, given.get("machine"), mask, later)
+    return replace(request, ink_files="ink-files" in given, typed=frozenset(settings))
 
 
 def calibrate(given: dict[str, Any], options: Options) -> int:
@@ -93,7 +93,7 @@ def calibrate(given: dict[str, Any], options: Options) -> int:
         )
     machine = given.get("machine", "test")
     refuse_stray_output([], given.get("output"))
-    files = batch.files_of(make_card(_job({**given, "inputs": []}, options)))
+    files = batch.files_of(make_card(_request({**given, "inputs": []}, options)))
     places = Destinations([machine], given.get("output"), [], "card")
     places.make_folder()
     summary = {"input": TITLE, **_written(files, 0, places)}
@@ -107,7 +107,7 @@ def draw_all(given: dict[str, Any], options: Options) -> int:
         raise StipplerError("Name a picture or a mesh, as in: stippler photo.jpg --to svg")
     refuse_stray_output(inputs, given.get("output"))
     inputs = expanded(inputs)
-    job = _job({**given, "inputs": inputs}, options)
+    request = _request({**given, "inputs": inputs}, options)
     jobs = checked(Running, {"jobs": given.get("jobs")}, flag).get("jobs")
     spared = [given[key] for key in ("mask", "machine") if key in given]
     if jobs and ("cluster" in given or jobs > len(inputs) == 1):
@@ -117,13 +117,13 @@ def draw_all(given: dict[str, Any], options: Options) -> int:
     piped = open_standard_input() if STANDARD in inputs else None
     named = [piped if piped and name == STANDARD else name for name in inputs]
     if len(inputs) == 1 and "cluster" not in given:
-        outcomes = _one(named[0], job, places, quiet)
+        outcomes = _one(named[0], request, places, quiet)
     else:
         places.make_folder()
         outcomes = (
-            batch.on_cluster(named, job, given["cluster"])
+            batch.on_cluster(named, request, given["cluster"])
             if "cluster" in given
-            else batch.locally(named, job, jobs)
+            else batch.locally(named, request, jobs)
         )
 
     summaries: list[dict[str, Any]] = [{"input": name} for name in inputs]

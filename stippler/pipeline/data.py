@@ -24,7 +24,7 @@ FileKey = tuple[str, str]  # a format, and for a file of one ink among several, 
 
 
 @dataclass(frozen=True)
-class Job:
+class Request:
     """What the user asked for. It holds no path, so that it can be sent to another computer."""
 
     settings: Settings
@@ -121,10 +121,10 @@ class Medium:
 
 
 @dataclass(frozen=True)
-class Setup:
+class Job:
     """What `choose` settled: the plugins that will do the job, and the medium."""
 
-    job: Job
+    request: Request
     name: str  # of the input
     is_mesh: bool
     manifold: type[Manifold]
@@ -134,6 +134,10 @@ class Setup:
     suited: list[Format]  # those of both that the line must suit
     medium: Medium
     is_parallel: bool  # the line will lie in parallel strokes on a flat picture
+
+    @property
+    def settings(self) -> Settings:
+        return self.request.settings
 
     @property
     def round_table(self) -> bool:
@@ -205,7 +209,7 @@ class PlannedLine:
 class Plan:
     """What `plan` worked out: a problem for the engine for each pen, and where its curve goes."""
 
-    setup: Setup
+    job: Job
     density: Density
     placement: Placement
     medium: Medium  # a length that was asked for may have made it thinner than the setup's

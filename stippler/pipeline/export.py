@@ -17,7 +17,7 @@ from stippler.contracts.toolpath import Layer, Toolpath, layouts_of
 from stippler.errors import StipplerError, blaming
 from stippler.host.profiles import load_machine
 from stippler.host.registry import installed
-from stippler.pipeline.data import FileKey, Format, Job
+from stippler.pipeline.data import FileKey, Format, Request
 from stippler.pipeline.stand import USUAL_MATERIAL, with_sag
 from stippler.pipeline.unsaved import without_unsaved
 
@@ -55,24 +55,27 @@ def export_one(
 
 @one_blas_thread()
 def export_all(
-    toolpath: Toolpath, formats: list[Format], job: Job | None = None
+    toolpath: Toolpath, formats: list[Format], request: Request | None = None
 ) -> dict[FileKey, Output]:
     outputs = {
         (each.exporter.name, ink): export_one(part, each)
         for each in formats
-        for ink, part in by_file(toolpath, each, job).items()
+        for ink, part in by_file(toolpath, each, request).items()
     }
     if outputs and not any(each.needs.material for each in formats):
         # No file is the wire itself, so its sag is told only if --material or --struts asks.
-        usual, first = USUAL_MATERIAL if job and job.is_set("struts") else "", next(iter(outputs))
+        usual, first = (
+            USUAL_MATERIAL if request and request.is_set("struts") else "",
+            next(iter(outputs)),
+        )
         outputs[first] = with_sag(outputs[first], toolpath, usual)
     return outputs
 
 
-def by_file(toolpath: Toolpath, format: Format, job: Job | None) -> dict[str, Toolpath]:
+def by_file(toolpath: Toolpath, format: Format, request: Request | None) -> dict[str, Toolpath]:
     """What goes into each of this format's files, by the word for its ink. Previews stay whole."""
     is_plotted = format.needs.stock in ("ink", "sand") or "drawing" in format.exporter.default_for
-    if not (job and job.ink_files and is_plotted and len(toolpath.layers) > 1):
+    if not (request and request.ink_files and is_plotted and len(toolpath.layers) > 1):
         return {"": toolpath}
 
     def only(whole: Toolpath, place: int) -> Toolpath:
@@ -88,9 +91,9 @@ def strokes_made(strokes: int, figures: Iterable[Mapping[str, Any]]) -> int:
     return min(strokes, sum(each.get("strokes", 0) for each in figures) or strokes)
 
 
-def check_files(toolpath: Toolpath, formats: list[Format], job: Job) -> None:
+def check_files(toolpath: Toolpath, formats: list[Format], request: Request) -> None:
     for each in formats:
-        for part in by_file(toolpath, each, job).values():
+        for part in by_file(toolpath, each, request).values():
             checked_view(part, each)
 
 

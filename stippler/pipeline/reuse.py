@@ -23,7 +23,7 @@ from stippler.pipeline.choose.formats import (
 from stippler.pipeline.choose.medium import COVERAGE, swelling_to
 from stippler.pipeline.choose.options import choose_format
 from stippler.pipeline.choose.remembered import foreign_texts, with_choices
-from stippler.pipeline.data import Band, Format, Job, band_of
+from stippler.pipeline.data import Band, Format, Request, band_of
 from stippler.pipeline.export import check_files
 from stippler.pipeline.place.moving import placed, turned_line
 from stippler.pipeline.place.widths import with_range
@@ -41,37 +41,39 @@ DARKEST_PERCENTILE = 99  # of the cells
 CROWDED = 1.05  # the cover that gets a warning; the measure is rough by about 5 %
 
 
-def reuse(saved: Toolpath, job: Job) -> tuple[Toolpath, list[Format], list[str]]:
+def reuse(saved: Toolpath, request: Request) -> tuple[Toolpath, list[Format], list[str]]:
     """The toolpath as it is now wanted, the formats to write, and warnings."""
     saved, idle = reopened(saved)
     layouts = layouts_of(saved)
-    formats = formats_to_write(job, saved.dimension, default_use(layouts, saved.makeable), saved)
-    unwritten = unwritten_formats(job, saved.dimension, saved)
+    formats = formats_to_write(
+        request, saved.dimension, default_use(layouts, saved.makeable), saved
+    )
+    unwritten = unwritten_formats(request, saved.dimension, saved)
     fixed = tuple(name for name in declared(Settings) if name not in CHANGEABLE)
-    job.refuse_if_set(fixed, "cannot change a line that is already solved")
+    request.refuse_if_set(fixed, "cannot change a line that is already solved")
 
     # What is left of those is at its default, which a program may pass for any line.
-    named = [name for name in fixed if name in job.typed or (name == "style" and job.style)]
+    named = [name for name in fixed if name in request.typed or (name == "style" and request.style)]
     idle += [no_effect(flag(name), "the line is already solved") for name in named]
-    job = replace(job, style=None)
+    request = replace(request, style=None)
 
     suited = formats + able_to_take(unwritten, layouts, saved.makeable)
-    saved, settings = turned_line(saved, Turn.of(job.settings)), job.settings
+    saved, settings = turned_line(saved, Turn.of(request.settings)), request.settings
     if settings.size:
-        carried = () if job.machine else _own_band(saved)
-        settings = with_size(job, band_of(suited, layouts, saved.wraps) or carried)
-    toolpath, warnings = _resized(saved, replace(job, settings=settings), suited)
+        carried = () if request.machine else _own_band(saved)
+        settings = with_size(request, band_of(suited, layouts, saved.wraps) or carried)
+    toolpath, warnings = _resized(saved, replace(request, settings=settings), suited)
     if (toolpath.size, toolpath.line_width) != (saved.size, saved.line_width):
         toolpath = replace(toolpath, pieces=())
     kept_width = saved.choices.width_was_chosen and toolpath.line_width == saved.line_width
-    width_was_chosen = kept_width or job.is_set("line_width")
-    toolpath = with_choices(toolpath, formats + unwritten, job, width_was_chosen)
-    check_files(toolpath, formats, job)
+    width_was_chosen = kept_width or request.is_set("line_width")
+    toolpath = with_choices(toolpath, formats + unwritten, request, width_was_chosen)
+    check_files(toolpath, formats, request)
     warnings += advice.misfits(unwritten, formats, toolpath)
-    if job.machine and job.machine.manifold not in (None, saved.manifold):
+    if request.machine and request.machine.manifold not in (None, saved.manifold):
         warnings.append(
-            f"This line was drawn on {saved.manifold}, and {job.machine.name} draws on "
-            f"{job.machine.manifold}. Draw it anew for that machine."
+            f"This line was drawn on {saved.manifold}, and {request.machine.name} draws on "
+            f"{request.machine.manifold}. Draw it anew for that machine."
         )
     return toolpath, formats, idle + warnings
 
@@ -114,16 +116,18 @@ def size_as_typed(saved: Toolpath) -> float:
     return size_setting(saved) / (math.pi if _own_band(saved) else 1)
 
 
-def _resized(saved: Toolpath, job: Job, formats: list[Format]) -> tuple[Toolpath, list[str]]:
+def _resized(
+    saved: Toolpath, request: Request, formats: list[Format]
+) -> tuple[Toolpath, list[str]]:
     """With warnings about what changed."""
-    settings = job.settings
+    settings = request.settings
     width, warnings = _line_width(saved, settings, formats)
-    toolpath, scale = with_range(saved, width, _max_width(saved, job, width)), 1.0
+    toolpath, scale = with_range(saved, width, _max_width(saved, request, width)), 1.0
     round_table = any(each.needs.disc for each in formats)
-    if job.is_placed:
+    if request.is_placed:
         placement = placement_of_toolpath(saved, settings, round_table)
         toolpath, scale = placed(toolpath, placement), placement.scale
-        warnings += [*placement.warnings, *_lost_page(saved.flat or saved, job)]
+        warnings += [*placement.warnings, *_lost_page(saved.flat or saved, request)]
     if saved.max_width:
         warnings += _changed_tones(saved, toolpath, scale) + _changed_range(
             saved, toolpath, formats
@@ -134,9 +138,9 @@ def _resized(saved: Toolpath, job: Job, formats: list[Format]) -> tuple[Toolpath
     return toolpath, warnings
 
 
-def _max_width(saved: Toolpath, job: Job, width: float) -> float | None:
-    kept = None if "max_width" in job.typed else saved.max_width  # the word none takes it back
-    widest = swelling_to(job.settings.max_width or kept, width)
+def _max_width(saved: Toolpath, request: Request, width: float) -> float | None:
+    kept = None if "max_width" in request.typed else saved.max_width  # the word none takes it back
+    widest = swelling_to(request.settings.max_width or kept, width)
     if widest and not saved.max_width:
         raise StipplerError(
             "--max-width cannot make a line swell that is already solved. Draw it anew."
@@ -183,11 +187,11 @@ def _changed_range(saved: Toolpath, toolpath: Toolpath, formats: list[Format]) -
     ]
 
 
-def _lost_page(saved: Toolpath, job: Job) -> list[str]:
-    margin, settings = margin_of(saved), job.settings
+def _lost_page(saved: Toolpath, request: Request) -> list[str]:
+    margin, settings = margin_of(saved), request.settings
     is_even = np.ptp(margin) < 1e-6
-    is_replaced = is_even and (settings.margin is not None or "margin" in job.typed)
-    if settings.page or "page" in job.typed or margin.max() < 1e-6 or is_replaced:
+    is_replaced = is_even and (settings.margin is not None or "margin" in request.typed)
+    if settings.page or "page" in request.typed or margin.max() < 1e-6 or is_replaced:
         return []
     sides = "x".join(f"{side:g}" for side in saved.size)
     name, value = ("margin", f"{margin[0]:g}") if is_even else ("page", sides)

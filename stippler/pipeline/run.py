@@ -10,7 +10,7 @@ from stippler.contracts.toolpath import Toolpath
 from stippler.errors import telling_what_was_left_out
 from stippler.pipeline.check import check
 from stippler.pipeline.choose import choose
-from stippler.pipeline.data import Format, Job, Result
+from stippler.pipeline.data import Format, Request, Result
 from stippler.pipeline.density import find_density
 from stippler.pipeline.export import export_all, with_pieces
 from stippler.pipeline.place import place
@@ -26,7 +26,7 @@ STAGES = (0.05, 0.87, 0.08)  # the usual shares of the time before, in and after
 @one_blas_thread()
 def run(
     source: Source,
-    job: Job,
+    request: Request,
     progress: Progress = lambda _: None,
     on_accepted: Callable[[list[Format]], None] = lambda _: None,
     solver: Solver = solve_lines,
@@ -37,36 +37,36 @@ def run(
     A caller's own `solver` may show a draft first, or remember what it has solved.
     """
     return reported(
-        lambda own: _run(source, job, parts(own, STAGES)[1], on_accepted, solver), progress
+        lambda own: _run(source, request, parts(own, STAGES)[1], on_accepted, solver), progress
     )
 
 
 def _run(
     source: Source,
-    job: Job,
+    request: Request,
     progress: Progress,
     on_accepted: Callable[[list[Format]], None],
     solver: Solver,
 ) -> Result:
-    reading = read(source, job)
+    reading = read(source, request)
     if isinstance(reading.content, Toolpath):  # a saved result, which needs no solving
-        toolpath, formats, warnings = reuse(reading.content, job)
+        toolpath, formats, warnings = reuse(reading.content, request)
         on_accepted(formats)
     else:
         with telling_what_was_left_out(reading.warnings):
-            setup = choose(reading, job)
-            density = find_density(reading, setup)
-            plan = make_plan(density, setup)
+            job = choose(reading, request)
+            density = find_density(reading, job)
+            plan = make_plan(density, job)
             warnings = [*reading.warnings, *check(plan)]
         del reading  # a large mesh would otherwise stay in memory while solving
-        formats = setup.formats
+        formats = job.formats
         on_accepted(formats)
         solutions = solver(plan, progress)
         toolpath = place(solutions, plan)
-    toolpath, too_few = stand(toolpath, job, formats)
+    toolpath, too_few = stand(toolpath, request, formats)
     toolpath, differing = with_pieces(toolpath, formats)
-    outputs = export_all(toolpath, formats, job) if job.exports else {}
+    outputs = export_all(toolpath, formats, request) if request.exports else {}
     is_recorded = len(toolpath.layers) > 1 and any(e.exporter.keeps_choices for e in formats)
-    if job.ink_files and not (is_recorded or any(ink for _, ink in outputs)):
+    if request.ink_files and not (is_recorded or any(ink for _, ink in outputs)):
         warnings.append(no_effect("--ink-files", "no file for a plotter has several --inks"))
     return Result(toolpath, formats, outputs, warnings + too_few + differing)

@@ -17,7 +17,7 @@ from stippler.contracts.toolpath import (
 )
 from stippler.errors import StipplerError
 from stippler.host.settings import Settings
-from stippler.pipeline.data import Band, Disc, Job, Placement, Setup, is_sleeve
+from stippler.pipeline.data import Band, Disc, Job, Placement, Request, is_sleeve
 
 USUAL_SIZE = 150.0  # mm; it fits every listed machine
 PAGE_MARGIN = 10.0  # mm; the pen of most plotters does not reach nearer to a sheet's edge
@@ -54,9 +54,9 @@ def stretch_of(manifold: Manifold) -> Array:
     return np.ones(2) if grid is None else np.divide(manifold.extent, grid[1])
 
 
-def with_size(job: Job, band: object) -> Settings:
+def with_size(request: Request, band: object) -> Settings:
     """With the machine's usual size if none was asked, and a `band`'s diameter as its way round."""
-    settings, usual = job.settings, job.machine.size if job.machine else None
+    settings, usual = request.settings, request.machine.size if request.machine else None
     size = settings.size or (None if settings.page else usual)
     if band and size and len(size) > 1:
         raise StipplerError("On this machine --size is the object's diameter. Give one number.")
@@ -68,24 +68,24 @@ def disc_around(points: Array) -> Disc:
     return Disc(centre, RIM * float(norms(points - centre).max()))
 
 
-def sleeve_band(setup: Setup, shape: tuple[int, ...]) -> Band:
+def sleeve_band(job: Job, shape: tuple[int, ...]) -> Band:
     """The band that a picture of these rows and columns must lie on, or none.
 
     It is the machine's, or a cylinder's box, since a narrower picture must not wrap on itself.
     """
-    settings, sides = with_size(setup.job, setup.band), np.array(shape[::-1])
+    settings, sides = with_size(job.request, job.band), np.array(shape[::-1])
     is_box = len(settings.size or ()) == 2
-    if setup.band or not (is_box and is_sleeve(setup.manifold.layouts, setup.manifold.wraps)):
-        return setup.band
+    if job.band or not (is_box and is_sleeve(job.manifold.layouts, job.manifold.wraps)):
+        return job.band
     width, height = _turned(settings.size or (), sides)
     half = height / width / 2
     return ((-half, 1.0), (half, 1.0)) if sides[1] / sides[0] > 2 * half else ()
 
 
-def placement_of_target(manifold: Manifold, setup: Setup) -> Placement:
+def placement_of_target(manifold: Manifold, job: Job) -> Placement:
     """For a line that is still to be solved on this manifold."""
-    disc, settings = None, with_size(setup.job, setup.band)
-    is_table = setup.round_table and manifold.layouts == (2,) and not any(manifold.wraps)
+    disc, settings = None, with_size(job.request, job.band)
+    is_table = job.round_table and manifold.layouts == (2,) and not any(manifold.wraps)
     if is_table and settings.shape != "circle":  # a round picture fills it as it is
         ink = manifold.sample(INK_SAMPLES, np.random.default_rng(0))
         disc = disc_around(np.concatenate(manifold.layout(ink)))

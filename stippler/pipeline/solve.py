@@ -37,7 +37,7 @@ def _is_thread_safe(line: PlannedLine) -> bool:
 
 
 def _solved(line: PlannedLine, plan: Plan, progress: Progress) -> Solution:
-    settings = plan.setup.job.settings
+    settings = plan.job.settings
     for share in SHORTER[:1] if settings.length else SHORTER:
         problem = replace(line.problem, length=share * line.problem.length)
         solution = solve(line.manifold, problem, progress)

@@ -9,7 +9,7 @@ from stippler.common.units import figure_words, length_text, size_text, widths_t
 from stippler.contracts.options import as_typed, flag
 from stippler.contracts.toolpath import Toolpath, extent_of, margin_of
 from stippler.engine.problem import Solution
-from stippler.pipeline.data import Format, Job, Plan, Result
+from stippler.pipeline.data import Format, Plan, Request, Result
 from stippler.pipeline.draft import draft_of
 from stippler.pipeline.export import checked_view, strokes_made
 from stippler.pipeline.place import stand_in
@@ -18,48 +18,48 @@ from stippler.pipeline.run import run
 from stippler.pipeline.scale import USUAL_SIZE, sleeve_band
 from stippler.studio import solved
 from stippler.studio.form import typed_values
-from stippler.studio.order import Order, job_and_command
 from stippler.studio.showing import speeds_of, view_of
+from stippler.studio.submission import Submission, request_and_command
 from stippler.studio.worker import Message, Tell
 
 
-def draw(order: Order, tell: Tell) -> None:
-    job, command = job_and_command(order)
+def draw(submission: Submission, tell: Tell) -> None:
+    request, command = request_and_command(submission)
     framing: Message = {}
 
     def show_draft(plan: Plan) -> None:
         with contextlib.suppress(Exception):  # the line itself may succeed all the same
             if draft := draft_of(plan):
-                (format,) = plan.setup.formats
-                view = view_of(draft, format, job) | _controls(stand_in(plan), format, job)
+                (format,) = plan.job.formats
+                view = view_of(draft, format, request) | _controls(stand_in(plan), format, request)
                 tell({"draft": view | framing})
 
     def solver(plan: Plan, progress: Progress) -> list[Solution]:
-        framing.update(_framing(plan, order))
+        framing.update(_framing(plan, submission))
         return solved.solutions(plan, progress, before_solving=show_draft)
 
-    result = run(order.source, job, lambda share: tell({"progress": share}), solver=solver)
+    result = run(submission.source, request, lambda share: tell({"progress": share}), solver=solver)
     toolpath, (format,) = result.toolpath, result.formats
     details: Message = {
         "facts": _facts(result),
         "warnings": result.all_warnings,
         "command": command,
     }
-    details |= _controls(toolpath, format, job)
-    if order.about["kind"] == "saved":
+    details |= _controls(toolpath, format, request)
+    if submission.about["kind"] == "saved":
         details["defaults"]["--size"] = f"{size_as_typed(toolpath):.4g}"
         details["defaults"]["--material"] = toolpath.material or None
-    view = view_of(toolpath, format, job) | framing
-    tell({"result": view | details, "files": _files(result, order.stem)})
-    tell({"speeds": speeds_of(toolpath, format, job)})
+    view = view_of(toolpath, format, request) | framing
+    tell({"result": view | details, "files": _files(result, submission.stem)})
+    tell({"speeds": speeds_of(toolpath, format, request)})
 
 
-def _framing(plan: Plan, order: Order) -> Message:
+def _framing(plan: Plan, submission: Submission) -> Message:
     """The style, the part of a picture that is kept, and whether that lies within the margin."""
-    setup, size = plan.setup, order.about.get("size")
+    job, size = plan.job, submission.about.get("size")
     kept = None if plan.density.kept is None else plan.density.kept.ravel().tolist()
-    fills = size is not None and not (plan.placement.disc or sleeve_band(setup, size[::-1]))
-    return {"style": setup.job.is_grown and setup.style.name, "kept": kept, "fills": fills}
+    fills = size is not None and not (plan.placement.disc or sleeve_band(job, size[::-1]))
+    return {"style": job.request.is_grown and job.style.name, "kept": kept, "fills": fills}
 
 
 def _facts(result: Result) -> list[tuple[str, str]]:
@@ -80,7 +80,7 @@ def _facts(result: Result) -> list[tuple[str, str]]:
     return [(label, text) for label, text in facts.items() if text]
 
 
-def _controls(toolpath: Toolpath, format: Format, job: Job) -> Message:
+def _controls(toolpath: Toolpath, format: Format, request: Request) -> Message:
     """What an empty control stands for, and which controls would do nothing."""
     name = format.exporter.name
     defaults = typed_values(name, format.machine.options if format.machine else {})
@@ -89,8 +89,8 @@ def _controls(toolpath: Toolpath, format: Format, job: Job) -> Message:
         name, {k: v for k, v in format.chosen.items() if k not in format.typed}
     )
     defaults["--line-width"] = f"{toolpath.line_width:.3g}"
-    if toolpath.makeable and not job.settings.page:
-        defaults["--size"] = as_typed((job.machine and job.machine.size) or USUAL_SIZE)
+    if toolpath.makeable and not request.settings.page:
+        defaults["--size"] = as_typed((request.machine and request.machine.size) or USUAL_SIZE)
     idle = [flag(name, key) for key in checked_view(toolpath, format)[1]]
     return {"defaults": defaults, "idle": idle, "isWire": toolpath.bend_radius > 0}
 

@@ -18,7 +18,7 @@ from stippler.errors import StipplerError
 from stippler.host.profiles import parse_profile, profile_from
 from stippler.host.registry import installed
 from stippler.host.settings import Settings
-from stippler.pipeline.data import Job
+from stippler.pipeline.data import Request
 from stippler.pipeline.density.framing import mask_values
 from stippler.pipeline.read import read
 from stippler.pipeline.read.archives import check_unpacked_size
@@ -32,7 +32,7 @@ MASK_PIXELS = 1024  # likewise for a mask, which the browser must store
 
 def describe(source: Source, tell: Tell) -> None:
     try:
-        reading = read(source, Job(Settings()))
+        reading = read(source, Request(Settings()))
     except StipplerError as error:
         try:
             describe_profile(source, tell)  # a sliced file may have any name
@@ -54,7 +54,7 @@ def describe(source: Source, tell: Tell) -> None:
 
 
 def describe_mask(source: Source, tell: Tell) -> None:
-    content = read(source, Job(Settings())).content
+    content = read(source, Request(Settings())).content
     values = mask_values(content) if isinstance(content, Pixels) else None
     if values is None:
         raise StipplerError(f"A mask is a picture, and {source.name} is none. Give a PNG or JPEG.")

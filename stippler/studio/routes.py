@@ -30,7 +30,7 @@ from stippler.errors import NothingToDraw, StipplerError
 from stippler.host.registry import installed
 from stippler.studio import drawing, form, opening, samples, showing, swatches
 from stippler.studio.guard import Guard
-from stippler.studio.order import Order
+from stippler.studio.submission import Submission
 from stippler.studio.worker import STOPPED, Worker, refusal
 
 T = TypeVar("T")
@@ -52,7 +52,7 @@ class Studio:
     def __init__(self, worker: Worker, token: str, given: Mapping[str, Source]) -> None:
         self.worker, self.token, self.given = worker, token, given
         self.run = secrets.token_hex(8)  # tells a reload from a new start
-        self.sources: LRUCache[str, Order] = _kept(KEPT_SOURCES, lambda e: len(e.source.data))
+        self.sources: LRUCache[str, Submission] = _kept(KEPT_SOURCES, lambda e: len(e.source.data))
         self.results: LRUCache[str, list[bytes]] = _kept(KEPT_RESULTS, lambda e: sum(map(len, e)))
         self.assets = {
             path.name: (path.read_bytes(), MEDIA_TYPES[path.suffix])
@@ -113,21 +113,21 @@ class Studio:
             if "kind" in about:
                 key = await run_in_threadpool(_digest, source)
                 about = {**about, "id": key, "name": printable(source.name)}
-                self.sources[key] = Order(source, printable(path), about, {})
+                self.sources[key] = Submission(source, printable(path), about, {})
             yield json.dumps(about) + "\n"
 
         return StreamingResponse(answer(), media_type="application/json")
 
     async def source(self, request: Request) -> Response:
-        order = self.sources.get(request.path_params["key"])
-        return _json(order and order.about)
+        submission = self.sources.get(request.path_params["key"])
+        return _json(submission and submission.about)
 
     async def draw(self, request: Request) -> Response:
         """A line of JSON for each of the worker's messages."""
-        order = self._order(await _body(request, "The job", ORDER_BYTES))
+        submission = self._submission(await _body(request, "The job", ORDER_BYTES))
 
         async def lines() -> AsyncIterator[str]:
-            task = partial(drawing.draw, order)
+            task = partial(drawing.draw, submission)
             async with aclosing(self.worker.messages(task, urgent=True)) as messages:
                 async for message in messages:
                     if files := message.get("files"):
@@ -140,18 +140,18 @@ class Studio:
 
         return StreamingResponse(lines(), media_type="application/x-ndjson")
 
-    def _order(self, body: bytes) -> Order:
+    def _submission(self, body: bytes) -> Submission:
         try:
             asked = json.loads(body)
-            order, values = self.sources.get(asked["source"]), dict(asked["values"])
+            submission, values = self.sources.get(asked["source"]), dict(asked["values"])
             if not all(isinstance(each, str | bool) for each in values.values()):
                 raise TypeError("a value is text or a switch")
             mask, profile = (_attached(asked.get(key)) for key in ("mask", "profile"))
         except (ValueError, TypeError, LookupError, RecursionError):
             raise HTTPException(400, "This is no job. Reload the page.") from None
-        if order is None:
+        if submission is None:
             raise NothingToDraw("The studio no longer holds this file. Open it again.")
-        return replace(order, values=values, mask=mask, profile=profile)
+        return replace(submission, values=values, mask=mask, profile=profile)
 
     async def result(self, request: Request) -> Response:
         files = dict(enumerate(_found(self.results, request.path_params["key"])))

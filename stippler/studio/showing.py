@@ -10,7 +10,7 @@ from stippler.contracts.toolpath import Toolpath, margin_of
 from stippler.errors import StipplerError, blaming
 from stippler.host.registry import installed
 from stippler.pipeline.choose.formats import unwritten_formats
-from stippler.pipeline.data import Format, Job
+from stippler.pipeline.data import Format, Request
 from stippler.pipeline.export import checked_view
 from stippler.studio.worker import Message
 
@@ -27,24 +27,26 @@ def viewer() -> Viewer:
     return cast(Viewer, installed().exporters.default_for("studio"))
 
 
-def _on_machine(toolpath: Toolpath, written: Format, job: Job) -> tuple[Toolpath, Format] | None:
+def _on_machine(
+    toolpath: Toolpath, written: Format, request: Request
+) -> tuple[Toolpath, Format] | None:
     """The flat line that a machine would get, even if only a preview is written now."""
     with contextlib.suppress(StipplerError):  # the machine could not take it
-        unwritten = [] if written.machine else unwritten_formats(job, 2, toolpath)
+        unwritten = [] if written.machine else unwritten_formats(request, 2, toolpath)
         format = next(iter(unwritten), written)
         line = checked_view(toolpath, format)[0]
         return (line, format) if line.dimension == 2 else None
     return None
 
 
-def view_of(toolpath: Toolpath, written: Format, job: Job) -> Message:
+def view_of(toolpath: Toolpath, written: Format, request: Request) -> Message:
     """A globe is shown as its map, if that is what the file holds."""
     if toolpath.flat and written.needs.dimensions[0] == 2:
         toolpath = checked_view(toolpath, written)[0]
     bed, ways, dimension = None, [], toolpath.dimension
     with blaming(f"The {written.exporter.name} exporter"):
         toolpath = written.exporter.as_made(toolpath, written.options)
-    if dimension == toolpath.dimension == 2 and (found := _on_machine(toolpath, written, job)):
+    if dimension == toolpath.dimension == 2 and (found := _on_machine(toolpath, written, request)):
         line, format = found
         with blaming(f"The {format.exporter.name} exporter"):
             corners = format.exporter.bed_corners(line, format.options)
@@ -54,8 +56,8 @@ def view_of(toolpath: Toolpath, written: Format, job: Job) -> Message:
     return view | {"bed": bed, "ways": ways, "isRound": written.needs.disc, "dimension": dimension}
 
 
-def speeds_of(toolpath: Toolpath, written: Format, job: Job) -> Message | None:
-    if not (found := _on_machine(toolpath, written, job)):
+def speeds_of(toolpath: Toolpath, written: Format, request: Request) -> Message | None:
+    if not (found := _on_machine(toolpath, written, request)):
         return None
     line, format = found
     with blaming(f"The {format.exporter.name} exporter"):

@@ -14,9 +14,9 @@ from stippler.common import limits
 from stippler.contracts.source import Source
 from stippler.pipeline.density.shapes import shape_of_mesh
 from stippler.pipeline.density.upright import mesh_extent
-from stippler.pipeline.job import make_job
 from stippler.pipeline.read import portable
 from stippler.pipeline.read.sources import open_file
+from stippler.pipeline.request import make_request
 
 BOX = trimesh.creation.box([4, 2, 1])
 SQUARE = "v 0 0 0\nv 2 0 0\nv 2 1 0\nv 0 1 0\nf 1 2 3 4\n"
@@ -131,7 +131,7 @@ def test_a_texture_is_read_from_the_meshs_folder_only(tmp_path, inside):
         with pytest.raises(stippler.StipplerError, match="no colours"):
             shape(source, "colour")
         return
-    found = shape(portable(source, make_job({"density": "colour"}, {})), "colour")
+    found = shape(portable(source, make_request({"density": "colour"}, {})), "colour")
     assert (found.weights[found.points[:, 0] < 0.49] == 1).all() and found.weights.min() < 0.5
 
 

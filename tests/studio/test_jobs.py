@@ -15,7 +15,7 @@ from PIL import Image
 from stippler.contracts.source import Source
 from stippler.pipeline.turning import Turn
 from stippler.studio import drawing, opening, showing
-from stippler.studio.order import Order, job_and_command
+from stippler.studio.submission import Submission, request_and_command
 
 DATA = Path(__file__).parents[1] / "data"
 SMALL = {"--size": "12", "--line-width": "0.5"}
@@ -30,11 +30,11 @@ def told(task, given):
 def order_for(path, values=None):
     source = Source(Path(path).name, Path(path).read_bytes())
     about = told(opening.describe, source)
-    return Order(source, source.name, about, about.get("values", {}) | (values or {}))
+    return Submission(source, source.name, about, about.get("values", {}) | (values or {}))
 
 
-def command_of(order):
-    return job_and_command(order)[1].partition(".npz ")[2]
+def command_of(submission):
+    return request_and_command(submission)[1].partition(".npz ")[2]
 
 
 @pytest.mark.parametrize(
@@ -77,16 +77,16 @@ def test_a_draft_is_coarser_and_as_dark(run, monkeypatch):
 
 
 def test_a_saved_result_shows_its_settings_and_its_command_holds_only_the_changes():
-    order = order_for(DATA / "version-6.npz", {"--to": "gcode"})
-    assert order.values == {
+    submission = order_for(DATA / "version-6.npz", {"--to": "gcode"})
+    assert submission.values == {
         "--machine": "grbl-pen", "--size": "30", "--page": "a6", "--crop": "4:3", "--rotate": "90",
         "--mirror": True, "--style": "maze", "--gamma": "1.2", "--quality": "draft",
         "--gcode-feed": "900", "--to": "gcode",
     }  # fmt: skip
 
     def after(**changes):
-        values = order.values | {f"--{k.replace('_', '-')}": v for k, v in changes.items()}
-        return command_of(replace(order, values={k: v for k, v in values.items() if v}))
+        values = submission.values | {f"--{k.replace('_', '-')}": v for k, v in changes.items()}
+        return command_of(replace(submission, values={k: v for k, v in values.items() if v}))
 
     assert after() == "--to gcode"
     assert after(size="40", gcode_feed=None) == "--size 40 --page a6 --gcode-feed none --to gcode"
@@ -97,8 +97,8 @@ def test_a_saved_result_shows_its_settings_and_its_command_holds_only_the_change
 
 def test_what_a_saved_line_still_brings_is_shown_as_the_default(run):
     assert run("f.png", "--size", "9", "--gcode-origin", "centre", "-o", "a.npz").code == 0
-    order = replace(order_for("a.npz"), values={"--machine": "grbl-pen", "--to": "gcode"})
-    answer = told(drawing.draw, order)
+    submission = replace(order_for("a.npz"), values={"--machine": "grbl-pen", "--to": "gcode"})
+    answer = told(drawing.draw, submission)
     defaults = answer["result"]["defaults"]
     assert (defaults["--gcode-origin"], defaults["--size"]) == ("centre", "9")
     assert b" X-" in answer["files"]["a-line.gcode"]
@@ -106,15 +106,15 @@ def test_what_a_saved_line_still_brings_is_shown_as_the_default(run):
 
 @pytest.mark.parametrize("version", range(1, 6))
 def test_an_older_result_opens_unchanged(version):
-    order = order_for(DATA / f"version-{version}.npz", {"--to": "html"})
-    assert float(order.values["--size"]) > 0 and command_of(order) == "--to html"
+    submission = order_for(DATA / f"version-{version}.npz", {"--to": "html"})
+    assert float(submission.values["--size"]) > 0 and command_of(submission) == "--to html"
 
 
 def test_a_strangers_gcode_never_becomes_the_users_own(run):
     assert run(DATA / "version-6.npz", "--gcode-end", "M3 S999", "-o", "theirs.npz").code == 0
-    order = order_for("theirs.npz", {"--to": "gcode"})
-    assert "--gcode-end" not in order.values
-    assert "M3 S999" in told(drawing.draw, order)["result"]["warnings"][0]
+    submission = order_for("theirs.npz", {"--to": "gcode"})
+    assert "--gcode-end" not in submission.values
+    assert "M3 S999" in told(drawing.draw, submission)["result"]["warnings"][0]
 
 
 def test_a_slicers_file_becomes_the_profile_that_the_command_makes(run):

@@ -14,7 +14,7 @@ from stippler.host.settings import Settings
 from stippler.pipeline.card.patches import Axis, Patches
 from stippler.pipeline.choose.formats import formats_to_write, unwritten_formats
 from stippler.pipeline.choose.medium import PARALLEL_COVERAGE, choose_medium
-from stippler.pipeline.data import Format, Job, Result, band_of
+from stippler.pipeline.data import Format, Request, Result, band_of
 from stippler.pipeline.export import checked_view, export_one
 from stippler.pipeline.scale import with_size
 
@@ -24,24 +24,26 @@ BORDER = 1.0  # mm, so that the marks lie wholly on the page
 Trial = dict[str, float]  # the options that one patch is made with
 
 
-def make_card(job: Job) -> Result:
-    formats = formats_to_write(job, 2, "drawing")
-    meant = formats + unwritten_formats(job, 2)
+def make_card(request: Request) -> Result:
+    formats = formats_to_write(request, 2, "drawing")
+    meant = formats + unwritten_formats(request, 2)
     plane = installed().manifolds.default_for("picture")
-    wraps = installed().manifolds[job.manifold].wraps if job.manifold else plane.wraps
+    wraps = installed().manifolds[request.manifold].wraps if request.manifold else plane.wraps
     usable = ("line_width", "size") if any(wraps) else ("line_width",)
     unusable = tuple(name for name in declared(Settings) if name not in usable)
-    job.refuse_if_set(unusable, "does not go with a test card")
+    request.refuse_if_set(unusable, "does not go with a test card")
     for each in meant:
         if each.needs.stock == "wire" or each.needs.disc or each.exporter.keeps_choices:
             raise StipplerError(
                 f"There is no test card for {each.label}. It is for tools that mark or print, "
                 "as in: stippler calibrate --machine grbl-laser"
             )
-    medium = choose_medium(job, meant, plane)
+    medium = choose_medium(request, meant, plane)
     varied = next((each for each in meant if _trials(each)), None)
     parts = _parts(Patches(medium.width), medium.kind == "bead", varied)
-    card = _on_page([strokes for _, strokes in parts], medium.width, _way_round(job, meant, wraps))
+    card = _on_page(
+        [strokes for _, strokes in parts], medium.width, _way_round(request, meant, wraps)
+    )
     whole = replace(card, layers=(replace(card.layers[0], strokes=card.strokes),))
     _check_room(whole, formats)
     trials = [trial for trial, _ in parts]
@@ -54,9 +56,9 @@ def make_card(job: Job) -> Result:
     return Result(whole, formats, outputs, [])
 
 
-def _way_round(job: Job, formats: list[Format], wraps: tuple[bool, ...]) -> float:
+def _way_round(request: Request, formats: list[Format], wraps: tuple[bool, ...]) -> float:
     """Of the object that the machine turns, or 0."""
-    size = with_size(job, band_of(formats, (2,), wraps)).size
+    size = with_size(request, band_of(formats, (2,), wraps)).size
     if any(wraps) and not size:
         raise StipplerError("This machine turns an object. Give the way round it with --size.")
     return size[0] if size and any(wraps) else 0.0

@@ -9,16 +9,16 @@ from stippler.pipeline.stand import check_can_stand
 
 def check(plan: Plan) -> list[str]:
     """The formats see a stand-in for the line, so that nobody waits for a solve in vain."""
-    setup, outline = plan.setup, stand_in(plan)
-    check_can_stand(outline, setup.job)
-    check_files(outline, setup.formats, setup.job)
+    job, outline = plan.job, stand_in(plan)
+    check_can_stand(outline, job.request)
+    check_files(outline, job.formats, job.request)
     return [
         *plan.density.warnings,
         *plan.placement.warnings,
-        *advice.unused_inks(setup.job.settings.inks, plan.density.pens),
+        *advice.unused_inks(job.settings.inks, plan.density.pens),
         *advice.stretched_map(plan),
         *advice.idle_settings(plan),
         *advice.shared_line(plan),
-        *advice.shared_table(setup.formats, plan.placement),
-        *advice.misfits(setup.unwritten, setup.formats, outline),
+        *advice.shared_table(job.formats, plan.placement),
+        *advice.misfits(job.unwritten, job.formats, outline),
     ]

@@ -23,9 +23,9 @@ SLACK = 0.1  # mm
 
 
 def idle_settings(plan: Plan) -> list[str]:
-    job, kind, medium = plan.setup.job, plan.setup.manifold, plan.medium
-    settings, is_picture = job.settings, isinstance(plan.density.targets[0], Picture)
-    fixed_length = settings.length or (job.paper and job.paper.lipschitz)
+    request, kind, medium = plan.job.request, plan.job.manifold, plan.medium
+    settings, is_picture = request.settings, isinstance(plan.density.targets[0], Picture)
+    fixed_length = settings.length or (request.paper and request.paper.lipschitz)
     rules = [
         ("tone", not is_picture, "only a picture has tones"),
         ("lift", not is_picture, "only a picture has blank ground to lift over"),
@@ -41,7 +41,7 @@ def idle_settings(plan: Plan) -> list[str]:
         ),
         (
             "density",
-            plan.setup.is_mesh and is_picture and settings.density != "colour",
+            plan.job.is_mesh and is_picture and settings.density != "colour",
             "a mesh's view from above is shaded by light and colour only",
         ),
         ("bend_radius", settings.dots, "dots have no bends"),
@@ -51,22 +51,22 @@ def idle_settings(plan: Plan) -> list[str]:
             f"the bender's own radius of {medium.bend_radius:g}mm is larger",
         ),
     ]
-    reasons = {name: why for name, holds, why in reversed(rules) if holds and job.is_set(name)}
-    if job.style and not job.is_grown:  # any other than the default for lines was refused
+    reasons = {name: why for name, holds, why in reversed(rules) if holds and request.is_set(name)}
+    if request.style and not request.is_grown:  # any other than the default for lines was refused
         reasons["style"] = "neither dots nor the paper's curves have a style"
     return [no_effect(flag(name), why) for name, why in reasons.items()]
 
 
 def shared_line(plan: Plan) -> list[str]:
     """All files hold one line, so the most demanding format thins it out for the others."""
-    job, manifold, medium = plan.setup.job, plan.lines[0].manifold, plan.medium
-    if job.settings.length or job.settings.dots or plan.setup.is_parallel:
+    request, manifold, medium = plan.job.request, plan.lines[0].manifold, plan.medium
+    if request.settings.length or request.settings.dots or plan.job.is_parallel:
         return []
     alone = {}
-    for each in plan.setup.suited:
+    for each in plan.job.suited:
         with contextlib.suppress(StipplerError):  # it would have no line alone
             if each.needs.stock != "none":
-                own = choose_medium(job, [each], type(manifold), medium.width)
+                own = choose_medium(request, [each], type(manifold), medium.width)
                 alone[each.label] = own.spacing
     cause = max(alone, key=alone.__getitem__, default="")
     return [

@@ -6,21 +6,21 @@ from stippler.contracts.toolpath import Toolpath
 from stippler.errors import StipplerError
 from stippler.host.registry import installed
 from stippler.pipeline.choose.options import choose_format
-from stippler.pipeline.data import Format, Job
+from stippler.pipeline.data import Format, Request
 from stippler.pipeline.export import dimension_taken
 
 
 def formats_to_write(
-    job: Job, dimension: int, use: str | None, earlier: Toolpath | None = None
+    request: Request, dimension: int, use: str | None, earlier: Toolpath | None = None
 ) -> list[Format]:
     """Those that were named, or else the machine's, or else the default for this `use`."""
     exporters = installed().exporters
-    wanted = [(exporters[name], options) for name, options in job.formats.items()]
-    if not wanted and job.machine:
-        wanted = [(exporters[job.machine.exporter], {})]
+    wanted = [(exporters[name], options) for name, options in request.formats.items()]
+    if not wanted and request.machine:
+        wanted = [(exporters[request.machine.exporter], {})]
     elif not wanted and use:
         wanted = [(exporters.default_for(use), {})]
-    return [choose_format(*each, job.machine, dimension, earlier) for each in wanted]
+    return [choose_format(*each, request.machine, dimension, earlier) for each in wanted]
 
 
 def default_use(layouts: tuple[int, ...], makeable: bool) -> str:
@@ -28,18 +28,20 @@ def default_use(layouts: tuple[int, ...], makeable: bool) -> str:
     return "sculpture" if layouts == (3,) and makeable else "drawing"
 
 
-def unwritten_formats(job: Job, dimension: int, earlier: Toolpath | None = None) -> list[Format]:
+def unwritten_formats(
+    request: Request, dimension: int, earlier: Toolpath | None = None
+) -> list[Format]:
     """The named machine's format, if the line is only shown or saved now."""
-    if not (job.machine and job.formats) or job.machine.exporter in job.formats:
+    if not (request.machine and request.formats) or request.machine.exporter in request.formats:
         return []
-    exporter = installed().exporters[job.machine.exporter]
-    options = job.later.get(exporter.name, {})
-    return [choose_format(exporter, options, job.machine, dimension, earlier)]
+    exporter = installed().exporters[request.machine.exporter]
+    options = request.later.get(exporter.name, {})
+    return [choose_format(exporter, options, request.machine, dimension, earlier)]
 
 
-def is_printed(job: Job) -> bool:
+def is_printed(request: Request) -> bool:
     """Whether a mesh is meant for a nozzle, which cannot draw in the air."""
-    written, unwritten = formats_to_write(job, 3, None), unwritten_formats(job, 3)
+    written, unwritten = formats_to_write(request, 3, None), unwritten_formats(request, 3)
     suited = formats_to_suit(written, unwritten, (2, 3), makeable=True)
     return any(each.needs.stock == "bead" for each in suited)
 

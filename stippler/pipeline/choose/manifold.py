@@ -7,37 +7,41 @@ from stippler.contracts.targets import INPUT_KINDS, Samples
 from stippler.errors import StipplerError
 from stippler.host.registry import installed
 from stippler.pipeline.choose.formats import is_printed
-from stippler.pipeline.data import Job, Reading
+from stippler.pipeline.data import Reading, Request
 
 PICTURE_SETTINGS = ("gamma", "white", "invert", "mask", "inks", "crop", "shape")
 MESH_SETTINGS = ("density", "up")
 
 
-def choose_manifold(reading: Reading, job: Job) -> type[Manifold]:
+def choose_manifold(reading: Reading, request: Request) -> type[Manifold]:
     """The one that is named, or else the default for this kind of input."""
     manifolds, kind = installed().manifolds, _input_kind(reading)
     able = [each for each in manifolds.everything if _takes(each, reading)]
     able.sort(key=lambda each: kind not in each.default_for)
-    if job.manifold:
-        manifold = manifolds[job.manifold]
-    elif reading.is_mesh and is_printed(job):
+    if request.manifold:
+        manifold = manifolds[request.manifold]
+    elif reading.is_mesh and is_printed(request):
         manifold = manifolds.default_for("top view")
     else:
         manifold = able[0] if able else manifolds.default_for(kind)
     is_flat = "shape" not in manifold.inputs and "top view" in manifold.inputs
     seen_from_above = reading.is_mesh and is_flat
     if manifold not in able and not seen_from_above:
-        raise _mismatch(manifold, able, reading, job)
+        raise _mismatch(manifold, able, reading, request)
     if kind != "picture" and not seen_from_above:
-        job.refuse_if_set(PICTURE_SETTINGS, "works on a picture only")
+        request.refuse_if_set(PICTURE_SETTINGS, "works on a picture only")
     if isinstance(reading.content, str) or (
         kind == "samples" and manifold.columns[:2] != ("x", "y")
     ):
-        job.refuse_if_set(("rotate", "mirror"), "needs a picture, a mesh, or points with x and y")
+        request.refuse_if_set(
+            ("rotate", "mirror"), "needs a picture, a mesh, or points with x and y"
+        )
     if not reading.is_mesh:
-        job.refuse_if_set(MESH_SETTINGS, "works on a mesh only")
-    is_turned = any(manifold.wraps) and job.machine and job.machine.manifold == manifold.name
-    if is_turned and job.settings.page and not job.settings.size:
+        request.refuse_if_set(MESH_SETTINGS, "works on a mesh only")
+    is_turned = (
+        any(manifold.wraps) and request.machine and request.machine.manifold == manifold.name
+    )
+    if is_turned and request.settings.page and not request.settings.size:
         raise StipplerError(
             "On this machine the picture goes round an object, so --page cannot size it. Give the "
             "object's --size, or add --manifold plane for a picture on one side of a mug."
@@ -62,7 +66,7 @@ def _takes(manifold: type[Manifold], reading: Reading) -> bool:
 
 
 def _mismatch(
-    manifold: type[Manifold], able: list[type[Manifold]], reading: Reading, job: Job
+    manifold: type[Manifold], able: list[type[Manifold]], reading: Reading, request: Request
 ) -> StipplerError:
     takes = listed(INPUT_KINDS.get(each, each) for each in manifold.inputs)
     given = INPUT_KINDS.get(_input_kind(reading), reading.name)
@@ -70,8 +74,8 @@ def _mismatch(
         takes = f"samples of {', '.join(manifold.columns)}"
         given = f"of {', '.join(reading.content.columns)}"
     subject = f"--manifold {manifold.name}"
-    if job.machine and job.machine.manifold and not job.settings.manifold:
-        subject = f"The machine {job.machine.name} draws on {manifold.name}, which"
+    if request.machine and request.machine.manifold and not request.settings.manifold:
+        subject = f"The machine {request.machine.name} draws on {manifold.name}, which"
         if reading.is_mesh and manifold.layouts == (2,):  # such a machine takes no wire
             able = [installed().manifolds.default_for("top view")]
     cure = f"use --manifold {listed(e.name for e in able)}" if able else "no manifold is installed"

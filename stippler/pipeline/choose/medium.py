@@ -5,7 +5,7 @@ from dataclasses import replace
 from stippler.contracts.manifold import Manifold
 from stippler.errors import StipplerError
 from stippler.host.settings import Settings
-from stippler.pipeline.data import Format, Job, Medium
+from stippler.pipeline.data import Format, Medium, Request
 from stippler.pipeline.scale import USUAL_SIZE, with_size
 
 # Line widths in mm, for a user and a machine that give none.
@@ -24,20 +24,20 @@ TURNING_ROOM = 2.5  # bend radii between strands: a U-turn takes 2, and the rest
 
 
 def choose_medium(
-    job: Job, formats: list[Format], manifold: type[Manifold], width: float | None = None
+    request: Request, formats: list[Format], manifold: type[Manifold], width: float | None = None
 ) -> Medium:
     """`width` is for asking what these formats would get at a width that is already settled."""
-    settings, needs = job.settings, [each.needs for each in formats]
+    settings, needs = request.settings, [each.needs for each in formats]
     kinds = {each.stock.replace("sand", "ink") for each in needs}
     kind = next((each for each in ("wire", "bead", "ink") if each in kinds), "none")
-    machines = [job.machine, *(each.machine for each in formats)]
+    machines = [request.machine, *(each.machine for each in formats)]
     widths = [width, settings.line_width, *(each.line_width for each in machines if each)]
     width = next(filter(None, widths), None)
     width_is_free = width is None and kind == "none"
     stands = 3 in manifold.layouts and bool(settings.struts or settings.material)
     if settings.bend_radius or stands or (manifold.layouts == (3,) and manifold.makeable):
         kind = "wire"
-    width = width or _usual_width(kind, manifold, with_size(job, band=None))
+    width = width or _usual_width(kind, manifold, with_size(request, band=None))
     widest = swelling_to(settings.max_width, width)
     coverage = settings.coverage or (WIRE_COVERAGE if kind == "wire" else COVERAGE)
     spacing = (widest or width) / coverage

@@ -11,21 +11,21 @@ from stippler.contracts.toolpath import Toolpath
 from stippler.host.profiles import nearest_profile
 from stippler.host.registry import installed
 from stippler.host.settings import Settings
-from stippler.pipeline.data import Format, Job
+from stippler.pipeline.data import Format, Request
 from stippler.pipeline.turning import Turn
 
 
 def with_choices(
     toolpath: Toolpath,
     formats: Iterable[Format],
-    job: Job,
+    request: Request,
     width_was_chosen: bool,
 ) -> Toolpath:
     """The toolpath, carrying these formats' machines and options, and the job's for later."""
     before = toolpath.choices
     machines = {each.exporter: each for each in before.machines}
     options, foreign = dict(before.options), dict(before.foreign)
-    for name, typed in job.later.items():
+    for name, typed in request.later.items():
         values = checked(installed().exporters[name].options, typed, str)
         options[name] = without_unset(options.get(name, {}), typed) | values
     for each in formats:
@@ -38,24 +38,24 @@ def with_choices(
         {name: chosen for name, chosen in options.items() if chosen},
         width_was_chosen,
         {name: texts for name, texts in foreign.items() if texts},
-        _settings_after(before.settings, job),
+        _settings_after(before.settings, request),
     )
-    machine = job.machine.name if job.machine else toolpath.machine
+    machine = request.machine.name if request.machine else toolpath.machine
     return replace(toolpath, choices=choices, machine=machine)
 
 
-def _settings_after(before: Mapping[str, str | bool], job: Job) -> dict[str, str | bool]:
+def _settings_after(before: Mapping[str, str | bool], request: Request) -> dict[str, str | bool]:
     """Those that would draw the line from its source, once this job has changed it."""
     settings, usual = dict(before), dict(vars(Settings()))
-    if job.settings.page:
+    if request.settings.page:
         settings.pop("size", None)
-    if job.is_placed:
+    if request.is_placed:
         settings = {name: each for name, each in settings.items() if name not in ("page", "margin")}
-    turn = Turn.typed(before).then(Turn.of(job.settings))
-    now = replace(job.settings, style=job.style)
+    turn = Turn.typed(before).then(Turn.of(request.settings))
+    now = replace(request.settings, style=request.style)
     changed = {name: each for name, each in vars(now).items() if each != usual[name]}
     settings |= {name: as_typed(each) for name, each in changed.items()} | turn.as_typed()
-    settings["ink_files"], usual["ink_files"] = job.ink_files, False
+    settings["ink_files"], usual["ink_files"] = request.ink_files, False
     return {name: each for name, each in settings.items() if each != as_typed(usual.get(name))}
 
 

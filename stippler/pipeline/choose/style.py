@@ -6,7 +6,7 @@ from stippler.contracts.manifold import Manifold
 from stippler.contracts.style import Style
 from stippler.errors import StipplerError, blaming
 from stippler.host.registry import installed
-from stippler.pipeline.data import Job, Medium, Reading
+from stippler.pipeline.data import Medium, Reading, Request
 
 
 def is_flat_picture(reading: Reading, manifold: type[Manifold]) -> bool:
@@ -15,10 +15,12 @@ def is_flat_picture(reading: Reading, manifold: type[Manifold]) -> bool:
     return is_picture and manifold.layouts == (2,) and has_grid and "shape" not in manifold.inputs
 
 
-def choose_style(job: Job, manifold: type[Manifold], medium: Medium, is_flat: bool) -> Style:
+def choose_style(
+    request: Request, manifold: type[Manifold], medium: Medium, is_flat: bool
+) -> Style:
     styles = installed().styles
-    use = "drawing" if is_flat and medium.kind != "wire" and job.is_grown else "line"
-    style = styles[job.style] if job.style else styles.default_for(use)
+    use = "drawing" if is_flat and medium.kind != "wire" and request.is_grown else "line"
+    style = styles[request.style] if request.style else styles.default_for(use)
     if refusal := _refusal(style, manifold, medium):
         others = [each.name for each in styles.everything if not _refusal(each, manifold, medium)]
         raise StipplerError(f"{refusal} Use --style {listed(others)}.")

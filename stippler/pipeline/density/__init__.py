@@ -8,7 +8,7 @@ from stippler.contracts.content import Mesh, Pixels, Voxels
 from stippler.contracts.targets import Samples
 from stippler.errors import StipplerError, within_memory
 from stippler.pipeline.crop import kept_box
-from stippler.pipeline.data import Density, Pen, Reading, Setup
+from stippler.pipeline.data import Density, Job, Pen, Reading
 from stippler.pipeline.density.framing import framed, mask_values, turned_voxels
 from stippler.pipeline.density.pictures import picture_density
 from stippler.pipeline.density.shapes import far_strays, shape_of_mesh, shape_of_voxels
@@ -20,30 +20,30 @@ from stippler.pipeline.scale import USUAL_SIZE, with_size
 from stippler.pipeline.turning import Turn
 
 
-def find_density(reading: Reading, setup: Setup) -> Density:
-    content, name, settings = reading.content, reading.name, setup.job.settings
+def find_density(reading: Reading, job: Job) -> Density:
+    content, name, settings = reading.content, reading.name, job.settings
     turn = Turn.of(settings)
-    with within_memory(name, setup.is_mesh):
+    with within_memory(name, job.is_mesh):
         if isinstance(content, Pixels):
             settings = replace(settings, crop=reading.crop)
             pixels, (mask,) = framed(content, settings, name, mask_values(reading.mask))
             kept = kept_box(settings, content.size or content.colour.shape[1::-1], name)
-            return replace(picture_density(pixels, mask, setup), kept=kept)
+            return replace(picture_density(pixels, mask, job), kept=kept)
         if isinstance(content, list):
-            is_wire = "shape" in setup.manifold.inputs
+            is_wire = "shape" in job.manifold.inputs
             parts, hints = _standing(content, reading, settings.up, wants_hint=is_wire)
             if is_wire:
-                density = _surface_density(parts, turn, setup)
+                density = _surface_density(parts, turn, job)
                 return replace(density, warnings=(*hints, *density.warnings))
             pixels, heights = top_view(parts, settings.density == "colour", name)
             pixels, (mask, relief) = framed(
                 pixels, settings, name, mask_values(reading.mask), heights
             )
-            return replace(picture_density(pixels, mask, setup), relief=relief)
+            return replace(picture_density(pixels, mask, job), relief=relief)
         if isinstance(content, Voxels):
             return Density([Pen()], [shape_of_voxels(turned_voxels(content.density, turn), name)])
         if isinstance(content, Samples):
-            samples = _in_columns(content, setup.manifold.columns, name)
+            samples = _in_columns(content, job.manifold.columns, name)
             points = turn.points(samples.points, (0, 0)) if turn else samples.points
             return Density([Pen()], [replace(samples, points=points)])
         return Density([Pen()], [str(content)])
@@ -68,12 +68,12 @@ def _standing(
     ]
 
 
-def _surface_density(parts: list[Mesh], turn: Turn, setup: Setup) -> Density:
+def _surface_density(parts: list[Mesh], turn: Turn, job: Job) -> Density:
     if turn:
-        parts = upright([turn.mesh(part, (0, 0)) for part in parts], "z", setup.name)
-    settings = with_size(setup.job, band=None)
-    spacing = setup.medium.spacing / max(settings.size or (USUAL_SIZE,))
-    shape = shape_of_mesh(parts, settings.density, setup.name, spacing)
+        parts = upright([turn.mesh(part, (0, 0)) for part in parts], "z", job.name)
+    settings = with_size(job.request, band=None)
+    spacing = job.medium.spacing / max(settings.size or (USUAL_SIZE,))
+    shape = shape_of_mesh(parts, settings.density, job.name, spacing)
     return Density([Pen()], [shape], mesh=kept_mesh(parts), warnings=far_strays(shape))
 
 

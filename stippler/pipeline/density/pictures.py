@@ -10,7 +10,7 @@ from stippler.contracts.content import Pixels
 from stippler.contracts.targets import Picture, Target
 from stippler.errors import NothingToDraw, StipplerError, blaming
 from stippler.host.settings import Settings
-from stippler.pipeline.data import Density, Pen, Setup
+from stippler.pipeline.data import Density, Job, Pen
 from stippler.pipeline.density.band import on_band, share_of_turn
 from stippler.pipeline.density.blurring import LineScale
 from stippler.pipeline.density.drawing import is_negative
@@ -36,28 +36,28 @@ ON_A_SHEET = (
 )
 
 
-def picture_density(pixels: Pixels, mask: Array | None, setup: Setup) -> Density:
+def picture_density(pixels: Pixels, mask: Array | None, job: Job) -> Density:
     """`mask` is 1 where the picture is to be drawn, at any resolution."""
-    settings, manifold = setup.job.settings, setup.manifold
+    settings, manifold = job.settings, job.manifold
     absorbed, plain = absorption(pixels, settings)
-    darkness, warnings = _toned(absorbed, plain, mask, setup)
-    if mask is None and not (settings.crop or setup.round_table or setup.is_mesh):
+    darkness, warnings = _toned(absorbed, plain, mask, job)
+    if mask is None and not (settings.crop or job.round_table or job.is_mesh):
         warnings += _lost_on_its_page(darkness)
     if settings.inks is None:
         maps = {Pen(colour="#ffffff" if settings.invert else "#000000"): darkness}
     else:
-        maps = _by_ink(darkness, plain, absorbed, pens_from(settings.inks), setup)
+        maps = _by_ink(darkness, plain, absorbed, pens_from(settings.inks), job)
 
     # Only a flat line of ink can be laid over itself to be darker than black.
-    is_ink = setup.medium.kind in ("ink", "none") and not settings.dots
+    is_ink = job.medium.kind in ("ink", "none") and not settings.dots
     most = np.inf if is_ink and manifold.layouts == (2,) else 1
-    band = sleeve_band(setup, darkness.shape)
+    band = sleeve_band(job, darkness.shape)
     targets, tones = [on_band(np.minimum(each, most), band) for each in maps.values()], None
     size = targets[0].shape[::-1] if band else pixels.size
-    if setup.medium.max_width:
-        scale = LineScale(_line_spacing(darkness, setup), manifold.wraps)
+    if job.medium.max_width:
+        scale = LineScale(_line_spacing(darkness, job), manifold.wraps)
         tones = [Picture(np.minimum(each, 1), size) for each in targets]
-        targets = [line_density(each, _width_ratio(setup), scale) for each in targets]
+        targets = [line_density(each, _width_ratio(job), scale) for each in targets]
     pictures: list[Target] = [Picture(each, size) for each in targets]
     return Density(list(maps), pictures, tones=tones, warnings=tuple(warnings))
 
@@ -71,43 +71,41 @@ def _lost_on_its_page(darkness: Array) -> list[str]:
     ] * bool(share < LITTLE_INK)
 
 
-def _width_ratio(setup: Setup) -> float:
-    return setup.medium.width / (setup.medium.max_width or setup.medium.width)
+def _width_ratio(job: Job) -> float:
+    return job.medium.width / (job.medium.max_width or job.medium.width)
 
 
-def _toned(
-    absorbed: Array, plain: Array, mask: Array | None, setup: Setup
-) -> tuple[Array, list[str]]:
+def _toned(absorbed: Array, plain: Array, mask: Array | None, job: Job) -> tuple[Array, list[str]]:
     """With warnings."""
-    settings, wraps = setup.job.settings, setup.manifold.wraps
-    if share_of_turn(plain.shape, sleeve_band(setup, plain.shape)) < 1:
+    settings, wraps = job.settings, job.manifold.wraps
+    if share_of_turn(plain.shape, sleeve_band(job, plain.shape)) < 1:
         wraps = (False, False)
     # With several inks of one width, lifting would scatter stray dark lines over pale colours.
-    keeps_pale = bool(setup.medium.max_width) or (setup.is_parallel and not settings.inks)
+    keeps_pale = bool(job.medium.max_width) or (job.is_parallel and not settings.inks)
     if settings.tone == "drawing" and is_negative(plain):
         cure = "Leave out --invert" if settings.invert else "Add --invert"
         raise StipplerError(
-            f"--tone drawing would draw the ground of {setup.name} and not its strokes. "
+            f"--tone drawing would draw the ground of {job.name} and not its strokes. "
             f"{cure}, or use --tone auto."
         )
     tones = broad_tones(absorbed, plain, settings, any(wraps), keeps_pale)
-    _refuse_blank(tones.darkness, setup, _blank_cause(settings))
+    _refuse_blank(tones.darkness, job, _blank_cause(settings))
     if mask is not None:
         tones = _masked(tones, resized(mask, plain.shape))
-        _refuse_blank(tones.darkness, setup, ALL_MASKED)
+        _refuse_blank(tones.darkness, job, ALL_MASKED)
     if settings.shape != "rectangle":
         # The line runs along the ink's edge, and must not stray beyond the shape.
-        inset = RIM_SPACINGS * _line_spacing(tones.darkness, setup)
+        inset = RIM_SPACINGS * _line_spacing(tones.darkness, job)
         inside = oval(plain.shape, inset).astype(np.float32)
         tones = _masked(tones, inside)
         mask = inside if mask is None else inside * resized(mask, plain.shape)
-        _refuse_blank(tones.darkness, setup, NONE_WITHIN)
+        _refuse_blank(tones.darkness, job, NONE_WITHIN)
     if tones.kind == "linear":
         return tones.darkness, []
     # Parallel strokes round a thin mark up to two lines, so they do not need it measured finely.
-    is_coarse = settings.quality == "draft" and setup.is_parallel
-    scale = LineScale(_line_spacing(tones.darkness, setup), wraps, is_coarse)
-    darkness = detailed(tones, scale, setup.is_parallel, _width_ratio(setup))
+    is_coarse = settings.quality == "draft" and job.is_parallel
+    scale = LineScale(_line_spacing(tones.darkness, job), wraps, is_coarse)
+    darkness = detailed(tones, scale, job.is_parallel, _width_ratio(job))
     if mask is not None:
         darkness = darkness * (resized(mask, darkness.shape) > MASKED)
     return darkness, [ON_A_SHEET] * tones.is_cut_out
@@ -119,10 +117,10 @@ def _masked(tones: Tones, shown: Array) -> Tones:
     return replace(tones, darkness=tones.darkness * shown, drawn=drawn, vivid=vivid)
 
 
-def _refuse_blank(darkness: Array, setup: Setup, cause: str) -> None:
+def _refuse_blank(darkness: Array, job: Job, cause: str) -> None:
     if not darkness.max() > BLANK:
-        error = NothingToDraw(f"{setup.name} is blank{cause}")
-        error.name = setup.name
+        error = NothingToDraw(f"{job.name} is blank{cause}")
+        error.name = job.name
         raise error
 
 
@@ -132,38 +130,38 @@ def _blank_cause(settings: Settings) -> str:
     return f"{where}, so there is nothing to draw. Check the picture, or {invert} or --tone linear."
 
 
-def _line_spacing(darkness: Array, setup: Setup) -> float:
+def _line_spacing(darkness: Array, job: Job) -> float:
     """What this darkness would be drawn with, as a share of its longest side."""
-    settings, laid = setup.job.settings, on_band(darkness, sleeve_band(setup, darkness.shape))
-    with blaming(f"The manifold {setup.manifold.name}"):
-        manifold = setup.manifold(Picture(laid))
-        scale = placement_of_target(manifold, setup).scale
+    settings, laid = job.settings, on_band(darkness, sleeve_band(job, darkness.shape))
+    with blaming(f"The manifold {job.manifold.name}"):
+        manifold = job.manifold(Picture(laid))
+        scale = placement_of_target(manifold, job).scale
     if settings.dots:
         spacing = (manifold.support_volume / settings.dots) ** 0.5
     elif settings.length:
         spacing = manifold.spacing(settings.length / length_unit(manifold, scale))
-        if setup.medium.kind == "wire" and not setup.medium.width_is_free:
+        if job.medium.kind == "wire" and not job.medium.width_is_free:
             # A stroke needs room for the wire's bends, however much wire is asked for.
-            spacing = max(spacing, setup.medium.spacing / scale)
+            spacing = max(spacing, job.medium.spacing / scale)
     else:
-        spacing = setup.medium.spacing / scale
+        spacing = job.medium.spacing / scale
     longest = max(map_extent(manifold) or manifold.extent) * (max(darkness.shape) / max(laid.shape))
     return float(spacing / longest)
 
 
 def _by_ink(
-    darkness: Array, plain: Array, absorbed: Array, pens: list[Pen], setup: Setup
+    darkness: Array, plain: Array, absorbed: Array, pens: list[Pen], job: Job
 ) -> dict[Pen, Array]:
     """Each colour is strengthened as much as its darkness was, and then shared out."""
     shape = fitted(darkness.shape, min(max(darkness.shape), COLOUR_PIXELS))
     gain = resized(darkness, shape) / np.maximum(resized(plain, shape), PALEST_COLOUR)
     toned = np.clip(resized(absorbed, shape) * gain[:, :, None], 0, 1)
     colours = [rgb(pen.colour) for pen in pens]
-    amounts = separated(toned, colours if setup.job.settings.invert else [1 - c for c in colours])
+    amounts = separated(toned, colours if job.settings.invert else [1 - c for c in colours])
     most = max(float(amount.sum()) for amount in amounts)
     if not most:
         raise StipplerError(
-            f"None of these inks would show {setup.name}. Choose others, or add --invert."
+            f"None of these inks would show {job.name}. Choose others, or add --invert."
         )
     inked = zip(pens, amounts, strict=True)
     return {pen: amount for pen, amount in inked if amount.sum() > most / SLIGHTEST_INK}

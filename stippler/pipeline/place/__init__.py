@@ -21,7 +21,7 @@ TOUCHING = "Beads may touch in places. A lower --coverage gives them room."
 
 
 def place(solutions: list[Solution], plan: Plan) -> Toolpath:
-    settings, layers, map_layers = plan.setup.job.settings, [], []
+    settings, layers, map_layers = plan.job.settings, [], []
     for line, solution in zip(plan.lines, solutions, strict=True):
         polylines = polylines_of(solution, bool(settings.dots), settings.lift)
         layers.append(_layer(line.pen, solution, polylines, plan.placement.scale))
@@ -38,7 +38,7 @@ def place(solutions: list[Solution], plan: Plan) -> Toolpath:
 
 def stand_in(plan: Plan) -> Toolpath:
     """A toolpath whose strokes are of the same kind and reach as the line's will be."""
-    settings, manifold = plan.setup.job.settings, plan.lines[0].manifold
+    settings, manifold = plan.job.settings, plan.lines[0].manifold
     flat = map_extent(manifold)
 
     def outlines(extent: tuple[float, ...], in_pieces: bool) -> list[Layer]:
@@ -84,14 +84,14 @@ def _mesh_under(manifold: Manifold, mesh: Mesh | None) -> Mesh | None:
 
 def _is_oval(plan: Plan) -> bool:
     """A seam or a round table gives the picture other bounds than those of its --shape."""
-    kind = plan.setup.manifold
+    kind = plan.job.manifold
     is_sheet = kind.layouts == (2,) and kind.physical and not any(kind.wraps)
-    return is_sheet and plan.setup.job.is_set("shape") and not plan.placement.disc
+    return is_sheet and plan.job.request.is_set("shape") and not plan.placement.disc
 
 
 def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: bool) -> Toolpath:
     """From layers in the manifold's own unit."""
-    setup, manifold, medium = plan.setup, plan.lines[0].manifold, plan.medium
+    job, manifold, medium = plan.job, plan.lines[0].manifold, plan.medium
     toolpath = Toolpath(
         layers=tuple(layers),
         size=manifold.extent,
@@ -99,8 +99,8 @@ def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: 
         max_width=medium.max_width,
         shape="oval" if _is_oval(plan) else "rectangle",
         smooth=smooth,
-        title=setup.name,
-        background="#000000" if setup.job.settings.invert else "#ffffff",
+        title=job.name,
+        background="#000000" if job.settings.invert else "#ffffff",
         manifold=manifold.name,
         columns=manifold.columns,
         physical=manifold.physical,
@@ -111,7 +111,7 @@ def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: 
         # A map stretches some steps far more than others, so its points are kept as they are.
         flat = replace(toolpath, layers=tuple(map_layers), size=extent, smooth=False)
         toolpath = replace(toolpath, flat=flat)
-    radius = (setup.job.settings.bend_radius or medium.width) * (medium.kind == "wire")
+    radius = (job.settings.bend_radius or medium.width) * (medium.kind == "wire")
     toolpath = replace(
         toolpath,
         bend_radius=radius / plan.placement.scale,
@@ -119,6 +119,6 @@ def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: 
         mesh=_mesh_under(manifold, plan.density.mesh),
     )
     toolpath = with_choices(
-        toolpath, setup.formats + setup.unwritten, setup.job, setup.job.is_set("line_width")
+        toolpath, job.formats + job.unwritten, job.request, job.request.is_set("line_width")
     )
     return placed(toolpath, plan.placement)

@@ -11,7 +11,7 @@ from stippler.contracts.targets import Picture
 from stippler.engine.problem import Paper, Problem
 from stippler.errors import blaming
 from stippler.pipeline.choose.medium import thinned_for
-from stippler.pipeline.data import Density, Medium, Plan, PlannedLine, Setup
+from stippler.pipeline.data import Density, Job, Medium, Plan, PlannedLine
 from stippler.pipeline.plan.corners import corner_target
 from stippler.pipeline.plan.inks import styles_by_ink
 from stippler.pipeline.plan.lengths import length_for, shortest_line
@@ -24,56 +24,56 @@ BEAD_ROOM = 1.15  # widths of spacing; beads that lie closer have no room to be 
 METRES_MEANT = 200  # times shorter than the default: such a bare length was meant in metres
 
 
-def make_plan(density: Density, setup: Setup) -> Plan:
-    job, medium, settings = setup.job, setup.medium, setup.job.settings
-    with blaming(f"The manifold {setup.manifold.name}"):
-        manifolds = [setup.manifold(target) for target in density.targets]
-        placement = placement_of_target(manifolds[0], setup)
+def make_plan(density: Density, job: Job) -> Plan:
+    request, medium, settings = job.request, job.medium, job.settings
+    with blaming(f"The manifold {job.manifold.name}"):
+        manifolds = [job.manifold(target) for target in density.targets]
+        placement = placement_of_target(manifolds[0], job)
     first, scale = manifolds[0], placement.scale
 
     pairs = zip(density.targets, manifolds, strict=True)
     naturals = np.array([length_for(*pair, scale, medium) for pair in pairs])
-    check_room(first, scale, naturals.sum(), setup, density.warnings)
+    check_room(first, scale, naturals.sum(), job, density.warnings)
     shares = naturals / naturals.sum()
     lengths, slips = np.maximum(naturals, shortest_line(medium) / scale), []
-    if job.paper and job.paper.lipschitz:
-        lengths = shares * job.paper.lipschitz
+    if request.paper and request.paper.lipschitz:
+        lengths = shares * request.paper.lipschitz
     elif settings.length:
         lengths = shares * settings.length / length_unit(first, scale)
         medium = thinned_for(medium, first.spacing(lengths[0]) * scale)
-        is_bare = first.physical and not job.length_has_unit
+        is_bare = first.physical and not request.length_has_unit
         if is_bare and naturals.sum() > METRES_MEANT * lengths.sum():
             slips = [f"A bare --length is in mm. For metres, write {settings.length:g}m."]
 
     lines: list[PlannedLine] = []
-    styles = styles_by_ink(density, setup.style)
+    styles = styles_by_ink(density, job.style)
     for pen, manifold, length, share in zip(
         density.pens, manifolds, lengths.tolist(), shares.tolist(), strict=True
     ):
         still_working()
-        problem = _problem(length, share, styles[len(lines)], setup)
+        problem = _problem(length, share, styles[len(lines)], job)
         line = PlannedLine(pen, manifold, problem, share, float(naturals[len(lines)]))
         check_solvable(line, scale, medium, settings)
         problem = _with_limits(problem, manifold, scale, medium)
         if density.tones and medium.max_width:
-            swelling = plan_swelling(density.tones[len(lines)], medium.max_width, setup, scale)
+            swelling = plan_swelling(density.tones[len(lines)], medium.max_width, job, scale)
             problem = replace(problem, swelling=swelling)
         target = density.targets[len(lines)]
         if problem.is_tour and isinstance(target, Picture):
-            problem = replace(problem, corners_on=corner_target(target, manifold, length, setup))
+            problem = replace(problem, corners_on=corner_target(target, manifold, length, job))
         lines.append(replace(line, problem=problem))
     warnings = (*over_inking(lines[0], density.targets[0], scale, medium), *slips)
-    return Plan(setup, density, placement, medium, lines, warnings)
+    return Plan(job, density, placement, medium, lines, warnings)
 
 
-def _problem(length: float, share: float, style: Style, setup: Setup) -> Problem:
-    settings = setup.job.settings
+def _problem(length: float, share: float, style: Style, job: Job) -> Problem:
+    settings = job.settings
     return Problem(
         length,
         style,
         closed=not settings.open,
         quality=settings.quality,
-        paper=setup.job.paper or (Paper() if settings.method == "paper" else None),
+        paper=job.request.paper or (Paper() if settings.method == "paper" else None),
         dots=settings.dots and max(round(settings.dots * share), 1),
         seed=settings.seed,
         length_is_free=not settings.length,

@@ -6,7 +6,7 @@ from stippler.common.arrays import Array
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import Picture
 from stippler.errors import blaming
-from stippler.pipeline.data import Setup
+from stippler.pipeline.data import Job
 from stippler.pipeline.density.blurring import LineScale
 from stippler.pipeline.density.filters import window_max, window_min
 from stippler.pipeline.scale import map_extent
@@ -20,9 +20,7 @@ INKED, THIN = 0.05, 3  # of the darkest tone; and line spacings to each side of 
 MOSTLY = 0.75  # of the ink
 
 
-def corner_target(
-    picture: Picture, manifold: Manifold, length: float, setup: Setup
-) -> Manifold | None:
+def corner_target(picture: Picture, manifold: Manifold, length: float, job: Job) -> Manifold | None:
     """A tour's ink grows as the root of its corners' density, so that is the darkness squared.
 
     That does not hold along a thin stroke, so a picture made of those gets None.
@@ -35,8 +33,8 @@ def corner_target(
     pull = darkness**GATHERING
     density = pull * scale.blur(darkness**2 / np.maximum(scale.blur(pull, NEAR), FLOOR), NEAR)
     size = picture.size or picture.darkness.shape[::-1]
-    with blaming(f"The manifold {setup.manifold.name}"):
-        return setup.manifold(Picture(np.maximum(density, 0), size))
+    with blaming(f"The manifold {job.manifold.name}"):
+        return job.manifold(Picture(np.maximum(density, 0), size))
 
 
 def _thin_share(darkness: Array, scale: LineScale) -> float:

@@ -9,7 +9,7 @@ from stippler.engine.solve import degree_needed
 from stippler.errors import StipplerError
 from stippler.host.settings import Settings
 from stippler.pipeline.choose.medium import COVERAGE
-from stippler.pipeline.data import Medium, PlannedLine, Setup
+from stippler.pipeline.data import Job, Medium, PlannedLine
 from stippler.pipeline.plan.lengths import as_typed, darkest, shortest_line
 from stippler.pipeline.scale import length_unit
 
@@ -22,10 +22,10 @@ OVER_INKED = 1.005  # the cover of black from which the warning reads as over 10
 
 
 def check_room(
-    manifold: Manifold, scale: float, length: float, setup: Setup, hints: Sequence[str]
+    manifold: Manifold, scale: float, length: float, job: Job, hints: Sequence[str]
 ) -> None:
     """`length` is the one that the input would get by default, and `hints` may say why."""
-    medium, settings = setup.medium, setup.job.settings
+    medium, settings = job.medium, job.settings
     sides = sorted(side * scale for side in manifold.extent)
     is_asked = settings.length or settings.dots
     width, name = medium.max_width or medium.width, "max" if medium.max_width else "line"
@@ -35,7 +35,7 @@ def check_room(
         cause = "has almost nothing to draw"
     else:
         return
-    cure = "Crop it, or use" if "picture" in manifold.inputs and not setup.is_mesh else "Use"
+    cure = "Crop it, or use" if "picture" in manifold.inputs and not job.is_mesh else "Use"
     refusal = (
         f"For a line of {width:g}mm, the input {cause} at this size. "
         f"{cure} a larger --size or a thinner --{name}-width."

@@ -5,7 +5,7 @@ import math
 from stippler.contracts.targets import Picture
 from stippler.engine.problem import Swelling
 from stippler.errors import blaming
-from stippler.pipeline.data import Setup
+from stippler.pipeline.data import Job
 from stippler.pipeline.scale import stretch_of
 
 FASTEST = 0.5  # mm of width in a mm of line; a faster swelling would look like a row of beads
@@ -14,12 +14,12 @@ INK_FILL = 1.15  # marks may overlap a little, or black would show every uneven 
 BEAD_FILL = 0.97  # beads may not, even where the G-code's chords stray
 
 
-def plan_swelling(tones: Picture, most: float, setup: Setup, scale: float) -> Swelling:
-    medium = setup.medium
-    with blaming(f"The manifold {setup.manifold.name}"):
-        manifold = setup.manifold(tones)
+def plan_swelling(tones: Picture, most: float, job: Job, scale: float) -> Swelling:
+    medium = job.medium
+    with blaming(f"The manifold {job.manifold.name}"):
+        manifold = job.manifold(tones)
     # A format that cannot follow at all is refused by the next stage.
-    rates = [each.width_rate(medium.width, most) or FASTEST for each in setup.suited]
+    rates = [each.width_rate(medium.width, most) or FASTEST for each in job.suited]
     cover = float(tones.darkness.mean(dtype=float)) * most / medium.spacing
     return Swelling(
         manifold,

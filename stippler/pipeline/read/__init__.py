@@ -8,7 +8,7 @@ from stippler.contracts.source import Source
 from stippler.errors import StipplerError, blaming, telling_what_was_left_out, within_memory
 from stippler.host.registry import failures, installed
 from stippler.pipeline.crop import is_auto, kept_box
-from stippler.pipeline.data import Job, Reading
+from stippler.pipeline.data import Reading, Request
 from stippler.pipeline.density.framing import mask_values
 from stippler.pipeline.read.identify import identify
 from stippler.pipeline.read.ink import edges_round_ink
@@ -19,29 +19,29 @@ ENOUGH_PIXELS = 1500  # along a crop's longest side: three to a line spacing at 
 MOST_PIXELS = 4096  # along the whole picture's, which then takes 200 MB in colour
 
 
-def read(source: Source, job: Job) -> Reading:
-    wanted = _wanted(job)
+def read(source: Source, request: Request) -> Reading:
+    wanted = _wanted(request)
     reading = read_source(source, wanted)
-    if job.mask:
-        mask = read_source(job.mask, Wanted(columns=wanted.columns))
+    if request.mask:
+        mask = read_source(request.mask, Wanted(columns=wanted.columns))
         if not isinstance(mask.content, Pixels):
             raise StipplerError(
                 f"--mask takes a picture, and {mask.name} is none. Give a PNG or JPEG."
             )
         reading = replace(reading, mask=mask.content, warnings=reading.warnings + mask.warnings)
-    pixels, crop = reading.content, job.settings.crop
+    pixels, crop = reading.content, request.settings.crop
     if not (crop and isinstance(pixels, Pixels)):
         return reading
     if is_auto(crop):
-        crop = edges_round_ink(pixels, mask_values(reading.mask), job.settings)
-    job = replace(job, settings=replace(job.settings, crop=crop))
-    return replace(reading, content=_sharp_enough(pixels, source, job), crop=crop)
+        crop = edges_round_ink(pixels, mask_values(reading.mask), request.settings)
+    request = replace(request, settings=replace(request.settings, crop=crop))
+    return replace(reading, content=_sharp_enough(pixels, source, request), crop=crop)
 
 
-def _sharp_enough(pixels: Pixels, source: Source, job: Job) -> Pixels:
+def _sharp_enough(pixels: Pixels, source: Source, request: Request) -> Pixels:
     """A large picture is reduced as it is read, so a small part of it needs a second reading."""
-    wanted, sides = _wanted(job), pixels.colour.shape[1::-1]
-    corner, opposite = kept_box(job.settings, pixels.size or sides, source.name)
+    wanted, sides = _wanted(request), pixels.colour.shape[1::-1]
+    corner, opposite = kept_box(request.settings, pixels.size or sides, source.name)
     kept = float(max((opposite - corner) * sides))
     if max(sides) < wanted.pixels or kept > ENOUGH_PIXELS:
         return pixels
@@ -69,23 +69,23 @@ def read_source(source: Source, wanted: Wanted) -> Reading:
     return Reading(source.name, content, reader.up, likely_up, warnings=tuple(source.warnings))
 
 
-def portable(source: Source, job: Job) -> Source:
+def portable(source: Source, request: Request) -> Source:
     """With the other files that reading it takes, for a computer that cannot see this folder."""
     if not isinstance(source, StoredFile):
         return source
-    (inner, reader), wanted = identify(source), _wanted(job)
+    (inner, reader), wanted = identify(source), _wanted(request)
     if reader and reader.opens_companions(wanted):
         read_source(inner, wanted)  # which notes them in `source.opened`
     return replace(source, folder=None)
 
 
-def _wanted(job: Job) -> Wanted:
+def _wanted(request: Request) -> Wanted:
     manifolds = installed().manifolds
     able = [each for each in manifolds.everything if "samples" in each.inputs]
-    if job.manifold and manifolds[job.manifold] in able:
-        able = [manifolds[job.manifold]]
+    if request.manifold and manifolds[request.manifold] in able:
+        able = [manifolds[request.manifold]]
     return Wanted(
-        stored_values=job.settings.tone == "linear",
-        paint=job.settings.density == "colour",
+        stored_values=request.settings.tone == "linear",
+        paint=request.settings.density == "colour",
         columns=tuple(dict.fromkeys(tuple(each.columns) for each in able)),
     )

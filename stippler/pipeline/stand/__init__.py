@@ -8,7 +8,7 @@ from stippler.common.units import length_text
 from stippler.contracts.exporter import Output
 from stippler.contracts.toolpath import Toolpath, size_setting
 from stippler.errors import StipplerError
-from stippler.pipeline.data import Format, Job
+from stippler.pipeline.data import Format, Request
 from stippler.pipeline.stand.frame import MATERIALS, Wire, frame_with
 from stippler.pipeline.stand.struts import choose_struts
 
@@ -23,8 +23,8 @@ def is_wire_in_space(toolpath: Toolpath) -> bool:
     return toolpath.dimension == 3 and toolpath.makeable and len(strokes) == 1 < len(strokes[0])
 
 
-def check_can_stand(toolpath: Toolpath, job: Job) -> None:
-    asked = [name for name in ("struts", "material") if job.is_set(name)]
+def check_can_stand(toolpath: Toolpath, request: Request) -> None:
+    asked = [name for name in ("struts", "material") if request.is_set(name)]
     if asked and not is_wire_in_space(toolpath):
         raise StipplerError(
             f"--{asked[0]} is for a 3D wire in one unbroken line, which this job does not make. "
@@ -37,19 +37,21 @@ def _softness(name: str) -> float:
 
 
 @one_blas_thread()
-def stand(toolpath: Toolpath, job: Job, formats: list[Format]) -> tuple[Toolpath, list[str]]:
+def stand(
+    toolpath: Toolpath, request: Request, formats: list[Format]
+) -> tuple[Toolpath, list[str]]:
     """With the material and the struts that were asked for, and warnings."""
-    check_can_stand(toolpath, job)
-    toolpath = replace(toolpath, material=job.settings.material or toolpath.material)
-    if job.settings.struts is None:
+    check_can_stand(toolpath, request)
+    toolpath = replace(toolpath, material=request.settings.material or toolpath.material)
+    if request.settings.struts is None:
         return toolpath, []
-    if job.settings.struts == "0":
+    if request.settings.struts == "0":
         return replace(toolpath, struts=None), []
     usual = [each.needs.material for each in formats if each.needs.material]
     material = toolpath.material or max(usual, key=_softness, default=USUAL_MATERIAL)
     (line,), count = (
         toolpath.strokes,
-        None if job.settings.struts == "auto" else int(job.settings.struts),
+        None if request.settings.struts == "auto" else int(request.settings.struts),
     )
     wire = Wire(line, toolpath.line_width, MATERIALS[material])
     pairs = choose_struts(wire, is_closed(line), count, UNSEEN * size_setting(toolpath))

@@ -14,7 +14,7 @@ from stippler.host.profiles import load_machine
 from stippler.host.registry import installed
 from stippler.host.settings import Settings
 from stippler.pipeline.crop import check_crop
-from stippler.pipeline.data import Job, Options
+from stippler.pipeline.data import Options, Request
 
 
 def _struts(value: object) -> str | None:
@@ -31,13 +31,13 @@ def _struts(value: object) -> str | None:
     )
 
 
-def make_job(
+def make_request(
     settings: Mapping[str, Any],
     formats: Options,
     machine: str | PathLike[str] | None = None,
     mask: Source | None = None,
     later: Options | None = None,
-) -> Job:
+) -> Request:
     """From values as a user gives them, whether as flags or as arguments."""
     host = installed()
     formats = {host.exporters[name].name: options for name, options in formats.items()}
@@ -54,7 +54,7 @@ def make_job(
         values["style"] = None if style == host.styles.default_for("line").name else style
     ends_in_digit = str(settings.get("length") or 0).strip(" .")[-1:].isdigit()
     has_unit = values.get("length") is not None and not ends_in_digit
-    return Job(
+    return Request(
         Settings(**values),
         formats,
         profile,

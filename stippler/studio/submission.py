@@ -13,8 +13,8 @@ from stippler.contracts.options import UNSET, flag, flags_of
 from stippler.contracts.source import Source
 from stippler.host.profiles import load_machine, parse_profile
 from stippler.host.registry import installed
-from stippler.pipeline.data import Job
-from stippler.pipeline.job import make_job
+from stippler.pipeline.data import Request
+from stippler.pipeline.request import make_request
 from stippler.pipeline.turning import Turn
 from stippler.studio.form import INK_FILES, MACHINE, MASK, TO, Field, Values, fields
 
@@ -22,7 +22,7 @@ PLACING = ("--size", "--page", "--margin")  # any of them places a saved line an
 
 
 @dataclass(frozen=True)
-class Order:
+class Submission:
     source: Source
     path: str  # what the command calls the source
     about: dict[str, Any]  # as `opening.describe` found it
@@ -39,14 +39,14 @@ class Order:
         return f"{stem}-line"
 
 
-def job_and_command(order: Order) -> tuple[Job, str]:
-    saved = order.about.get("values")
-    values = order.values if saved is None else _changes(order.values, saved)
-    exporter = installed().exporters[str(order.values.get(TO))]
-    machine = _machine(str(values[MACHINE]), order.profile) if values.get(MACHINE) else None
-    words = [_as_file(order.path)]
+def request_and_command(submission: Submission) -> tuple[Request, str]:
+    saved = submission.about.get("values")
+    values = submission.values if saved is None else _changes(submission.values, saved)
+    exporter = installed().exporters[str(submission.values.get(TO))]
+    machine = _machine(str(values[MACHINE]), submission.profile) if values.get(MACHINE) else None
+    words = [_as_file(submission.path)]
     words += [MACHINE, machine.name] if machine else []
-    words += [MASK, _as_file(order.mask.name)] if order.mask else []
+    words += [MASK, _as_file(submission.mask.name)] if submission.mask else []
     given: dict[str | None, dict[str, Any]] = {None: {}, exporter.name: {}}
     for name, field in fields().items():
         # A saved result keeps the options of every format, and any other file takes only its own.
@@ -54,16 +54,18 @@ def job_and_command(order: Order) -> tuple[Job, str]:
             given.setdefault(field.format, {})[field.key] = values[name]
             words += _words(name, field, values[name])
     settings, formats = given.pop(None), {exporter.name: given.pop(exporter.name)}
-    job = make_job(settings, formats, None, order.mask, {str(k): v for k, v in given.items()})
-    job = replace(
-        job,
+    request = make_request(
+        settings, formats, None, submission.mask, {str(k): v for k, v in given.items()}
+    )
+    request = replace(
+        request,
         machine=machine,
-        ink_files=order.values.get(INK_FILES) is True,
+        ink_files=submission.values.get(INK_FILES) is True,
         typed=frozenset(settings),
     )
-    words += [INK_FILES] * job.ink_files + [TO, exporter.name]
+    words += [INK_FILES] * request.ink_files + [TO, exporter.name]
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    return job, join(["stippler", *words])
+    return request, join(["stippler", *words])
 
 
 def _machine(name: str, profile: Source | None) -> Machine:
