@@ -17,6 +17,7 @@ from stippler.contracts.toolpath import Toolpath
 from stippler.engine.problem import Paper, Problem
 from stippler.errors import StipplerError, blaming
 from stippler.host.settings import Settings
+from stippler.pipeline.medium import Medium
 
 Options = Mapping[str, Mapping[str, Any]]  # exporters' options, by format
 Band = tuple[tuple[float, float], ...]  # as in `Needs`
@@ -106,18 +107,6 @@ class Format:
     @property
     def label(self) -> str:
         return self.exporter.name + (f" for {self.machine.name}" if self.machine else "")
-
-
-@dataclass(frozen=True)
-class Medium:
-    """What the line is made of. Lengths are in mm."""
-
-    kind: str  # as `Needs.stock`: none, ink, bead or wire
-    width: float
-    spacing: float  # between stretches in black, when no length is given
-    bend_radius: float
-    width_is_free: bool  # nobody asked for this width, and no machine depends on it
-    max_width: float | None = None  # of a line that swells; `width` is then its least
 
 
 @dataclass(frozen=True)
@@ -212,7 +201,7 @@ class Plan:
     job: Job
     density: Density
     placement: Placement
-    medium: Medium  # a length that was asked for may have made it thinner than the setup's
+    medium: Medium  # a length that was asked for may have made it thinner than the job's
     lines: list[PlannedLine]
     warnings: tuple[str, ...]  # about the line itself, so they stay with it
 

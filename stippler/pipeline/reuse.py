@@ -20,11 +20,12 @@ from stippler.pipeline.choose.formats import (
     formats_to_write,
     unwritten_formats,
 )
-from stippler.pipeline.choose.medium import COVERAGE, swelling_to
+from stippler.pipeline.choose.medium import swelling_to
 from stippler.pipeline.choose.options import choose_format
 from stippler.pipeline.choose.remembered import foreign_texts, with_choices
 from stippler.pipeline.data import Band, Format, Request, band_of
 from stippler.pipeline.export import check_files
+from stippler.pipeline.medium import COVERAGE
 from stippler.pipeline.place.moving import placed, turned_line
 from stippler.pipeline.place.widths import with_range
 from stippler.pipeline.scale import placement_of_toolpath, with_size

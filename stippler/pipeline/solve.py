@@ -41,6 +41,6 @@ def _solved(line: PlannedLine, plan: Plan, progress: Progress) -> Solution:
     for share in SHORTER[:1] if settings.length else SHORTER:
         problem = replace(line.problem, length=share * line.problem.length)
         solution = solve(line.manifold, problem, progress)
-        if solution.within_limits or plan.medium.kind != "wire":
+        if solution.within_limits or not plan.medium.is_wire:
             return solution
     raise wire_misfit(problem.length, line, plan.placement.scale, plan.medium, settings)

@@ -39,5 +39,5 @@ def _fingerprint(plan: Plan) -> bytes:
     stream = io.BytesIO()
     pickler = _NamingPlugins(stream)
     pickler.fast = True  # or equal values would differ by whether they are one object
-    pickler.dump((plan.density, plan.lines, plan.medium.kind == "wire"))
+    pickler.dump((plan.density, plan.lines, plan.medium.is_wire))
     return hashlib.sha256(stream.getbuffer()).digest()

@@ -13,9 +13,10 @@ from stippler.host.registry import installed
 from stippler.host.settings import Settings
 from stippler.pipeline.card.patches import Axis, Patches
 from stippler.pipeline.choose.formats import formats_to_write, unwritten_formats
-from stippler.pipeline.choose.medium import PARALLEL_COVERAGE, choose_medium
+from stippler.pipeline.choose.medium import choose_medium
 from stippler.pipeline.data import Format, Request, Result, band_of
 from stippler.pipeline.export import checked_view, export_one
+from stippler.pipeline.medium import Medium
 from stippler.pipeline.scale import with_size
 
 TITLE = "test card"
@@ -40,7 +41,7 @@ def make_card(request: Request) -> Result:
             )
     medium = choose_medium(request, meant, plane)
     varied = next((each for each in meant if _trials(each)), None)
-    parts = _parts(Patches(medium.width), medium.kind == "bead", varied)
+    parts = _parts(Patches(medium.width), medium.is_solid, varied)
     card = _on_page(
         [strokes for _, strokes in parts], medium.width, _way_round(request, meant, wraps)
     )
@@ -108,7 +109,9 @@ def _parts(
         return [({}, strokes)]
     trials, about = _trials(varied), declared(varied.exporter.options)
     across, down = (Axis(values, about[key].unit or "") for key, values in trials.items())
-    labels, grid = patches.of_trials(across, down, patches.width / PARALLEL_COVERAGE, bottom + 0.8)
+    labels, grid = patches.of_trials(
+        across, down, patches.width / Medium.parallel_coverage, bottom + 0.8
+    )
     cells = [(dict(zip(trials, pair, strict=True)), [patch]) for pair, patch in grid.items()]
     return [({}, strokes + labels), *cells]
 

@@ -9,10 +9,11 @@ from stippler.pipeline.choose.formats import (
     unwritten_formats,
 )
 from stippler.pipeline.choose.manifold import choose_manifold
-from stippler.pipeline.choose.medium import choose_medium, for_parallel_strokes
+from stippler.pipeline.choose.medium import choose_medium
 from stippler.pipeline.choose.style import choose_style, is_flat_picture
-from stippler.pipeline.data import Job, Medium, Reading, Request
+from stippler.pipeline.data import Job, Reading, Request
 from stippler.pipeline.export import dimension_taken
+from stippler.pipeline.medium import Medium
 
 
 def choose(reading: Reading, request: Request) -> Job:
@@ -28,9 +29,9 @@ def choose(reading: Reading, request: Request) -> Job:
     is_flat = is_flat_picture(reading, manifold)
     _refuse_swelling(request, medium, is_flat)
     style = choose_style(request, manifold, medium, is_flat)
-    is_parallel = style.parallel and is_flat and medium.kind != "wire" and request.is_grown
+    is_parallel = style.parallel and is_flat and not medium.is_wire and request.is_grown
     if is_parallel:
-        medium = for_parallel_strokes(medium, request.settings)
+        medium = medium.for_parallel_strokes(request.settings.coverage)
     return Job(
         request, reading.name, reading.is_mesh, manifold, style, formats, unwritten, suited, medium,
         is_parallel,
@@ -40,7 +41,7 @@ def choose(reading: Reading, request: Request) -> Job:
 def _refuse_swelling(request: Request, medium: Medium, is_flat: bool) -> None:
     if not medium.max_width:
         return
-    if not is_flat or medium.kind == "wire":
+    if not is_flat or medium.is_wire:
         request.refuse_if_set(
             ("max_width",), "is for a flat picture, not for a wire, a globe or samples"
         )

@@ -6,7 +6,8 @@ from stippler.contracts.manifold import Manifold
 from stippler.contracts.style import Style
 from stippler.errors import StipplerError, blaming
 from stippler.host.registry import installed
-from stippler.pipeline.data import Medium, Reading, Request
+from stippler.pipeline.data import Reading, Request
+from stippler.pipeline.medium import Medium
 
 
 def is_flat_picture(reading: Reading, manifold: type[Manifold]) -> bool:
@@ -19,7 +20,7 @@ def choose_style(
     request: Request, manifold: type[Manifold], medium: Medium, is_flat: bool
 ) -> Style:
     styles = installed().styles
-    use = "drawing" if is_flat and medium.kind != "wire" and request.is_grown else "line"
+    use = "drawing" if is_flat and not medium.is_wire and request.is_grown else "line"
     style = styles[request.style] if request.style else styles.default_for(use)
     if refusal := _refusal(style, manifold, medium):
         others = [each.name for each in styles.everything if not _refusal(each, manifold, medium)]
@@ -28,7 +29,7 @@ def choose_style(
 
 
 def _refusal(style: Style, manifold: type[Manifold], medium: Medium) -> str | None:
-    if style.corners and (manifold.dimension != 2 or medium.kind == "wire"):
+    if style.corners and (manifold.dimension != 2 or medium.is_wire):
         return f"--style {style.name} has corners, so it is for drawings only."
     if style.corners and medium.max_width:
         return f"--style {style.name} has corners, and --max-width needs a smooth line."

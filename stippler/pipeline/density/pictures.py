@@ -49,7 +49,7 @@ def picture_density(pixels: Pixels, mask: Array | None, job: Job) -> Density:
         maps = _by_ink(darkness, plain, absorbed, pens_from(settings.inks), job)
 
     # Only a flat line of ink can be laid over itself to be darker than black.
-    is_ink = job.medium.kind in ("ink", "none") and not settings.dots
+    is_ink = not (job.medium.is_solid or settings.dots)
     most = np.inf if is_ink and manifold.layouts == (2,) else 1
     band = sleeve_band(job, darkness.shape)
     targets, tones = [on_band(np.minimum(each, most), band) for each in maps.values()], None
@@ -140,7 +140,7 @@ def _line_spacing(darkness: Array, job: Job) -> float:
         spacing = (manifold.support_volume / settings.dots) ** 0.5
     elif settings.length:
         spacing = manifold.spacing(settings.length / length_unit(manifold, scale))
-        if job.medium.kind == "wire" and not job.medium.width_is_free:
+        if job.medium.is_wire and not job.medium.width_is_free:
             # A stroke needs room for the wire's bends, however much wire is asked for.
             spacing = max(spacing, job.medium.spacing / scale)
     else:

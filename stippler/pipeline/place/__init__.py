@@ -17,8 +17,6 @@ from stippler.pipeline.place.strokes import polylines_of
 from stippler.pipeline.place.widths import with_widths
 from stippler.pipeline.scale import map_extent
 
-TOUCHING = "Beads may touch in places. A lower --coverage gives them room."
-
 
 def place(solutions: list[Solution], plan: Plan) -> Toolpath:
     settings, layers, map_layers = plan.job.settings, [], []
@@ -30,10 +28,10 @@ def place(solutions: list[Solution], plan: Plan) -> Toolpath:
             map_layers.append(replace(layers[-1], strokes=tuple(strokes)))
     smooth = all(each.smooth for each in solutions)
     kept_apart = smooth and all(each.within_limits for each in solutions)
-    warnings = plan.warnings + (TOUCHING,) * (plan.medium.kind == "bead" and not kept_apart)
+    warnings = plan.warnings + (() if kept_apart else plan.medium.if_touching)
     toolpath = replace(_toolpath(plan, layers, map_layers, smooth), warnings=warnings)
     # A wire has no clearance to spare for shrinking, and keeps well inside by itself.
-    return within_oval(toolpath) if _is_oval(plan) and plan.medium.kind != "wire" else toolpath
+    return within_oval(toolpath) if _is_oval(plan) and not plan.medium.is_wire else toolpath
 
 
 def stand_in(plan: Plan) -> Toolpath:
@@ -111,7 +109,7 @@ def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: 
         # A map stretches some steps far more than others, so its points are kept as they are.
         flat = replace(toolpath, layers=tuple(map_layers), size=extent, smooth=False)
         toolpath = replace(toolpath, flat=flat)
-    radius = (job.settings.bend_radius or medium.width) * (medium.kind == "wire")
+    radius = (job.settings.bend_radius or medium.width) * (medium.is_wire)
     toolpath = replace(
         toolpath,
         bend_radius=radius / plan.placement.scale,

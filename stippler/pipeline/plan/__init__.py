@@ -5,13 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from stippler.common.progress import still_working
-from stippler.contracts.manifold import Manifold
 from stippler.contracts.style import Style
 from stippler.contracts.targets import Picture
 from stippler.engine.problem import Paper, Problem
 from stippler.errors import blaming
-from stippler.pipeline.choose.medium import thinned_for
-from stippler.pipeline.data import Density, Job, Medium, Plan, PlannedLine
+from stippler.pipeline.data import Density, Job, Plan, PlannedLine
 from stippler.pipeline.plan.corners import corner_target
 from stippler.pipeline.plan.inks import styles_by_ink
 from stippler.pipeline.plan.lengths import length_for, shortest_line
@@ -19,8 +17,6 @@ from stippler.pipeline.plan.refusals import check_room, check_solvable, over_ink
 from stippler.pipeline.plan.swelling import plan_swelling
 from stippler.pipeline.scale import length_unit, placement_of_target
 
-BEAD_CLEARANCE = 0.9  # of its width: round-sided beads touch at about this distance
-BEAD_ROOM = 1.15  # widths of spacing; beads that lie closer have no room to be parted
 METRES_MEANT = 200  # times shorter than the default: such a bare length was meant in metres
 
 
@@ -40,7 +36,7 @@ def make_plan(density: Density, job: Job) -> Plan:
         lengths = shares * request.paper.lipschitz
     elif settings.length:
         lengths = shares * settings.length / length_unit(first, scale)
-        medium = thinned_for(medium, first.spacing(lengths[0]) * scale)
+        medium = medium.for_spacing(first.spacing(lengths[0]) * scale)
         is_bare = first.physical and not request.length_has_unit
         if is_bare and naturals.sum() > METRES_MEANT * lengths.sum():
             slips = [f"A bare --length is in mm. For metres, write {settings.length:g}m."]
@@ -54,7 +50,8 @@ def make_plan(density: Density, job: Job) -> Plan:
         problem = _problem(length, share, styles[len(lines)], job)
         line = PlannedLine(pen, manifold, problem, share, float(naturals[len(lines)]))
         check_solvable(line, scale, medium, settings)
-        problem = _with_limits(problem, manifold, scale, medium)
+        if not problem.dots:
+            problem = medium.limited(problem, manifold.spacing(length) * scale, scale)
         if density.tones and medium.max_width:
             swelling = plan_swelling(density.tones[len(lines)], medium.max_width, job, scale)
             problem = replace(problem, swelling=swelling)
@@ -79,18 +76,3 @@ def _problem(length: float, share: float, style: Style, job: Job) -> Problem:
         length_is_free=not settings.length,
         exact_tones=settings.tone == "linear",
     )
-
-
-def _with_limits(problem: Problem, manifold: Manifold, scale: float, medium: Medium) -> Problem:
-    """Wire and beads are kept from touching, and wire from bending too tightly."""
-    if problem.dots:
-        return problem
-    if medium.kind == "wire":
-        width, radius = medium.width / scale, medium.bend_radius / scale
-        return replace(problem, clearance=width, bend_radius=radius)
-    spacing = manifold.spacing(problem.length)
-    if medium.kind == "bead" and spacing * scale > BEAD_ROOM * medium.width:
-        # A bead that swells is told how wide it is, so its thinnest must fit in full.
-        share = 1 if medium.max_width else BEAD_CLEARANCE
-        return replace(problem, clearance=share * medium.width / scale)
-    return problem

@@ -6,7 +6,7 @@ from stippler.common.units import length_text
 from stippler.common.weights import peak_density
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import Picture, Samples, Target
-from stippler.pipeline.data import Medium
+from stippler.pipeline.medium import Medium
 from stippler.pipeline.scale import length_unit, stretch_of
 
 SHORTEST_LINE = 8  # widths or bend radii; a shorter line cannot close without a kink

@@ -8,8 +8,8 @@ from stippler.contracts.targets import Target
 from stippler.engine.solve import degree_needed
 from stippler.errors import StipplerError
 from stippler.host.settings import Settings
-from stippler.pipeline.choose.medium import COVERAGE
-from stippler.pipeline.data import Job, Medium, PlannedLine
+from stippler.pipeline.data import Job, PlannedLine
+from stippler.pipeline.medium import COVERAGE, Medium
 from stippler.pipeline.plan.lengths import as_typed, darkest, shortest_line
 from stippler.pipeline.scale import length_unit
 
@@ -57,7 +57,7 @@ def check_solvable(line: PlannedLine, scale: float, medium: Medium, settings: Se
     spacing = manifold.spacing(length)
     room = max(WIRE_ROOM * medium.width, medium.bend_radius) / scale
     is_too_short = length * scale < SHORTEST_WIRE * medium.bend_radius
-    if medium.kind == "wire" and (spacing < room or is_too_short):
+    if medium.is_wire and (spacing < room or is_too_short):
         raise wire_misfit(length, line, scale, medium, settings)
     excess = max(excess, (length / spacing / limits.SPACINGS) ** (1 / dimension))
     if excess > 1:

@@ -9,9 +9,6 @@ from stippler.pipeline.data import Job
 from stippler.pipeline.scale import stretch_of
 
 FASTEST = 0.5  # mm of width in a mm of line; a faster swelling would look like a row of beads
-# The share of the distance to the next stretch that a width may take:
-INK_FILL = 1.15  # marks may overlap a little, or black would show every uneven gap
-BEAD_FILL = 0.97  # beads may not, even where the G-code's chords stray
 
 
 def plan_swelling(tones: Picture, most: float, job: Job, scale: float) -> Swelling:
@@ -27,6 +24,6 @@ def plan_swelling(tones: Picture, most: float, job: Job, scale: float) -> Swelli
         least=medium.width / scale,
         most=most / scale,
         rate=min([FASTEST, *rates]),
-        fill=BEAD_FILL if medium.kind == "bead" else INK_FILL,
+        fill=medium.fill,
         stretch=stretch_of(manifold),
     )
