@@ -1,9 +1,12 @@
 """The one exception meant for users."""
 
+import re
 import traceback
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
+
+FLAG = re.compile(r"(?<![^\s(])--\w+(?:-\w+)*")
 
 
 class StipplerError(Exception):
@@ -11,19 +14,22 @@ class StipplerError(Exception):
 
     Attributes:
         about: The flags of the options that are at fault, the likeliest first, as in `("--size",)`.
+            If none are given, they are those that the message names.
     """
 
     about: tuple[str, ...] = ()
 
     def __init__(self, *message: object, about: Iterable[str] = ()) -> None:
         super().__init__(*message)
-        self.about = tuple(about)
+        self.about = tuple(about or FLAG.findall(str(self)))
 
 
 class NothingToDraw(StipplerError):
     """The input is blank or gone, so that no setting is at fault."""
 
-    name = "It"  # the input's, for when a reader has left out what there was to draw
+    def __init__(self, message: str, name: str = "It") -> None:
+        super().__init__(message)
+        self.name = name  # the input's, for when a reader has left out what there was to draw
 
 
 def unknown(kind: str, name: str, valid: Iterable[str]) -> StipplerError:

@@ -12,6 +12,12 @@ from pathlib import Path
 
 import psutil
 
+# A user who always takes the thing that is marked, or else the first.
+ANSWERING = """new MutationObserver(() => {
+    const asking = document.querySelector("#asking:not([hidden])");
+    (asking?.querySelector("[aria-pressed=true]") ?? asking?.querySelector("button"))?.click();
+}).observe(document, {subtree: true, attributeFilter: ["hidden"]})"""
+
 
 class Served:
     def __init__(self, process):

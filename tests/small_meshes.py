@@ -8,7 +8,7 @@ import trimesh
 from PIL import Image
 from stages import read_mesh
 
-from stippler.pipeline.density.surface import sample_surface
+from stippler.pipeline.density.mesh.surface import sample_surface
 from stippler.pipeline.read.sources import StoredFile
 
 CUBE, BALL = trimesh.creation.box([2, 2, 2]), trimesh.creation.icosphere(2)

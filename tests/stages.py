@@ -3,7 +3,7 @@
 from stippler.contracts.reader import Wanted
 from stippler.pipeline.choose import choose
 from stippler.pipeline.density import find_density
-from stippler.pipeline.density.upright import upright
+from stippler.pipeline.density.mesh.upright import upright
 from stippler.pipeline.read import read, read_source
 from stippler.pipeline.request import make_request
 
@@ -19,7 +19,7 @@ def read_mesh(source, up, paint):
 
 def target_of(source, **settings):
     """What the first pen's manifold is given."""
-    request = make_request(settings, {"npz": {}})
+    request = make_request(settings, ["npz"])
     reading = read(source, request)
     return find_density(reading, choose(reading, request)).targets[0]
 

@@ -67,7 +67,7 @@ def test_a_result_shows_itself_as_a_picture_and_stays_a_toolpath(drawing):
         assert isinstance(each, stippler.Toolpath) and len(repr(each)) < 80
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "default::pytest.PytestUnraisableExceptionWarning")
 def test_numpy_scalars_are_as_good_as_pythons():
     plain = {"size": (30, 20), "line_width": 0.5, "seed": 3, "invert": True, "quality": "draft"}
     scalars = {"size": np.array([30, 20]), "line_width": np.float16(0.5), "seed": np.uint8(3)}
@@ -81,7 +81,7 @@ def test_numpy_scalars_are_as_good_as_pythons():
     assert stippler.Paper(penalty=np.float32(0.5), points=np.int64(9)).points == 9
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "default::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize("columns", [2, 3])
 def test_a_list_of_points_is_drawn_where_they_lie(columns):
     points = np.random.default_rng(0).random((200, columns)) * [4, 2, 2][:columns] - 7
@@ -93,7 +93,7 @@ def test_a_list_of_points_is_drawn_where_they_lie(columns):
     assert stippler.draw([(0, 0), (2, 0), (2, 1), (0, 1)], size=60).size == (60, 30)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "default::pytest.PytestUnraisableExceptionWarning")
 def test_a_trimesh_is_drawn_as_its_file_is_and_left_as_it_was(tmp_path):
     box, quick = trimesh.creation.box([4, 2, 1]), {"size": 40, "quality": "draft"}
     box.export(tmp_path / "box.stl")

@@ -209,11 +209,9 @@ def test_a_result_is_saved_as_its_machine_needs_it(run):
 def test_a_format_that_gets_a_shorter_line_for_anothers_sake_is_told(run):
     alone, both = (run(*DUCK, "--to", to, "--json") for to in ("stl", "stl,bends"))
     share = json.loads(both.out)["length_mm"] / json.loads(alone.out)["length_mm"]
-    assert "fitted to a round table" in run("f.png", *SMALL, "--to", "thr,svg").err
-    assert not alone.err and "bends needs" in both.err
-    assert int(re.search(r"stl line is about (\d+)%", both.err)[1]) == pytest.approx(
-        100 * share, abs=2
-    )
+    assert "Because of thr, the thing made is sand" in run("f.png", *SMALL, "--to", "thr,svg").err
+    assert not alone.err and share < 0.9
+    assert "Because of bends" in both.err and "Alone, stl would hold another" in both.err
 
 
 @pytest.mark.parametrize(

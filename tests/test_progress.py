@@ -89,7 +89,7 @@ def test_inks_side_by_side_are_those_drawn_in_turn(monkeypatch):
         return np.concatenate(toolpath.strokes), solvers == callers
 
     together, in_turn = drawn()
-    monkeypatch.setattr(solve, "_is_thread_safe", lambda _: False)
+    monkeypatch.setattr("stippler_plugins.styles.Flow.thread_safe", False)
     assert not in_turn and np.array_equal(together, drawn()[0])
 
 

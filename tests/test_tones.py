@@ -10,7 +10,7 @@ from stages import target_of
 
 import stippler
 from stippler.api.inputs import as_source
-from stippler.pipeline.density.drawing import find_strokes
+from stippler.pipeline.density.picture.line_art import find_strokes
 
 SIZE = 75  # mm; a pixel of these pictures is an eighth of one
 

@@ -1,10 +1,11 @@
 """The Python API: a thin face on the pipeline, as the command line is."""
 
+import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, ParamSpec
 
 from numpy.typing import ArrayLike
 from PIL import Image
@@ -14,15 +15,17 @@ from stippler.api.wording import in_python, naming_arguments
 from stippler.common.files import check_writable, write_all
 from stippler.contracts.exporter import Output
 from stippler.contracts.options import declared
-from stippler.contracts.toolpath import Toolpath
+from stippler.contracts.toolpath import Toolpath, layouts_of
 from stippler.engine.problem import Paper
 from stippler.errors import StipplerError
 from stippler.host.profiles import load_machine
 from stippler.host.registry import format_by_suffix, installed
 from stippler.host.settings import Settings
-from stippler.pipeline.choose.options import choose_format, foreign_text_warning
+from stippler.pipeline.choose.formats import choose_formats
+from stippler.pipeline.choose.options import foreign_text_warning
 from stippler.pipeline.export import export_all
 from stippler.pipeline.request import make_request
+from stippler.pipeline.reuse import for_saved
 from stippler.pipeline.run import run
 
 if TYPE_CHECKING:
@@ -30,6 +33,19 @@ if TYPE_CHECKING:
 
 File = str | PathLike[str]
 Size = float | str | tuple[float, ...]
+NAMES = "names of the arguments"
+P = ParamSpec("P")
+
+
+def _telling_names(function: Callable[P, Toolpath]) -> Callable[P, Toolpath]:
+    """An argument at its default still replaces a thing's value, so `draw` must know of it."""
+
+    @functools.wraps(function)
+    def told(*arguments: P.args, **named: P.kwargs) -> Toolpath:
+        named[NAMES] = set(named)
+        return function(*arguments, **named)
+
+    return told
 
 
 class Drawing(Toolpath):
@@ -40,9 +56,11 @@ class Drawing(Toolpath):
 
 
 @naming_arguments
+@_telling_names
 def draw(
     source: "File | Image.Image | Geometry | ArrayLike",
     *,
+    make: str | None = None,
     size: Size | None = None,
     line_width: float | str | None = None,
     max_width: float | str | None = None,
@@ -76,6 +94,7 @@ def draw(
     to: str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
     machine: File | None = None,
     progress: Callable[[float], None] | None = None,
+    **options: Any,
 ) -> Toolpath:
     """Solve for a line, or open a saved one.
 
@@ -86,34 +105,48 @@ def draw(
             such as "uniform", or an array or list. That may be rows of grey, RGB or RGBA values
             (0 is black), a 3D density, or ten or more points: x and y, or x, y and z, or the
             columns of the `manifold` that is named and optionally a weight.
+        make: What is being made, as for `--make`. `to` then never changes the line.
         to: The formats that the line is meant for, as "stl,gcode" or with their options as
             `{"gcode": {"feed": 900}}`. The line is then made to suit them, and a job that they
             cannot take is refused before solving.
         machine: The name or file of the machine that it is meant for.
         progress: Called several times a second with the share of the work that is done, from 0
             to 1. To cancel the work, raise an exception from it; `draw` then raises the same.
+        options: Those of the styles, as `flow_angle` for `--flow-angle`.
 
     Raises:
         StipplerError: For any bad input or setting.
     """
     settings = {name: value for name, value in locals().items() if hasattr(Settings, name)}
+    passed = options.pop(NAMES)
     paper = method if isinstance(method, Paper) else None
     settings["method"] = "paper" if paper else method
     settings["inks"] = inks if inks is None or isinstance(inks, str) else ",".join(inks)
     if isinstance(crop, Iterable) and not isinstance(crop, str):
         settings["crop"] = ",".join(map(str, crop))
-    names = to.replace(" ", "").split(",") if isinstance(to, str) else to or ()
-    formats = to if isinstance(to, Mapping) else {name: {} for name in names}
-    if not (formats or machine):  # the line is then made to suit no machine in particular
-        saving = (each for each in installed().exporters.everything if each.keeps_choices)
-        formats = {next(saving).name: {}}
-    request = make_request(settings, formats, machine, None if mask is None else as_picture(mask))
-    request = replace(request, paper=paper, exports=False)
+    formats = to.replace(" ", "").split(",") if isinstance(to, str) else list(to or ())
+    if not (formats or machine or make):  # the line is then made to suit no machine in particular
+        formats = [next(e.name for e in installed().exporters.everything if e.keeps_choices)]
+    request = make_request(
+        {name: each for name, each in settings.items() if name in passed} | options,
+        formats,
+        to if isinstance(to, Mapping) else None,
+        machine,
+        None if mask is None else as_picture(mask),
+    )
+    # A program may pass every default, and means nothing by it unless a thing has another.
+    meant = {*request.presets, "style"}
+    typed = {k: each for k, each in request.typed.items() if request.is_set(k) or k in meant}
+    request = replace(request, typed=typed, paper=paper, exports=False)
 
     opened = as_source(source, request.manifold, paint=request.settings.density == "colour")
     result = run(opened, request, progress or (lambda _: None))
     toolpath = result.toolpath
-    warnings = [*result.warnings, *toolpath.warnings, *(n for e in result.formats for n in e.notes)]
+    warnings = [
+        *result.warnings,
+        *toolpath.warnings,
+        *(n for e in result.formats.written for n in e.notes),
+    ]
     warnings += [foreign_text_warning(*each) for each in toolpath.choices.foreign.items()]
     reworded = tuple(in_python(each, source, mask, machine) for each in dict.fromkeys(warnings))
     return replace(Drawing(**vars(toolpath)), warnings=reworded)
@@ -132,9 +165,13 @@ def export(
         raise StipplerError(f"The machine {chosen.name} takes {chosen.exporter}, not {format}.")
     if stray := options.keys() & declared(Settings).keys() - declared(exporter.options).keys():
         raise StipplerError(f"{min(stray)} belongs to the line, not to a file. Give it to draw().")
-    settled = choose_format(exporter, options, chosen, toolpath.dimension, toolpath)
-    (output,) = export_all(toolpath, [settled]).values()
-    return replace(output, warnings=tuple(in_python(e, toolpath, machine) for e in output.warnings))
+    asked = make_request({}, [format], {format: options}, chosen)
+    request, warnings = for_saved(asked, toolpath)
+    layouts = layouts_of(toolpath)
+    formats = choose_formats(request, layouts, toolpath.makeable, toolpath.manifold, toolpath)
+    (output,) = export_all(toolpath, formats, request).values()
+    reworded = (in_python(each, toolpath, machine) for each in (*warnings, *output.warnings))
+    return replace(output, warnings=tuple(reworded))
 
 
 def save(

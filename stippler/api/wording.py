@@ -5,18 +5,16 @@ import re
 from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
-from stippler.contracts.options import Option, declared, flag, flags_of
+from stippler.contracts.options import Option, flag
 from stippler.contracts.toolpath import Toolpath
-from stippler.errors import StipplerError
-from stippler.host.registry import Catalogue, installed
-from stippler.host.settings import Settings
+from stippler.errors import FLAG, StipplerError
+from stippler.host.registry import installed
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
-FLAG = re.compile(r"(?<![^\s(])--\w+(?:-\w+)*")
 NUMBER = r"\d(?:[\w./%]*[\w%])?|none\b"  # with its unit or its other sides, but no full stop
 WORDS = {"struts": rf"auto\b|{NUMBER}", "crop": r"auto\b"}  # what texts are advised to be
 
@@ -61,12 +59,9 @@ def naming_arguments(function: Callable[P, T]) -> Callable[P, T]:
 
 def _known_flags() -> dict[str, tuple[str, Option]]:
     """Each flag's argument and declaration."""
-    owners = [([], Settings), *(([e.name], e.options) for e in installed().exporters.everything)]
-    flags = {flag(name): (name, Option()) for name in ("to", "machine")}
-    for words, options in owners:
-        for name, about in declared(options).items():
-            flags |= dict.fromkeys(flags_of([*words, name], about), (name, about))
-    return flags
+    fields = installed().fields.values()
+    flags = {spelled: (each.key, each.about) for each in fields for spelled in each.flags}
+    return flags | {flag(name): (name, Option()) for name in ("to", "machine")}
 
 
 def _without_format(spelled: str) -> str:
@@ -80,14 +75,8 @@ def _argument(spelled: str, name: str, about: Option, rest: str) -> tuple[str, i
     if about.kind is bool:
         is_label = rest.startswith(":")  # of a complaint about its value
         return name if is_label else f"{name}={not spelled.startswith('--no-')}", 0
-    host = installed()
-    named: dict[str, Catalogue[Any]] = {
-        "--to": host.exporters,
-        "--machine": host.machines,
-        "--style": host.styles,
-        "--manifold": host.manifolds,
-    }
-    words = list(named[spelled].claims) if spelled in named else list(map(str, about.choices))
+    named = installed().named_by(spelled)
+    words = list(named.claims) if named else list(map(str, about.choices))
     value = "|".join(rf"{re.escape(word)}(?![\w-])" for word in words)
     value = NUMBER if about.is_number else WORDS.get(name, value)
     found = value and re.match(rf" ((?:{value})(?:(?:, | or )(?:{value}))*)", rest)

@@ -46,8 +46,9 @@ def suffixes_of(formats: list[Format]) -> dict[str, str]:
 
 
 def files_of(result: Result) -> Files:
-    toolpath, suffixes = result.toolpath, suffixes_of(result.formats)
+    toolpath, suffixes = result.toolpath, suffixes_of(result.formats.written)
     summary = {
+        "thing": toolpath.thing,
         "manifold": toolpath.manifold,
         "physical": toolpath.physical,
         "size_mm": [round(side, 3) for side in toolpath.size],

@@ -8,13 +8,9 @@ from typing import Any
 from stippler.cli import batch, report
 from stippler.cli.paths import STANDARD, Destinations, expanded, names_folder, refuse_stray_output
 from stippler.common.files import write_all
-from stippler.common.text import listed
-from stippler.contracts.exporter import Exporter
-from stippler.contracts.options import checked, declared, flag, no_effect, option
+from stippler.contracts.options import checked, flag, no_effect, option
 from stippler.errors import StipplerError
-from stippler.host.profiles import load_machine
 from stippler.host.registry import format_by_suffix, installed
-from stippler.host.settings import Settings
 from stippler.pipeline.card import TITLE, make_card
 from stippler.pipeline.data import Format, Request
 from stippler.pipeline.read.sources import open_file, open_standard_input
@@ -29,39 +25,15 @@ class Running:
     jobs: int | None = option(None, "", low=1, high=1024)
 
 
-def _formats(given: dict[str, Any], options: Options) -> Options:
-    """Those that the flags name, each with its options."""
-    host, output = installed(), given.get("output")
-    exporters = [host.exporters[name] for name in given["to"].split(",")] if "to" in given else []
-    if not exporters and not names_folder(output, given["inputs"]):
-        path = Path(str(output))
-        # A machine's files may have any suffix, such as .nc.
-        if host.format_of(path) or (path.suffix and "machine" not in given):
-            exporters = [format_by_suffix(path)]
-    if not exporters and "machine" in given:
-        exporters = [host.exporters[load_machine(given["machine"]).exporter]]
-    names = [each.name for each in exporters]
-    # A saved result keeps the options of every format for later.
-    if not any(each.keeps_choices for each in exporters):
-        for name in sorted(options.keys() - names):
-            raise _stray_flag(name, next(iter(options[name])), exporters, given.get("machine"))
-    return {name: options.get(name, {}) for name in names}
-
-
-def _stray_flag(
-    format: str, key: str, written: list[Exporter[Any]], named: str | None
-) -> StipplerError:
-    exporter, takes = installed().exporters[format], load_machine(named).exporter if named else None
-    meant = [flag(each.name, key) for each in written if key in declared(each.options)]
-    if takes not in (None, format) and exporter.default_machines and len(exporter.machines) > 1:
-        cure = f"Leave it out, or write {listed(meant)}" if meant else "Leave it out"
-        return StipplerError(
-            f"{flag(format, key)} is for {format} files, and the machine {named} takes {takes}. "
-            f"{cure}."
-        )
-    machine = " or a --machine" if exporter.machines and not written else ""
-    cure = f"Add that, or write {listed(meant)}" if meant else "Add that"
-    return StipplerError(f"{flag(format, key)} needs --to {format}{machine}. {cure}.")
+def _formats(given: dict[str, Any]) -> list[str]:
+    """Those that --to names, or else the suffix after -o."""
+    if "to" in given:
+        return str(given["to"]).split(",")
+    path = Path(str(given.get("output")))
+    # A machine's files may have any suffix, such as .nc.
+    is_format = installed().format_of(path) or (path.suffix and "machine" not in given)
+    is_file = not names_folder(given.get("output"), given["inputs"])
+    return [format_by_suffix(path).name] if is_file and is_format else []
 
 
 def _one(name: batch.Named, request: Request, places: Destinations, quiet: bool) -> batch.Outcomes:
@@ -77,12 +49,10 @@ def _one(name: batch.Named, request: Request, places: Destinations, quiet: bool)
 
 
 def _request(given: dict[str, Any], options: Options) -> Request:
-    settings = {name: value for name, value in given.items() if hasattr(Settings, name)}
-    formats = _formats(given, options)
-    later = {name: each for name, each in options.items() if name not in formats}
+    settings = {name: value for name, value in given.items() if name in installed().settings}
     mask = open_file(Path(given["mask"])) if "mask" in given else None
-    request = make_request(settings, formats, given.get("machine"), mask, later)
-    return replace(request, ink_files="ink-files" in given, typed=frozenset(settings))
+    request = make_request(settings, _formats(given), options, given.get("machine"), mask)
+    return replace(request, ink_files="ink-files" in given)
 
 
 def calibrate(given: dict[str, Any], options: Options) -> int:

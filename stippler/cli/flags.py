@@ -1,19 +1,21 @@
-"""The flags, made from the settings and from every exporter's options."""
+"""The flags, made from the settings and from the options of every style and format."""
 
 import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
 
 import typer
 
 from stippler.common.text import listed, spelled_as
-from stippler.contracts.options import Option, as_typed, declared, flags_of, typed_options
+from stippler.contracts.options import as_typed
+from stippler.host.fields import Field
 from stippler.host.registry import installed
-from stippler.host.settings import INK_FILES_HELP, Settings
+from stippler.host.settings import INK_FILES_HELP
+from stippler.host.things import usable_things
 
-RUNNING = "running"  # a topic of the help
+RUNNING, STYLES = "running", "styles"  # topics of the help
 TO = "--to"
 
 Action = Callable[[dict[str, Any], dict[str, dict[str, Any]]], int]
@@ -39,7 +41,7 @@ OWN_FLAGS = [
         TO,
         "A,B",
         "The formats to write; the flag may also be repeated. Default: that of the suffix after "
-        "-o, or else the machine's, or else svg for a picture and stl for a mesh.",
+        "-o, or else all of --make, or the machine's, or svg for a picture and stl for a mesh.",
     ),
     _own("--output -o", "PATH", "The file or folder to write. Default: NAME-line.svg and so on."),
     _own("--machine", "NAME", "A machine from `stippler machines`, or your own .toml profile."),
@@ -54,29 +56,33 @@ OWN_FLAGS = [
 ]
 
 
-def _declared_flag(words: list[str], about: Option, topic: str, has_default: bool) -> Flag:
+def _declared_flag(field: Field, switched_on: Collection[str]) -> Flag:
+    """`switched_on` are the settings that a thing turns on, which then need a flag for off."""
+    host, about = installed(), field.about
     text, value = about.help, (about.unit or "N").upper() if about.is_number else "TEXT"
     if about.choices:
         text, value = f"{text} Choose {listed(map(str, about.choices))}.", "NAME"
-    if has_default and about.kind is not bool and about.default not in (None, ""):
+    if named := host.named_by(field.flag):
+        more = f"see `stippler help {named.kind}s`"
+        text, value = f"{text} Choose {listed(named.usable())}; {more}.", "NAME"
+    is_up_to_machine = field.format and host.exporters[field.format].default_machines
+    if not is_up_to_machine and about.kind is not bool and about.default not in (None, ""):
         text += f" Default: {as_typed(about.default)}{about.unit or ''}."
-    value_name = None if about.kind is bool else value
-    return Flag(tuple(flags_of(words, about)), value_name, text.strip(), topic, key=words[-1])
+    return Flag(
+        (field.flag, field.off_flag) if field.key in switched_on else field.flags,
+        None if about.kind is bool else value,
+        text.strip(),
+        topic=field.format or (STYLES if field.style else about.group),
+        heading=about.group if field.format else "",
+        format=field.format,
+        key=field.key,
+    )
 
 
 def all_flags() -> list[Flag]:
-    host, flags = installed(), []
-    named = {"style": list(host.styles.usable()), "manifold": list(host.manifolds.usable())}
-    for name, about in declared(Settings).items():
-        flags.append(_declared_flag([name], about, about.group, has_default=True))
-        if name in named:
-            text = f"{about.help} Choose {listed(named[name])}; see `stippler help {name}s`."
-            flags[-1] = replace(flags[-1], text=text, value="NAME")
-    for format, exporter in host.exporters.usable().items():
-        for name, about in typed_options(exporter.options).items():
-            made = _declared_flag([format, name], about, format, not exporter.default_machines)
-            flags.append(replace(made, format=format, heading=about.group))
-    return flags + OWN_FLAGS
+    on = {key for thing in usable_things() for key, each in thing.settings.items() if each is True}
+    fields = (each for each in installed().fields.values() if each.about.can_be_typed)
+    return [_declared_flag(each, () if each.format else on) for each in fields] + OWN_FLAGS
 
 
 def _parameter(name: str, kind: Any, declaration: Any) -> inspect.Parameter:

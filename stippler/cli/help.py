@@ -7,14 +7,15 @@ from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from typing import Any
 
-from stippler.cli.flags import RUNNING, all_flags
+from stippler.cli.flags import RUNNING, STYLES, all_flags
 from stippler.common.text import listed
 from stippler.contracts.exporter import Exporter
 from stippler.contracts.targets import INPUT_KINDS
 from stippler.errors import StipplerError, unknown
 from stippler.host.profiles import load_machine
 from stippler.host.registry import installed
-from stippler.host.settings import LINE, MESH, PAGE, TONE
+from stippler.host.settings import LINE, MAKE, MESH, PAGE, TONE
+from stippler.host.things import load_thing
 from stippler.pipeline.scale import USUAL_SIZE
 from stippler.studio import USUAL_PORT
 
@@ -22,13 +23,13 @@ WIDTH = 79
 WIDEST_NAME = 26  # characters; a longer flag gets a line of its own
 NEAR = 0.75  # the likeness from which a word is taken for another; one slip in four letters
 FIRST_PAGE = """\
-Usage: stippler INPUT... [--to FORMAT] [-o PATH] [more flags]
+Usage: stippler INPUT... [--make THING] [--to FORMAT] [-o PATH] [more flags]
 Turn a picture or a mesh into one closed line, and write it for a machine.
 To do that on a page in your browser, type `stippler studio`.
 
-  stippler photo.jpg --to svg,png
+  stippler photo.jpg --make coaster
   stippler photo.jpg --machine grbl-laser --gcode-feed 20mm/s
-  stippler head.obj --to stl
+  stippler head.obj --make hand-bent-wire
 """
 INTRODUCTIONS = {
     PAGE: "These flags size and place the drawing. A bare number is in mm; cm, m, in and ft work "
@@ -69,7 +70,13 @@ def topics() -> dict[str, Callable[[], str]]:
     pages: dict[str, Callable[[], str]] = {
         name: partial(_flags_page, name, text) for name, text in INTRODUCTIONS.items()
     }
-    pages |= {"styles": _styles, "manifolds": _manifolds, "inputs": _inputs, "formats": _formats}
+    pages |= {
+        MAKE: _things,
+        STYLES: _styles,
+        "manifolds": _manifolds,
+        "inputs": _inputs,
+        "formats": _formats,
+    }
     pages["calibrate"] = lambda: "\n\n".join(map(_paragraph, CALIBRATING))
     pages["studio"] = lambda: f"{_paragraph(STUDIO)}\n\n{table(STUDIO_FLAGS)}"
     for name, exporter in installed().exporters.usable().items():
@@ -109,13 +116,13 @@ def _topic_meant(word: str, pages: Collection[str]) -> str:
 def _first_page() -> str:
     host = installed()
     rows = [
+        ("--make NAME", "What you are making; `stippler help things` lists them."),
         ("--to A,B", f"The formats to write: {listed(host.exporters.usable())}."),
         ("-o PATH", "The file or folder to write. Default: NAME-line.svg."),
         ("--machine NAME", "Your machine; `stippler machines` lists them."),
         ("--size MM", f"The longest side, such as 6in. Default: {USUAL_SIZE:g}mm."),
         ("--page NAME", "Fit the drawing on a sheet, such as a4."),
         ("--line-width MM", "The width of the mark of your pen, laser or nozzle."),
-        ("--max-width MM", "Let the line swell to this width in the dark parts."),
         ("--style NAME", f"The look of the line: {listed(host.styles.usable())}."),
         ("--quality NAME", "How long to work: draft, normal or fine."),
     ]
@@ -158,7 +165,24 @@ def _styles() -> str:
         (name, style.description + defaults.get(style, ""))
         for name, style in styles.usable().items()
     ]
-    return f"--style chooses the look of the line.\n\n{table(rows)}"
+    flags = _flags_page(STYLES, "These flags each belong to one style.")
+    return f"--style chooses the look of the line.\n\n{table(rows)}\n\n{flags}"
+
+
+def _things() -> str:
+    rows = []
+    for name in installed().things.claims:
+        try:
+            thing = load_thing(name)
+            files = f"From a {listed(thing.inputs, 'or a')}, as {listed(thing.formats, 'and')}."
+            rows.append((name, f"{thing.description} {files}"))
+        except StipplerError as error:
+            rows.append((name, f"BROKEN: {error}"))
+    introduction = (
+        "With --make, --to only chooses among views of one line. A --machine's file takes the "
+        "place of the thing's first. Your own flags replace its defaults."
+    )
+    return f"{_flags_page(MAKE, introduction)}\n\n{table(rows)}"
 
 
 def _manifolds() -> str:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from stippler.cli.help import table
 from stippler.cli.report import complain
-from stippler.contracts.options import declared
 from stippler.errors import StipplerError
 from stippler.host.profiles import load_machine, profile_from
 from stippler.host.registry import installed
@@ -26,10 +25,10 @@ def plugins() -> int:
         print(plugin.name, table(rows), sep="\n")
     for conflict in host.conflicts():
         print(conflict)
-    for name, exporter in host.exporters.usable().items():
-        for key, about in declared(exporter.options).items():
-            if not about.can_be_typed:
-                print(f"The option {key} of {name} has no flag, as text cannot give its type.")
+    for field in host.fields.values():
+        if not field.about.can_be_typed:
+            owner = field.format or field.style
+            print(f"The option {field.key} of {owner} has no flag, as text cannot give its type.")
     return 0
 
 

@@ -52,7 +52,7 @@ def _headline(summary: dict[str, Any]) -> str:
         if not summary["physical"]:
             parts[-1] += f" ({summary['native_length']:.4g} on {summary['manifold']})"
     widths = widths_text(summary["line_width_mm"], summary["max_width_mm"])
-    return ", ".join([*parts, f"{widths} wide"])
+    return ", ".join(filter(None, [printable(summary["thing"]), *parts, f"{widths} wide"]))
 
 
 def show(summary: dict[str, Any], silent: bool) -> None:

@@ -26,7 +26,7 @@ class Choices:
     width_was_chosen: bool = False  # by the user, so that no machine's usual width replaces it
     # By format and option, the texts that came from a saved file and are in no installed profile.
     foreign: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    # The settings that made the line, as they would be typed. They are a record, and do not act.
+    # The settings that made the line, as they would be typed. Only `make` still acts.
     settings: Mapping[str, str | bool] = field(default_factory=dict)
 
     def machine_for(self, format: str) -> Machine | None:

@@ -15,7 +15,7 @@ OptionsT = TypeVar("OptionsT")
 
 @dataclass(frozen=True)
 class NoOptions:
-    """For an exporter that has none."""
+    """For an exporter or a style that has none."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +75,8 @@ class Exporter(ABC, Generic[OptionsT]):
             notebook's "preview" (PNG only), or a "profile" that names no exporter.
         keeps_choices: Whether the file can be opened and exported again, with the machine and
             the options of every format.
+        follows: The name of a format that it describes, as a bend table describes a bender's
+            G-code. If a job has both, that one's options are the defaults of those of one name.
     """
 
     name: ClassVar[str]
@@ -86,6 +88,7 @@ class Exporter(ABC, Generic[OptionsT]):
     default_machines: ClassVar[Mapping[int, str]] = {}
     default_for: ClassVar[tuple[str, ...]] = ()
     keeps_choices: ClassVar[bool] = False
+    follows: ClassVar[str] = ""
 
     def needs(self, options: OptionsT) -> Needs:
         """What it asks of the line with these options."""

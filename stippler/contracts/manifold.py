@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from stippler.common.arrays import Array
+from stippler.contracts.content import Mesh
 from stippler.contracts.targets import Samples, Target
 
 
@@ -70,6 +71,7 @@ class Manifold(ABC):
         inputs: What `__init__` takes: "picture", "shape", "samples", "top view" (a mesh, as a
             picture from above), and the names of its built-in targets.
         default_for: Those of `inputs` for which it is used when no manifold is named.
+        thread_safe: Whether several inks may be solved on instances of it at once.
         layouts: The dimension of `layout`, and then 2 if `unrolled` gives a flat map as well.
         physical: Whether `--length` and the rows of `table` are in millimetres. `layout` must
             then keep lengths.
@@ -87,6 +89,7 @@ class Manifold(ABC):
     dimension: ClassVar[int]
     inputs: ClassVar[tuple[str, ...]] = ("uniform", "samples")
     default_for: ClassVar[tuple[str, ...]] = ()
+    thread_safe: ClassVar[bool] = False
     layouts: ClassVar[tuple[int, ...]] = (3,)
     physical: ClassVar[bool] = False
     makeable: ClassVar[bool] = False
@@ -166,6 +169,10 @@ class Manifold(ABC):
 
         They have two coordinates or three, and ten or more lie in a square of side `spacing`.
         """
+        return None
+
+    def target_mesh(self) -> Mesh | None:
+        """For styles, if the target came from a mesh: its triangles, where the target now lies."""
         return None
 
     def confine(self, points: Array) -> Array:

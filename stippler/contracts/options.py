@@ -4,12 +4,11 @@ import contextlib
 import dataclasses
 import difflib
 import functools
-import inspect
 import math
 import numbers
 import types
 import typing
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -37,6 +36,7 @@ class Option:
     high: float = math.inf
     group: str = ""
     saved: bool = True
+    only: tuple[str, ...] = ()
 
     @property
     def choices(self) -> tuple[Any, ...]:
@@ -67,28 +67,23 @@ def option(
     high: float = math.inf,
     group: str = "",
     saved: bool = True,
+    only: str = "",
 ) -> T:
     """A field of an options dataclass.
 
     Its type may be bool, int, float, str, a Literal of those, or `tuple[float, ...]` for a size,
     each optionally with None. With a `unit`, users may type others, such as `2in` or `25mm/s`.
     `low` and `high` bound a number. The help lists the option under the heading `group`.
-    Without `saved`, it is for one run only, and a saved result does not keep it.
+    Without `saved`, it is for one run only, and a saved result does not keep it. For a style's
+    option, `only` lists what the job must have for it to apply, such as "flat".
     """
-    about = Option(help=str(help), unit=unit, low=low, high=high, group=str(group), saved=saved)
+    needs = tuple(only.replace(",", " ").split())
+    about = Option(str, None, str(help), unit, low, high, str(group), saved, needs)
     return dataclasses.field(default=default, metadata={"option": about})
 
 
 def declared(options: type[Any]) -> dict[str, Option]:
     return dict(_declared(typing.cast(type, options)))
-
-
-def typed_options(options: type[Any]) -> dict[str, Option]:
-    """Those that can be typed, in the order in which to show them."""
-    # A dataclass lists inherited fields first, but its own matter more to a reader.
-    own = inspect.get_annotations(options)
-    fields = sorted(declared(options).items(), key=lambda each: each[0] not in own)
-    return {name: about for name, about in fields if about.can_be_typed}
 
 
 @functools.cache  # reading the annotations is slow, and every export checks its options
@@ -106,10 +101,12 @@ def _declared(options: type) -> dict[str, Option]:
 
 
 def checked(
-    options: type[Any], values: Mapping[str, Any], label: Callable[[str], str]
+    options: type[Any] | Mapping[str, Option],
+    values: Mapping[str, Any],
+    label: Callable[[str], str],
 ) -> dict[str, Any]:
     """The values converted to their fields' types. `label` names a key as the user gave it."""
-    fields, result = declared(options), {}
+    fields, result = options if isinstance(options, Mapping) else declared(options), {}
     for name, value in values.items():
         name = name if name in fields else spelled_as(fields, name)
         if name not in fields:
@@ -149,12 +146,6 @@ def as_typed(value: Any) -> str | bool:
 
 def flag(*words: str) -> str:
     return "--" + "-".join(words).replace("_", "-")
-
-
-def flags_of(words: Sequence[str], about: Option) -> list[str]:
-    """The option's flag, and for a switch that may be on already, the flag that turns it off."""
-    can_be_on = about.kind is bool and (about.default or len(words) > 1)
-    return [flag(*words), flag("no", *words)] if can_be_on else [flag(*words)]
 
 
 def no_effect(flag: str, reason: str) -> str:

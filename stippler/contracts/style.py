@@ -1,10 +1,11 @@
 """The contract between the engine and a style plugin."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
+from stippler.contracts.exporter import NoOptions
 from stippler.contracts.manifold import Manifold, Start
 
 
@@ -24,6 +25,9 @@ class Style(ABC):
             then cover black more fully, and keep some line in the palest tones.
         default_for: When it is used without being named: for a "drawing", which is a flat picture
             in ink or plastic, or for any other "line".
+        options: A frozen dataclass whose fields are made with `option`. A job gets a copy of the
+            style, in which this is an instance with the user's values.
+        thread_safe: Whether several inks may be solved with it at once.
     """
 
     name: ClassVar[str]
@@ -34,6 +38,8 @@ class Style(ABC):
     corners: ClassVar[bool] = False
     parallel: ClassVar[bool] = False
     default_for: ClassVar[tuple[str, ...]] = ()
+    options: Any = NoOptions
+    thread_safe: ClassVar[bool] = False
 
     def check(self, manifold: type[Manifold]) -> None:  # noqa: B027
         """Raise `StipplerError` if this style cannot be drawn on such a manifold."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from stippler.common.arrays import Array
+from stippler.contracts.content import Mesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Shape:
 
     The bounding box runs from the origin to `extent`, whose longest side is 1. `volume` is the
     area or volume that the weight would fill if all of it were as dense as its densest part.
+    `mesh` has the triangles in the same coordinates, unless there are none or very many.
     """
 
     points: Array
@@ -26,6 +28,7 @@ class Shape:
     extent: tuple[float, ...]
     dimension: int
     volume: float
+    mesh: Mesh | None = None
 
 
 @dataclass(frozen=True, eq=False)

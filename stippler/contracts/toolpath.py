@@ -60,6 +60,7 @@ class Toolpath:
         smooth: Whether strokes are finely sampled smooth curves; if not, points are corners.
         title: The source's name. It is the user's text: see `plain_text`.
         machine: The name of the machine that the line was drawn for, if one was named.
+        thing: The name of what is made, as for `--make`, whether it was asked for or inferred.
         background: The colour of the paper or material, as #rrggbb.
         manifold: The name of the manifold that the line was solved on.
         columns: The names of the columns of each layer's `curve`.
@@ -89,6 +90,7 @@ class Toolpath:
     smooth: bool = True
     title: str = ""
     machine: str = ""
+    thing: str = ""
     background: str = "#ffffff"
     manifold: str = "plane"
     columns: tuple[str, ...] = ("x", "y")

@@ -12,31 +12,33 @@ from pathlib import Path
 from typing import Any
 
 from stippler.common.text import listed
+from stippler.contracts.conditions import EXPECTED, REQUIRED
 from stippler.contracts.exporter import Exporter
 from stippler.contracts.manifold import Manifold
-from stippler.contracts.options import declared, flags_of
+from stippler.contracts.options import declared
 from stippler.contracts.reader import Reader
 from stippler.contracts.style import Style
+from stippler.host.fields import fields_of
 from stippler.host.settings import Settings
 
 
-def _check_name(kind: str, thing: Any) -> None:
-    name = getattr(thing, "name", None)
+def _check_name(kind: str, offer: Any) -> None:
+    name = getattr(offer, "name", None)
     if not (isinstance(name, str) and name and name == name.strip() and "," not in name):
         raise ValueError(f"the name of each {kind} must be a word with no comma, not {name!r}")
 
 
-def _check_words(thing: Any, *members: str) -> None:
+def _check_words(offer: Any, *members: str) -> None:
     for member in members:
-        words = getattr(thing, member, None)
+        words = getattr(offer, member, None)
         if not isinstance(words, Collection) or not all(isinstance(each, str) for each in words):
-            raise TypeError(f"the {member} of {thing.name} must be a tuple of strings")
+            raise TypeError(f"the {member} of {offer.name} must be a tuple of strings")
 
 
-def _check_instance(thing: Any, base: type) -> None:
-    if not isinstance(thing, base):
-        raise TypeError(f"{thing!r} is not an instance of {base.__name__}")
-    _check_name(base.__name__.lower(), thing)
+def _check_instance(offer: Any, base: type) -> None:
+    if not isinstance(offer, base):
+        raise TypeError(f"{offer!r} is not an instance of {base.__name__}")
+    _check_name(base.__name__.lower(), offer)
 
 
 def admit_reader(reader: Reader) -> None:
@@ -52,6 +54,7 @@ def admit_reader(reader: Reader) -> None:
 def admit_style(style: Style) -> None:
     _check_instance(style, Style)
     _check_words(style, "default_for")
+    _check_options(style)
     forces = (style.stiffness, style.alignment)
     if not (all(0 <= each < math.inf for each in forces) and 0 < style.detail < math.inf):
         raise ValueError(
@@ -78,11 +81,17 @@ def admit_exporter(exporter: Exporter[Any]) -> None:
         raise ValueError(f"{exporter.name} needs a suffix with its dot, such as '.svg'")
     if not all(isinstance(each, Path) for each in exporter.machines):
         raise TypeError(f"the machines of {exporter.name} must be a tuple of paths")
-    for spelled in flags_claimed(exporter):
-        if re.search(r"[\s/=]", spelled):
-            raise ValueError(f"{spelled} cannot be a flag; name the format with letters and digits")
+    _check_options(exporter)
 
 
-def flags_claimed(exporter: Exporter[Any]) -> list[str]:
-    options = declared(exporter.options).items()
-    return [each for key, about in options for each in flags_of([exporter.name, key], about)]
+def admit_thing(path: Path) -> None:
+    if not (isinstance(path, Path) and path.suffix == ".toml"):
+        raise TypeError(f"{path!r} is not the path of a .toml file")
+
+
+def _check_options(owner: Exporter[Any] | Style) -> None:
+    for field in fields_of(owner):
+        if re.search(r"[\s/=]", field.flag):
+            raise ValueError(f"{field.flag} cannot be a flag; use letters and digits in the name")
+        for word in set(field.about.only) - {*REQUIRED, *EXPECTED}:
+            raise ValueError(f"{field.flag} is only for {word!r}, which is no known condition")

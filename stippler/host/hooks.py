@@ -1,6 +1,7 @@
-"""The four hooks. They only announce things; behaviour lives on what they announce."""
+"""The five hooks. Behaviour lives on what they announce."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import pluggy
@@ -34,3 +35,8 @@ def stippler_manifolds() -> Sequence[type[Manifold]]:  # type: ignore[empty-body
 @hookspec
 def stippler_exporters() -> Sequence[Exporter[Any]]:  # type: ignore[empty-body]
     """The exporters that this plugin adds, each with its machine profiles."""
+
+
+@hookspec
+def stippler_things() -> Sequence[Path]:  # type: ignore[empty-body]
+    """The TOML files of the things that this plugin adds to `--make`."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -11,11 +11,12 @@ import pluggy
 
 from stippler.contracts.exporter import Exporter
 from stippler.contracts.manifold import Manifold
-from stippler.contracts.options import declared, flag
+from stippler.contracts.options import Option, declared, flag
 from stippler.contracts.reader import Reader
 from stippler.contracts.style import Style
 from stippler.errors import StipplerError, unknown
 from stippler.host import admission, hooks
+from stippler.host.fields import Field, fields_of
 from stippler.host.settings import Settings
 
 DISTRIBUTION = "stippler-toolpath"
@@ -35,18 +36,18 @@ class Plugin:
 
 
 class Catalogue(Generic[T]):
-    """Things of one kind by name, each with the plugins that claim it."""
+    """What the plugins offer of one kind, by name, each with the plugins that claim it."""
 
     def __init__(self, kind: str, plugins: list[Plugin]) -> None:
         self.kind, self.plugins = kind, plugins
         self.claims: dict[str, list[tuple[Plugin, T]]] = {}
         self.everything: list[T] = []  # in the order of loading
 
-    def add(self, plugin: Plugin, name: str, thing: T) -> None:
-        if thing in self.everything:  # a subclass of an exporter inherits its machines
+    def add(self, plugin: Plugin, name: str, offer: T) -> None:
+        if offer in self.everything:  # a subclass of an exporter inherits its machines
             return
-        self.claims.setdefault(name, []).append((plugin, thing))
-        self.everything.append(thing)
+        self.claims.setdefault(name, []).append((plugin, offer))
+        self.everything.append(offer)
         plugin.provides.append((self.kind, name))
 
     def usable(self) -> dict[str, T]:
@@ -73,9 +74,9 @@ class Catalogue(Generic[T]):
 
     def default_for(self, use: str) -> T:
         """The first that offers itself, so that installing a plugin never changes a default."""
-        for thing in self.everything:
-            if use in getattr(thing, "default_for", ()):
-                return thing
+        for offer in self.everything:
+            if use in getattr(offer, "default_for", ()):
+                return offer
         raise StipplerError(
             f"The default {self.kind} is not installed. Install stippler again with pip."
             + failures(self.plugins)
@@ -95,6 +96,7 @@ class Registry:
         self.manifolds = Catalogue[type[Manifold]]("manifold", self.plugins)
         self.exporters = Catalogue[Exporter[Any]]("format", self.plugins)
         self.machines = Catalogue[Path]("machine", self.plugins)
+        self.things = Catalogue[Path]("thing", self.plugins)
         self.flags = set(map(flag, declared(Settings)))  # those that are taken, in lower case
         for entry in sorted(entries, key=_loading_order):
             package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value
@@ -116,12 +118,14 @@ class Registry:
         styles = _admitted(manager.hook.stippler_styles(), admission.admit_style)
         manifolds = _admitted(manager.hook.stippler_manifolds(), admission.admit_manifold)
         exporters = _admitted(manager.hook.stippler_exporters(), admission.admit_exporter)
+        things = _admitted(manager.hook.stippler_things(), admission.admit_thing)
         named: list[tuple[Catalogue[Any], str, Any]] = [
             *((self.readers, each.name, each) for each in readers),
             *((self.styles, each.name, each) for each in styles),
             *((self.manifolds, each.name, each) for each in manifolds),
             *((self.exporters, each.name, each) for each in exporters),
             *((self.machines, path.stem, path) for each in exporters for path in each.machines),
+            *((self.things, path.stem, path) for path in things),
         ]
         for catalogue, name, _ in named:
             if catalogue is not self.readers and catalogue.spelling(name) != name:
@@ -129,26 +133,47 @@ class Registry:
                     f"the {catalogue.kind} {name} differs from {catalogue.spelling(name)} only "
                     "in case; give it another name"
                 )
-        self.flags = self._flags_with(exporters)
-        for catalogue, name, thing in named:
-            catalogue.add(plugin, name, thing)
+        self.flags = self._flags_with(named)
+        for catalogue, name, offer in named:
+            catalogue.add(plugin, name, offer)
 
-    def _flags_with(self, exporters: list[Exporter[Any]]) -> set[str]:
+    def _flags_with(self, named: list[tuple[Catalogue[Any], str, Any]]) -> set[str]:
         flags = set(self.flags)
-        # Two formats of one name get no flags, and are reported as a conflict.
-        for exporter in [each for each in exporters if each.name not in self.exporters.claims]:
-            for spelled in admission.flags_claimed(exporter):
+        for catalogue, name, owner in named:
+            # Two owners of one name get no flags, and are reported as a conflict.
+            is_new = catalogue in (self.styles, self.exporters) and name not in catalogue.claims
+            for spelled in (e for each in fields_of(owner) for e in each.flags) if is_new else ():
                 if spelled.lower() in flags:
                     raise ValueError(
-                        f"the format {exporter.name} would take over {spelled}; "
+                        f"the {catalogue.kind} {name} would take over {spelled}; "
                         "give it or that option another name"
                     )
                 flags.add(spelled.lower())
         return flags
 
+    @cached_property
+    def fields(self) -> dict[str, Field]:
+        """The settings, and the options of every style and format, by flag."""
+        owners: list[Any] = [*self.styles.usable().values(), *self.exporters.usable().values()]
+        found = [Field(*each) for each in declared(Settings).items()]
+        found += [each for owner in owners for each in fields_of(owner)]
+        return {each.flag: each for each in found}
+
+    @cached_property
+    def settings(self) -> dict[str, Option]:
+        """Those that shape the line, which are all but the formats', by key."""
+        return {each.key: each.about for each in self.fields.values() if not each.format}
+
+    def named_by(self, spelled: str) -> Catalogue[Any] | None:
+        """The catalogue from which this flag takes its value."""
+        named: dict[str, Catalogue[Any]] = {"--to": self.exporters, "--machine": self.machines}
+        named |= {"--make": self.things, "--style": self.styles, "--manifold": self.manifolds}
+        return named.get(spelled)
+
     def conflicts(self) -> list[str]:
         """Readers have none, as they are never asked for by name."""
-        named: list[Catalogue[Any]] = [self.styles, self.manifolds, self.exporters, self.machines]
+        named: list[Catalogue[Any]] = [self.styles, self.manifolds, self.exporters]
+        named += [self.machines, self.things]
         return [text for each in named for name in each.claims if (text := each.conflict(name))]
 
     def format_of(self, path: Path) -> Exporter[Any] | None:
@@ -165,10 +190,10 @@ def _loading_order(entry: EntryPoint) -> tuple[bool, str]:
 
 
 def _admitted(answers: Iterable[Iterable[T]], admit: Callable[[T], None]) -> list[T]:
-    things = [thing for answer in answers for thing in answer]
-    for thing in things:
-        admit(thing)
-    return things
+    offers = [offer for answer in answers for offer in answer]
+    for offer in offers:
+        admit(offer)
+    return offers
 
 
 def format_by_suffix(path: Path) -> Exporter[Any]:

@@ -7,14 +7,24 @@ from stippler.common import limits
 from stippler.contracts.options import option
 
 # The topics of the help.
-PAGE, TONE, LINE, MESH = "page", "tone", "line", "mesh"
+MAKE, PAGE, TONE, LINE, MESH = "things", "page", "tone", "line", "mesh"
 LARGEST = limits.SIZE_MM
 # It is about the files and not the line, so it is no setting.
 INK_FILES_HELP = "With --inks, give the plotter a file for each ink."
+# The settings that can change a line which is already solved.
+CHANGEABLE = (
+    "size", "page", "margin", "rotate", "mirror", "line_width", "max_width", "struts", "material"
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Settings:
+    make: str | None = option(
+        None,
+        "What you are making. It gives the defaults and the files that belong together.",
+        group=MAKE,
+    )
+
     size: tuple[float, ...] | None = option(
         None,
         "The longest side (6in), or a box to fit in (200x150mm). Default: 150mm.",
@@ -23,36 +33,36 @@ class Settings:
     page: tuple[float, ...] | None = option(
         None,
         "Fit and centre the drawing on a sheet, such as a4, letter or 300x200mm.",
-        unit="mm", low=1, high=LARGEST, group=PAGE,
+        unit="mm", low=1, high=LARGEST, group=PAGE, only="page",
     )  # fmt: skip
     margin: float | None = option(
         None,
         "The blank border round the drawing. Default: 10mm on a page, and otherwise none.",
-        unit="mm", low=0, high=LARGEST, group=PAGE,
+        unit="mm", low=0, high=LARGEST, group=PAGE, only="page",
     )  # fmt: skip
     crop: str | None = option(
         None,
         "Draw only this part of the picture. Give its left, top, right and bottom edges from the "
         "top-left corner, in pixels (100,50,900,650) or per cent (10%,0%,90%,75%). A ratio such "
         "as 4:3 keeps the middle, and auto keeps what has ink.",
-        group=PAGE,
-    )
+        group=PAGE, only="picture",
+    )  # fmt: skip
     shape: Literal["rectangle", "circle", "oval"] = option(
         "rectangle",
         "Draw only what lies within this shape. A circle is cut from the middle of the picture, "
         "and --size is then its diameter.",
-        group=PAGE,
-    )
+        group=PAGE, only="picture",
+    )  # fmt: skip
     rotate: Literal[0, 90, 180, 270] = option(
         0,
         "Turn the picture clockwise by so many degrees, or a mesh as seen from above.",
-        group=PAGE,
-    )
+        group=PAGE, only="turning",
+    )  # fmt: skip
     mirror: bool = option(
         False,
         "Swap left and right, after any turn. Use it for a stamp or the back of glass.",
-        group=PAGE,
-    )
+        group=PAGE, only="turning",
+    )  # fmt: skip
 
     line_width: float | None = option(
         None,
@@ -64,23 +74,33 @@ class Settings:
         None,
         "Let the line swell from --line-width to this, as on a banknote. A laser varies its "
         "power, a printer its bead, and a V-bit or a brush pen its depth.",
-        unit="mm", low=0.005, high=1000, group=LINE,
+        unit="mm", low=0.005, high=1000, group=LINE, only="swelling, growth",
     )  # fmt: skip
     length: float | None = option(
         None,
         "The length of the line, such as 14.4m. Default: the length that gives the right tones.",
-        unit="mm", low=0.1, high=limits.LENGTH_MM, group=LINE,
+        unit="mm", low=0.1, high=limits.LENGTH_MM, group=LINE, only="line",
     )  # fmt: skip
-    style: str | None = option(None, "The look of the line.", group=LINE)
+    style: str | None = option(None, "The look of the line.", group=LINE, only="growth")
     quality: Literal["draft", "normal", "fine"] = option(
         "normal", "A draft is quick, and fine takes about twice as long as normal.", group=LINE
     )
-    open: bool = option(False, "Draw a line with two ends in place of a closed loop.", group=LINE)
+    open: bool = option(
+        False, "Draw a line with two ends in place of a closed loop.", group=LINE, only="line"
+    )
     lift: bool = option(
-        False, "Lift the tool where the line only crosses blank paper between parts.", group=LINE
+        False,
+        "Lift the tool where the line only crosses blank paper between parts.",
+        group=LINE,
+        only="line, lifting, ground",
     )
     dots: int | None = option(
-        None, "Draw this many dots in place of a line.", low=1, high=limits.DOTS, group=LINE
+        None,
+        "Draw this many dots in place of a line.",
+        low=1,
+        high=limits.DOTS,
+        group=LINE,
+        only="ink",
     )
     seed: int = option(
         0, "Another number gives another line of the same picture.", low=0, high=2**32, group=LINE
@@ -89,7 +109,10 @@ class Settings:
         None, "The surface or space in which the line is drawn.", group=LINE
     )
     method: Literal["ink", "paper"] = option(
-        "ink", "The solver. paper is the research paper's own, which is far slower.", group=LINE
+        "ink",
+        "The solver. paper is the research paper's own, which is far slower.",
+        group=LINE,
+        only="line",
     )
 
     tone: Literal["auto", "drawing", "linear"] = option(
@@ -97,62 +120,68 @@ class Settings:
         "auto sets the levels, cleans the background and sharpens. drawing keeps only the strokes "
         "of handwriting or line art, and auto does the same for crisp strokes on paper. linear "
         "draws the picture as it is.",
-        group=TONE,
-    )
+        group=TONE, only="tones",
+    )  # fmt: skip
     gamma: float = option(
         1.0,
         "Above 1 lightens the middle tones, and below 1 darkens them.",
-        low=0.1, high=10, group=TONE,
+        low=0.1, high=10, group=TONE, only="picture",
     )  # fmt: skip
     white: float | None = option(
         None,
         "Leave blank whatever is lighter than this, on a scale from 0 (black) to 1 (white).",
-        low=0.01, high=1, group=TONE,
+        low=0.01, high=1, group=TONE, only="picture",
     )  # fmt: skip
     invert: bool = option(
-        False, "Draw the light parts, for a light line on dark material.", group=TONE
+        False,
+        "Draw the light parts, for a light line on dark material.",
+        group=TONE,
+        only="picture",
     )
     coverage: float | None = option(
         None,
         "The share of the darkest parts that the line covers. Default: 0.93 for flow, or 0.85 "
         "on a printer; 0.8 for other styles; 0.4 for wire.",
-        low=0.01, high=1, group=TONE,
+        low=0.01, high=1, group=TONE, only="length, width",
     )  # fmt: skip
     mask: str | None = option(
-        None, "A second picture. Only the parts that are white in it are drawn.", group=TONE
+        None,
+        "A second picture. Only the parts that are white in it are drawn.",
+        group=TONE,
+        only="picture",
     )
     inks: str | None = option(
         None,
         "Draw in colour, with a line for each pen: cmyk, or a list such as black,red,#0050a0.",
-        group=TONE,
-    )
+        group=TONE, only="picture, ink",
+    )  # fmt: skip
 
     density: Literal["surface", "colour", "curvature", "volume"] = option(
         "surface",
         "Where the wire goes: evenly over the surface, more on dark colours, more on edges, or "
         "through the inside.",
-        group=MESH,
-    )
+        group=MESH, only="mesh",
+    )  # fmt: skip
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto"] | None = option(
         None,
         "The axis that points up in the file. auto takes the likeliest, by how the mesh would "
         "stand. Default: z, or y for glTF.",
-        group=MESH,
-    )
+        group=MESH, only="mesh",
+    )  # fmt: skip
     bend_radius: float | None = option(
         None,
         "The radius of the wire's tightest bend. Default: the wire's diameter.",
-        unit="mm", low=0.005, high=LARGEST, group=MESH,
+        unit="mm", low=0.005, high=LARGEST, group=MESH, only="wire, bends",
     )  # fmt: skip
     struts: str | None = option(
         None,
         "Tie neighbouring strands of a sculpture with short struts: auto for as few as will hold "
         "it, or their number. Default: none.",
-        group=MESH,
-    )
+        group=MESH, only="sculpture",
+    )  # fmt: skip
     material: Literal["pla", "resin", "aluminium", "copper", "steel"] | None = option(
         None,
         "What a sculpture is made of, for its sag and its struts. Default: pla if it is printed, "
         "and aluminium if it is bent.",
-        group=MESH,
-    )
+        group=MESH, only="sculpture",
+    )  # fmt: skip

@@ -25,12 +25,14 @@ def check_crop(text: str) -> None:
         _edges(text)
 
 
-def kept_box(settings: Settings, size: tuple[int, ...], name: str) -> Array:
+def kept_box(
+    settings: Settings, size: tuple[int, ...], name: str, ink: Array | None = None
+) -> Array:
     """The top-left and the bottom-right corner, as shares of the picture's width and height.
 
-    A crop that is still auto keeps everything, as a mesh's view from above has no blank round it.
+    `ink` is the box that `--crop auto` found, which may reach beyond the picture.
     """
-    box = np.array([(0, 0), size], float)
+    box = np.array([(0, 0), (1, 1)] if ink is None else ink, float) * size
     if settings.crop and not is_auto(settings.crop):
         ratio = _ratio(settings.crop)
         box = _middle(box, ratio) if ratio else _corners(settings.crop, size, name)

@@ -1,7 +1,8 @@
 """The plain data that each stage gives to the next, in the order of the stages."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from stippler.common.arrays import Array
@@ -16,7 +17,9 @@ from stippler.contracts.targets import Picture, Samples, Target
 from stippler.contracts.toolpath import Toolpath
 from stippler.engine.problem import Paper, Problem
 from stippler.errors import StipplerError, blaming
+from stippler.host.registry import installed
 from stippler.host.settings import Settings
+from stippler.host.things import Thing
 from stippler.pipeline.medium import Medium
 
 Options = Mapping[str, Mapping[str, Any]]  # exporters' options, by format
@@ -28,22 +31,37 @@ FileKey = tuple[str, str]  # a format, and for a file of one ink among several, 
 class Request:
     """What the user asked for. It holds no path, so that it can be sent to another computer."""
 
-    settings: Settings
-    formats: Options = field(default_factory=dict)
+    typed: Mapping[str, Any] = field(default_factory=dict)  # settings, even if at their defaults
+    formats: tuple[str, ...] = ()  # those that were named
+    options: Options = field(default_factory=dict)  # as they were typed
     machine: Machine | None = None
     mask: Source | None = None
+    thing: Thing | None = None
+    presets: Mapping[str, Any] = field(default_factory=dict)  # the thing's settings that apply
     paper: Paper | None = None
     length_has_unit: bool = False
-    later: Options = field(default_factory=dict)  # only to be kept in a saved result
-    style: str | None = None  # the one named, even if `settings` takes it for no wish at all
-    typed: frozenset[str] = frozenset()  # the settings that were flags, even at their defaults
     exports: bool = True  # if not, the line is only made to suit the formats
     ink_files: bool = False  # whether a machine gets a file for each ink
 
     @property
+    def values(self) -> dict[str, Any]:
+        """The settings and the styles' options that were given, by the user or the thing."""
+        return {**self.presets, **self.typed}
+
+    @cached_property
+    def settings(self) -> Settings:
+        return Settings(**{k: each for k, each in self.values.items() if hasattr(Settings, k)})
+
+    def with_typed(self, **values: Any) -> "Request":
+        return replace(self, typed={**self.typed, **values})
+
+    def usual(self, name: str) -> Any:
+        """The line width, size or manifold that the machine gives, or else the thing."""
+        return getattr(self.machine, name, None) or (self.thing and self.thing.usual.get(name))
+
+    @property
     def manifold(self) -> str | None:
-        """The one that is named, by the user or else by the machine."""
-        return self.settings.manifold or (self.machine.manifold if self.machine else None)
+        return self.settings.manifold or self.usual("manifold")
 
     @property
     def is_grown(self) -> bool:
@@ -53,15 +71,17 @@ class Request:
     @property
     def is_placed(self) -> bool:
         """Whether it says how large the line is or on what page, if only by the word none."""
-        return any(self.is_set(name) or name in self.typed for name in ("size", "page", "margin"))
+        return bool(self.typed.keys() & {"size", "page", "margin"})
 
     def is_set(self, name: str) -> bool:
-        return bool(getattr(self.settings, name) != getattr(Settings(), name))
+        """Whether it asks for anything. A program may pass a default for any job at all."""
+        host, value = installed(), self.values.get(name)
+        default = host.styles.default_for("line").name if name == "style" and value else None
+        return value not in (None, default, host.settings[name].default)
 
-    def refuse_if_set(self, names: tuple[str, ...], reason: str) -> None:
-        for name in names:
-            if self.is_set(name):
-                raise StipplerError(f"{flag(name)} {reason}. Leave it out.")
+    def refuse_if_set(self, names: Iterable[str], reason: str) -> None:
+        for name in filter(self.is_set, names):
+            raise StipplerError(f"{flag(name)} {reason}. Leave it out.", about=[flag(name)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +94,7 @@ class Reading:
     up: str = "z"  # the axis that points up in a mesh
     likely_up: str = "z"  # as in `Reader`
     mask: Pixels | None = None
-    crop: str | None = None  # a picture's `--crop`, with auto turned into edges
+    kept: Array | None = None  # the corners of a picture's crop, as shares of its sides
     warnings: tuple[str, ...] = ()
 
     @property
@@ -110,19 +130,26 @@ class Format:
 
 
 @dataclass(frozen=True)
+class Formats:
+    written: list[Format]
+    unwritten: list[Format]  # the thing's or the named machine's, which are not asked for now
+    suited: list[Format]  # those of both that the line must suit
+
+
+@dataclass(frozen=True)
 class Job:
-    """What `choose` settled: the plugins that will do the job, and the medium."""
+    """The one object that is made, as `choose` settled it. Every file is a view of it."""
 
     request: Request
     name: str  # of the input
     is_mesh: bool
+    thing: str  # its name, if only inferred; empty if nothing can be made
     manifold: type[Manifold]
     style: Style
-    formats: list[Format]  # to be written
-    unwritten: list[Format]  # the named machine's, if the line is only shown or saved now
-    suited: list[Format]  # those of both that the line must suit
+    formats: Formats
     medium: Medium
     is_parallel: bool  # the line will lie in parallel strokes on a flat picture
+    conditions: frozenset[str]  # those that it meets, in the words of `option(only=...)`
 
     @property
     def settings(self) -> Settings:
@@ -130,12 +157,12 @@ class Job:
 
     @property
     def round_table(self) -> bool:
-        return any(each.needs.disc for each in self.suited)
+        return any(each.needs.disc for each in self.formats.suited)
 
     @property
     def band(self) -> Band:
         """As in `Needs`, if the line is solved on that band's map."""
-        return band_of(self.suited, self.manifold.layouts, self.manifold.wraps)
+        return band_of(self.formats.suited, self.manifold.layouts, self.manifold.wraps)
 
 
 def is_sleeve(layouts: tuple[int, ...], wraps: tuple[bool, ...]) -> bool:
@@ -161,9 +188,8 @@ class Density:
     pens: list[Pen]
     targets: list[Target]
     relief: Array | None = None  # as in `Toolpath`
-    mesh: Mesh | None = None  # likewise, at a size of 1
     tones: list[Picture] | None = None  # for a line that swells, what its widths must show
-    kept: Array | None = None  # the corners of a picture's crop, as shares of its sides
+    kept: Array | None = None  # as in `Reading`
     warnings: tuple[str, ...] = ()
 
 
@@ -209,7 +235,8 @@ class Plan:
 @dataclass(frozen=True, eq=False)
 class Result:
     toolpath: Toolpath
-    formats: list[Format]
+    request: Request
+    formats: Formats
     outputs: dict[FileKey, Output]  # empty if the job exports nothing
     warnings: list[str]  # about this run; the toolpath and the outputs have their own
 

@@ -17,8 +17,9 @@ from stippler.contracts.toolpath import Layer, Toolpath, layouts_of
 from stippler.errors import StipplerError, blaming
 from stippler.host.profiles import load_machine
 from stippler.host.registry import installed
-from stippler.pipeline.data import FileKey, Format, Request
-from stippler.pipeline.stand import USUAL_MATERIAL, with_sag
+from stippler.host.things import Thing
+from stippler.pipeline.data import FileKey, Format, Formats, Request
+from stippler.pipeline.stand import usual_material, with_sag
 from stippler.pipeline.unsaved import without_unsaved
 
 RATE_SLACK, WIDTH_SLACK = 1.05, 1e-3  # a factor, and mm: what rounding may add to a change of width
@@ -54,28 +55,24 @@ def export_one(
 
 
 @one_blas_thread()
-def export_all(
-    toolpath: Toolpath, formats: list[Format], request: Request | None = None
-) -> dict[FileKey, Output]:
+def export_all(toolpath: Toolpath, formats: Formats, request: Request) -> dict[FileKey, Output]:
     outputs = {
         (each.exporter.name, ink): export_one(part, each)
-        for each in formats
+        for each in formats.written
         for ink, part in by_file(toolpath, each, request).items()
     }
-    if outputs and not any(each.needs.material for each in formats):
+    if outputs and not any(each.needs.material for each in formats.written):
         # No file is the wire itself, so its sag is told only if --material or --struts asks.
-        usual, first = (
-            USUAL_MATERIAL if request and request.is_set("struts") else "",
-            next(iter(outputs)),
-        )
+        usual = usual_material(formats.suited) if request.is_set("struts") else ""
+        first = next(iter(outputs))
         outputs[first] = with_sag(outputs[first], toolpath, usual)
     return outputs
 
 
-def by_file(toolpath: Toolpath, format: Format, request: Request | None) -> dict[str, Toolpath]:
+def by_file(toolpath: Toolpath, format: Format, request: Request) -> dict[str, Toolpath]:
     """What goes into each of this format's files, by the word for its ink. Previews stay whole."""
-    is_plotted = format.needs.stock in ("ink", "sand") or "drawing" in format.exporter.default_for
-    if not (request and request.ink_files and is_plotted and len(toolpath.layers) > 1):
+    is_plotted = format.needs.stock == "ink" or "drawing" in format.exporter.default_for
+    if not (request.ink_files and is_plotted and len(toolpath.layers) > 1):
         return {"": toolpath}
 
     def only(whole: Toolpath, place: int) -> Toolpath:
@@ -91,23 +88,28 @@ def strokes_made(strokes: int, figures: Iterable[Mapping[str, Any]]) -> int:
     return min(strokes, sum(each.get("strokes", 0) for each in figures) or strokes)
 
 
-def check_files(toolpath: Toolpath, formats: list[Format], request: Request) -> None:
-    for each in formats:
+def check_files(toolpath: Toolpath, formats: Formats, request: Request) -> None:
+    """A thing must be fit to make, whichever of its files are written."""
+    for each in formats.written + formats.unwritten * bool(request.thing):
         for part in by_file(toolpath, each, request).values():
             checked_view(part, each)
 
 
-def with_pieces(toolpath: Toolpath, formats: list[Format]) -> tuple[Toolpath, list[str]]:
+def with_pieces(toolpath: Toolpath, formats: Formats) -> tuple[Toolpath, list[str]]:
     """With those of the first format that cuts the wire, and a warning if another differs."""
-    wires, cuts = [each for each in formats if each.needs.stock == "wire"], {}
+    wires, cuts = [each for each in formats.suited if each.needs.stock == "wire"], {}
     for each in wires:
+        try:
+            view = checked_view(toolpath, each)[0]
+        except StipplerError:  # it says so itself, if its file is written
+            continue
         with blaming(f"The {each.exporter.name} exporter"):
-            cut = each.exporter.pieces(checked_view(toolpath, each)[0], each.options)
+            cut = each.exporter.pieces(view, each.options)
             if pieces := tuple((float(start), float(length)) for start, length in cut):
                 cuts[each.exporter.name] = pieces
     if wires:  # otherwise a saved result keeps its own
         toolpath = replace(toolpath, pieces=next(iter(cuts.values()), ()))
-    is_shown = any(each.needs.stock == "none" for each in formats)
+    is_shown = any(each.needs.stock == "none" for each in formats.written)
     others = [name for name, pieces in cuts.items() if pieces != toolpath.pieces and is_shown]
     return toolpath, [
         f"Previews show the pieces of --to {next(iter(cuts))}, and --to {name} cuts the wire in "
@@ -159,12 +161,18 @@ def _with_way_back(error: StipplerError, format: Format) -> StipplerError:
     hints = [
         f"The line was drawn with {each}; {each} none takes it back."
         for each in flags
-        if f"{each} " in str(error)
+        if each in error.about
     ]
-    return StipplerError(" ".join([str(error), *hints]))
+    return StipplerError(" ".join([str(error), *hints]), about=error.about)
 
 
-def dimension_taken(format: Format, layouts: tuple[int, ...], makeable: bool, manifold: str) -> int:
+def dimension_taken(
+    format: Format,
+    layouts: tuple[int, ...],
+    makeable: bool,
+    manifold: str,
+    thing: Thing | None = None,
+) -> int:
     """The dimension that this format takes from a manifold, or why it takes none."""
     if not makeable and format.needs.stock != "none":
         raise StipplerError(
@@ -174,6 +182,12 @@ def dimension_taken(format: Format, layouts: tuple[int, ...], makeable: bool, ma
     for dimension in format.needs.dimensions:
         if dimension in layouts:
             return dimension
+    if thing:
+        takes, has = ("flat", "3D") if layouts == (3,) else ("3D", "flat")
+        raise StipplerError(
+            f"{format.label} takes a {takes} line, and that of this {thing.name} is {has}. "
+            "Leave it out of --to, or --make something else."
+        )
     if layouts == (3,):
         flat = installed().manifolds.default_for("top view").name
         raise StipplerError(

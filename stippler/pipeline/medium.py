@@ -24,6 +24,7 @@ class Medium:
     strictness: ClassVar[int] = 0  # its line can also be made in any medium that is no stricter
     is_solid: ClassVar[bool] = False  # whether two stretches cannot share a place
     is_wire: ClassVar[bool] = False
+    can_lift: ClassVar[bool] = True
     usual_width: ClassVar[float] = 0.3  # a fineliner, or the burn of a diode laser
     coverage: ClassVar[float] = COVERAGE
     parallel_coverage: ClassVar[float] = 0.93  # parallel strokes seldom bend, so they lie closer
@@ -31,6 +32,11 @@ class Medium:
     # little, or black would show every uneven gap.
     fill: ClassVar[float] = 1.15
     if_touching: ClassVar[tuple[str, ...]] = ()  # the warning if stretches may touch
+
+    @property
+    def width_ratio(self) -> float:
+        """The line's least width over its greatest."""
+        return self.width / (self.max_width or self.width)
 
     def for_parallel_strokes(self, coverage: float | None) -> "Medium":
         usual = Medium.parallel_coverage if self.max_width else self.parallel_coverage
@@ -46,7 +52,7 @@ class Medium:
 
 
 class Sand(Medium):
-    name = "sand"
+    name, can_lift = "sand", False
 
 
 class Bead(Medium):
@@ -65,7 +71,7 @@ class Bead(Medium):
 
 
 class Wire(Medium):
-    name, strictness, is_solid, is_wire = "wire", 2, True, True
+    name, strictness, is_solid, is_wire, can_lift = "wire", 2, True, True, False
     usual_width = 1.2  # when it lies flat, as it needs little strength and a picture needs detail
     coverage = 0.4  # a sculpture should be seen through
 

@@ -1,18 +1,19 @@
 """Checks what the user asked for, as far as that can be done without the input."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from os import PathLike
 from typing import Any
 
 from stippler.common import limits
+from stippler.contracts.choices import Machine
 from stippler.contracts.options import checked, flag, says_unset
 from stippler.contracts.source import Source
 from stippler.errors import StipplerError
 from stippler.host.profiles import load_machine
 from stippler.host.registry import installed
-from stippler.host.settings import Settings
+from stippler.host.things import load_thing
 from stippler.pipeline.crop import check_crop
 from stippler.pipeline.data import Options, Request
 
@@ -33,33 +34,40 @@ def _struts(value: object) -> str | None:
 
 def make_request(
     settings: Mapping[str, Any],
-    formats: Options,
-    machine: str | PathLike[str] | None = None,
+    formats: Iterable[str] = (),
+    options: Options | None = None,
+    machine: Machine | str | PathLike[str] | None = None,
     mask: Source | None = None,
-    later: Options | None = None,
 ) -> Request:
     """From values as a user gives them, whether as flags or as arguments."""
     host = installed()
-    formats = {host.exporters[name].name: options for name, options in formats.items()}
-    for name, options in {**formats, **(later or {})}.items():
-        checked(host.exporters[name].options, options, partial(flag, name))
-    profile = load_machine(machine) if machine else None
-    given = {**settings, "mask": mask and mask.name, "struts": _struts(settings.get("struts"))}
-    values = checked(Settings, given, flag)
+    names = tuple(dict.fromkeys(host.exporters[name].name for name in formats))
+    options = {host.exporters[name].name: each for name, each in (options or {}).items() if each}
+    for name, each in options.items():
+        checked(host.exporters[name].options, each, partial(flag, name))
+    profile = machine if isinstance(machine, Machine) else machine and load_machine(machine)
+    typed = _checked({**settings, "mask": mask and mask.name})
+    thing = load_thing(typed["make"]) if "make" in typed else None
+    ends_in_digit = str(settings.get("length") or 0).strip(" .")[-1:].isdigit()
+    return Request(
+        typed,
+        names,
+        options,
+        profile or None,
+        mask,
+        thing,
+        presets=_checked(thing.settings) if thing else {},
+        length_has_unit=typed.get("length") is not None and not ends_in_digit,
+    )
+
+
+def _checked(settings: Mapping[str, Any]) -> dict[str, Any]:
+    host = installed()
+    values = checked(host.settings, {**settings, "struts": _struts(settings.get("struts"))}, flag)
     if "crop" in values:
         check_crop(values["crop"])
-    style = host.styles[values["style"]].name if "style" in values else None
-    if style:
-        # The style for any line goes with dots and saved results too, where it asks for nothing.
-        values["style"] = None if style == host.styles.default_for("line").name else style
-    ends_in_digit = str(settings.get("length") or 0).strip(" .")[-1:].isdigit()
-    has_unit = values.get("length") is not None and not ends_in_digit
-    return Request(
-        Settings(**values),
-        formats,
-        profile,
-        mask,
-        length_has_unit=has_unit,
-        later=later or {},
-        style=style,
-    )
+    if "style" in values:
+        values["style"] = host.styles[values["style"]].name
+    if "make" in values:
+        values["make"] = host.things[values["make"]].stem
+    return values

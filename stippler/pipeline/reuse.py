@@ -7,23 +7,20 @@ from dataclasses import replace
 import numpy as np
 
 from stippler.common.arrays import norms
-from stippler.contracts.options import as_typed, declared, flag, no_effect
+from stippler.contracts.options import as_typed, flag, no_effect
 from stippler.contracts.toolpath import Toolpath, layouts_of, margin_of, size_setting
 from stippler.errors import StipplerError
 from stippler.host.profiles import is_same_machine
 from stippler.host.registry import installed
-from stippler.host.settings import Settings
+from stippler.host.settings import CHANGEABLE, Settings
+from stippler.host.things import load_thing
 from stippler.pipeline.check import advice
-from stippler.pipeline.choose.formats import (
-    able_to_take,
-    default_use,
-    formats_to_write,
-    unwritten_formats,
-)
+from stippler.pipeline.choose.formats import choose_formats
 from stippler.pipeline.choose.medium import swelling_to
 from stippler.pipeline.choose.options import choose_format
 from stippler.pipeline.choose.remembered import foreign_texts, with_choices
-from stippler.pipeline.data import Band, Format, Request, band_of
+from stippler.pipeline.choose.thing import machine_of
+from stippler.pipeline.data import Band, Format, Formats, Request, band_of
 from stippler.pipeline.export import check_files
 from stippler.pipeline.medium import COVERAGE
 from stippler.pipeline.place.moving import placed, turned_line
@@ -32,8 +29,6 @@ from stippler.pipeline.scale import placement_of_toolpath, with_size
 from stippler.pipeline.turning import Turn
 from stippler.pipeline.unsaved import without_unsaved
 
-PLACING = ("size", "page", "margin", "rotate", "mirror")
-CHANGEABLE = (*PLACING, "line_width", "max_width", "struts", "material")
 SAME_TONES = 0.01  # the share by which widths may be off their scale without a warning
 PALER = 0.8  # of the width that would keep the tones; a thinner line gets a warning
 # For measuring how much of the darkest parts a line covers:
@@ -42,35 +37,49 @@ DARKEST_PERCENTILE = 99  # of the cells
 CROWDED = 1.05  # the cover that gets a warning; the measure is rough by about 5 %
 
 
-def reuse(saved: Toolpath, request: Request) -> tuple[Toolpath, list[Format], list[str]]:
-    """The toolpath as it is now wanted, the formats to write, and warnings."""
+def for_saved(request: Request, saved: Toolpath) -> tuple[Request, list[str]]:
+    """With the thing that the line was drawn as, whose settings it has already, and warnings."""
+    thing, name = request.thing, saved.choices.settings.get("make")
+    if thing and thing.name != saved.thing:
+        was = f"for the thing {saved.thing}" if saved.thing else "without --make"
+        raise StipplerError(
+            f"--make {thing.name} cannot change a line that was drawn {was}. Leave it out, or "
+            "draw it anew."
+        )
+    try:
+        thing = thing or (load_thing(str(name)) if name else None)
+    except StipplerError:
+        return request, [f"The thing {name} is not installed, so its own options are not used."]
+    if thing and request.machine:
+        machine_of(thing, request.machine)
+    return replace(request, thing=thing, presets={}), []
+
+
+def reuse(saved: Toolpath, request: Request) -> tuple[Toolpath, Formats, list[str]]:
+    """The toolpath as it is now wanted, its formats, and warnings."""
     saved, idle = reopened(saved)
     layouts = layouts_of(saved)
-    formats = formats_to_write(
-        request, saved.dimension, default_use(layouts, saved.makeable), saved
-    )
-    unwritten = unwritten_formats(request, saved.dimension, saved)
-    fixed = tuple(name for name in declared(Settings) if name not in CHANGEABLE)
+    formats = choose_formats(request, layouts, saved.makeable, saved.manifold, saved)
+    fixed = [name for name in request.typed if name not in (*CHANGEABLE, "make")]
     request.refuse_if_set(fixed, "cannot change a line that is already solved")
+    idle += [no_effect(flag(name), "the line is already solved") for name in fixed]
+    request = replace(request, typed={k: v for k, v in request.typed.items() if k not in fixed})
 
-    # What is left of those is at its default, which a program may pass for any line.
-    named = [name for name in fixed if name in request.typed or (name == "style" and request.style)]
-    idle += [no_effect(flag(name), "the line is already solved") for name in named]
-    request = replace(request, style=None)
-
-    suited = formats + able_to_take(unwritten, layouts, saved.makeable)
-    saved, settings = turned_line(saved, Turn.of(request.settings)), request.settings
-    if settings.size:
+    saved, sized = turned_line(saved, Turn.of(request.settings)), request
+    if request.settings.size:
         carried = () if request.machine else _own_band(saved)
-        settings = with_size(request, band_of(suited, layouts, saved.wraps) or carried)
-    toolpath, warnings = _resized(saved, replace(request, settings=settings), suited)
+        band = band_of(formats.suited, layouts, saved.wraps) or carried
+        sized = request.with_typed(size=with_size(request, band).size)
+    toolpath, warnings = _resized(saved, sized, formats.suited)
     if (toolpath.size, toolpath.line_width) != (saved.size, saved.line_width):
         toolpath = replace(toolpath, pieces=())
     kept_width = saved.choices.width_was_chosen and toolpath.line_width == saved.line_width
     width_was_chosen = kept_width or request.is_set("line_width")
-    toolpath = with_choices(toolpath, formats + unwritten, request, width_was_chosen)
+    toolpath = with_choices(
+        toolpath, formats.written + formats.unwritten, request, width_was_chosen
+    )
     check_files(toolpath, formats, request)
-    warnings += advice.misfits(unwritten, formats, toolpath)
+    warnings += advice.misfits(formats, toolpath, request)
     if request.machine and request.machine.manifold not in (None, saved.manifold):
         warnings.append(
             f"This line was drawn on {saved.manifold}, and {request.machine.name} draws on "

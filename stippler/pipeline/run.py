@@ -16,7 +16,7 @@ from stippler.pipeline.export import export_all, with_pieces
 from stippler.pipeline.place import place
 from stippler.pipeline.plan import make_plan
 from stippler.pipeline.read import read
-from stippler.pipeline.reuse import reuse
+from stippler.pipeline.reuse import for_saved, reuse
 from stippler.pipeline.solve import Solver, solve_lines
 from stippler.pipeline.stand import stand
 
@@ -50,8 +50,10 @@ def _run(
 ) -> Result:
     reading = read(source, request)
     if isinstance(reading.content, Toolpath):  # a saved result, which needs no solving
-        toolpath, formats, warnings = reuse(reading.content, request)
-        on_accepted(formats)
+        request, warnings = for_saved(request, reading.content)
+        toolpath, formats, changes = reuse(reading.content, request)
+        warnings += changes
+        on_accepted(formats.written)
     else:
         with telling_what_was_left_out(reading.warnings):
             job = choose(reading, request)
@@ -59,14 +61,16 @@ def _run(
             plan = make_plan(density, job)
             warnings = [*reading.warnings, *check(plan)]
         del reading  # a large mesh would otherwise stay in memory while solving
-        formats = job.formats
-        on_accepted(formats)
+        request, formats = job.request, job.formats
+        on_accepted(formats.written)
         solutions = solver(plan, progress)
         toolpath = place(solutions, plan)
-    toolpath, too_few = stand(toolpath, request, formats)
+    toolpath, too_few = stand(toolpath, request, formats.suited)
     toolpath, differing = with_pieces(toolpath, formats)
     outputs = export_all(toolpath, formats, request) if request.exports else {}
-    is_recorded = len(toolpath.layers) > 1 and any(e.exporter.keeps_choices for e in formats)
+    is_recorded = len(toolpath.layers) > 1 and any(
+        e.exporter.keeps_choices for e in formats.written
+    )
     if request.ink_files and not (is_recorded or any(ink for _, ink in outputs)):
         warnings.append(no_effect("--ink-files", "no file for a plotter has several --inks"))
-    return Result(toolpath, formats, outputs, warnings + too_few + differing)
+    return Result(toolpath, request, formats, outputs, warnings + too_few + differing)

@@ -55,8 +55,8 @@ def stretch_of(manifold: Manifold) -> Array:
 
 
 def with_size(request: Request, band: object) -> Settings:
-    """With the machine's usual size if none was asked, and a `band`'s diameter as its way round."""
-    settings, usual = request.settings, request.machine.size if request.machine else None
+    """With the usual size if none was asked, and a `band`'s diameter as its way round."""
+    settings, usual = request.settings, request.usual("size")
     size = settings.size or (None if settings.page else usual)
     if band and size and len(size) > 1:
         raise StipplerError("On this machine --size is the object's diameter. Give one number.")

@@ -22,18 +22,12 @@ Solver = Callable[[Plan, Progress], list[Solution]]
 def solve_lines(plan: Plan, progress: Progress) -> list[Solution]:
     tasks = [partial(_solved, line, plan) for line in plan.lines]
     sizes = [line.share for line in plan.lines]
-    if len(tasks) == 1 or not _is_thread_safe(plan.lines[0]):
+    if len(tasks) == 1 or not (plan.job.manifold.thread_safe and plan.job.style.thread_safe):
         return [task(part) for task, part in zip(tasks, parts(progress, sizes), strict=True)]
     # Two threads that import parts of SciPy at once may each wait for the other.
     for name in SCIPY_PARTS:
         importlib.import_module(f"scipy.{name}")
     return side_by_side(tasks, sizes, progress)
-
-
-def _is_thread_safe(line: PlannedLine) -> bool:
-    """Other packages' plugins have not promised to be."""
-    plugins = (line.manifold, line.problem.style)
-    return all(type(each).__module__.startswith("stippler_plugins.") for each in plugins)
 
 
 def _solved(line: PlannedLine, plan: Plan, progress: Progress) -> Solution:

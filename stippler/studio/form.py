@@ -2,39 +2,30 @@
 
 import contextlib
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from stippler.contracts.choices import Machine
 from stippler.contracts.exporter import Exporter
-from stippler.contracts.options import Option, as_typed, flag, typed_options
+from stippler.contracts.options import Option, as_typed, flag
 from stippler.errors import StipplerError
+from stippler.host.fields import Field
 from stippler.host.profiles import load_machine
 from stippler.host.registry import failures, installed
-from stippler.host.settings import INK_FILES_HELP, TONE, Settings
-from stippler.pipeline.choose.manifold import MESH_SETTINGS, PICTURE_SETTINGS
+from stippler.host.settings import INK_FILES_HELP, TONE
+from stippler.host.things import Thing, usable_things
+from stippler.pipeline.choose.thing import can_make
+from stippler.pipeline.density.picture.inks import PROCESS
 
 Values = Mapping[str, str | bool]  # as they would be typed, by flag
 
-TO, MACHINE, INK_FILES, MASK = "--to", "--machine", "--ink-files", "--mask"
+MAKE, TO, MACHINE, INK_FILES, MASK = "--make", "--to", "--machine", "--ink-files", "--mask"
 INK_FILES_OPTION = Option(bool, False, INK_FILES_HELP, group=TONE)
-
-
-@dataclass(frozen=True)
-class Field:
-    format: str | None  # the exporter whose option it is
-    key: str
-    about: Option
 
 
 def fields() -> dict[str, Field]:
     """By flag. The mask is left out, as it is a file."""
-    found = {flag(key): Field(None, key, about) for key, about in typed_options(Settings).items()}
-    del found[MASK]
-    for name, exporter in installed().exporters.usable().items():
-        for key, about in typed_options(exporter.options).items():
-            found[flag(name, key)] = Field(name, key, about)
-    return found
+    every = installed().fields.items()
+    return {name: each for name, each in every if each.about.can_be_typed and name != MASK}
 
 
 def typed_values(format: str, options: Mapping[str, Any]) -> dict[str, str | bool]:
@@ -44,7 +35,20 @@ def typed_values(format: str, options: Mapping[str, Any]) -> dict[str, str | boo
 def describe_machine(machine: Machine) -> dict[str, Any]:
     about = {"name": machine.name, "format": machine.exporter, "description": machine.description}
     defaults = typed_values(machine.exporter, machine.options)
-    return {**about, "manifold": machine.manifold, "defaults": defaults}
+    things = []
+    with contextlib.suppress(StipplerError):  # it says what is wrong when it is used
+        things = [each.name for each in can_make(machine, usable_things())]
+    return {**about, "manifold": machine.manifold, "defaults": defaults, "things": things}
+
+
+def _thing(thing: Thing) -> dict[str, Any]:
+    presets = {
+        flag(key): as_typed(each) for key, each in thing.settings.items() if each is not None
+    }
+    for format, options in thing.options.items():
+        presets |= typed_values(format, options)
+    about = {key: getattr(thing, key) for key in ("name", "description", "formats", "machine")}
+    return {**about, "defaults": presets, "hasPicture": thing.picture.is_file()}
 
 
 def describe() -> dict[str, Any]:
@@ -52,15 +56,17 @@ def describe() -> dict[str, Any]:
     for name in host.machines.claims:
         with contextlib.suppress(StipplerError):  # `stippler machines` tells what is broken
             machines.append(load_machine(name))
-    everything = fields() | {INK_FILES: Field(None, "ink_files", INK_FILES_OPTION)}
+    everything = fields() | {INK_FILES: Field("ink_files", INK_FILES_OPTION)}
     return {
         "controls": [_control(name, each, machines) for name, each in everything.items()],
         "machines": [describe_machine(each) for each in machines],
+        "things": [_thing(each) for each in usable_things()],
         "formats": [_format(each) for each in host.exporters.usable().values()],
         "styles": [
             {"name": name, "description": each.description}
             for name, each in host.styles.usable().items()
         ],
+        "processInks": PROCESS,
         "saving": next((e.name for e in host.exporters.everything if e.keeps_choices), None),
         "broken": failures(host.plugins).strip(),
     }
@@ -79,11 +85,12 @@ def _control(name: str, field: Field, machines: list[Machine]) -> dict[str, Any]
         "group": about.group,
         "unit": about.unit,
         "default": None if about.default is None else as_typed(about.default),
-        "choices": list(installed().manifolds.usable()) if name == "--manifold" else choices,
+        "choices": list(named.usable()) if (named := installed().named_by(name)) else choices,
         "isSwitch": about.kind is bool,
         "hasLines": any("\n" in str(each) for each in [about.default, *texts]),
         "range": [about.low, about.high] if _suits_a_slider(about) else None,
-        "onlyFor": None if field.format else _kind_of_source(field),
+        "style": field.style,
+        "only": about.only,
     }
 
 
@@ -91,23 +98,10 @@ def _suits_a_slider(about: Option) -> bool:
     return about.kind is float and not about.unit and 0 < about.low < about.high <= 10
 
 
-def _kind_of_source(field: Field) -> str | None:
-    if field.key in MESH_SETTINGS:
-        return "mesh"
-    return "picture" if field.key in PICTURE_SETTINGS else None
-
-
-def _takes_flat(exporter: Exporter[Any]) -> bool:
-    try:
-        return 2 in (exporter.default_machines or exporter.needs(exporter.options()).dimensions)
-    except Exception:  # it needs a machine, or is faulty, and will say so if it is chosen
-        return True
-
-
 def _format(exporter: Exporter[Any]) -> dict[str, Any]:
     return {
         "name": exporter.name,
         "description": exporter.description,
-        "takesFlat": _takes_flat(exporter),
         "machines": dict(exporter.default_machines),
+        "follows": exporter.follows,
     }

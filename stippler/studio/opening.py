@@ -16,13 +16,12 @@ from stippler.contracts.source import Source
 from stippler.contracts.toolpath import Toolpath
 from stippler.errors import StipplerError
 from stippler.host.profiles import parse_profile, profile_from
-from stippler.host.registry import installed
-from stippler.host.settings import Settings
 from stippler.pipeline.data import Request
-from stippler.pipeline.density.framing import mask_values
+from stippler.pipeline.density.picture.framing import mask_values
 from stippler.pipeline.read import read
 from stippler.pipeline.read.archives import check_unpacked_size
 from stippler.studio.form import describe_machine
+from stippler.studio.offers import offers
 from stippler.studio.saved import describe_saved
 from stippler.studio.worker import Tell
 
@@ -32,29 +31,27 @@ MASK_PIXELS = 1024  # likewise for a mask, which the browser must store
 
 def describe(source: Source, tell: Tell) -> None:
     try:
-        reading = read(source, Request(Settings()))
+        reading = read(source, Request())
     except StipplerError as error:
         try:
             describe_profile(source, tell)  # a sliced file may have any name
         except StipplerError:
             raise error from None
         return
-    content, exporters = reading.content, installed().exporters
+    content = reading.content
     is_solid = reading.is_mesh or isinstance(content, Voxels)
-    about: dict[str, Any] = {
-        "kind": "mesh" if is_solid else "data",
-        "format": exporters.default_for("sculpture" if is_solid else "drawing").name,
-    }
+    about: dict[str, Any] = {"kind": "mesh" if is_solid else "data"}
     if isinstance(content, Toolpath):
-        about = describe_saved(content)
-    elif isinstance(content, Pixels):
+        tell(describe_saved(content))
+        return
+    if isinstance(content, Pixels):
         about |= {"kind": "picture", "size": content.size or content.colour.shape[1::-1]}
         about["picture"] = data_url(_image(content.on(1), SHOWN_PIXELS), "JPEG", quality=90)
-    tell(about)
+    tell(about | {"offers": offers(reading)})
 
 
 def describe_mask(source: Source, tell: Tell) -> None:
-    content = read(source, Request(Settings())).content
+    content = read(source, Request()).content
     values = mask_values(content) if isinstance(content, Pixels) else None
     if values is None:
         raise StipplerError(f"A mask is a picture, and {source.name} is none. Give a PNG or JPEG.")

@@ -3,9 +3,11 @@
 import asyncio
 import base64
 import hashlib
+import io
 import json
 import secrets
 import string
+import zipfile
 from collections.abc import AsyncIterator, Callable, Mapping
 from contextlib import aclosing, asynccontextmanager
 from dataclasses import replace
@@ -28,6 +30,7 @@ from stippler.common.text import printable
 from stippler.contracts.source import Source
 from stippler.errors import NothingToDraw, StipplerError
 from stippler.host.registry import installed
+from stippler.host.things import usable_things
 from stippler.studio import drawing, form, opening, samples, showing, swatches
 from stippler.studio.guard import Guard
 from stippler.studio.submission import Submission
@@ -53,7 +56,9 @@ class Studio:
         self.worker, self.token, self.given = worker, token, given
         self.run = secrets.token_hex(8)  # tells a reload from a new start
         self.sources: LRUCache[str, Submission] = _kept(KEPT_SOURCES, lambda e: len(e.source.data))
-        self.results: LRUCache[str, list[bytes]] = _kept(KEPT_RESULTS, lambda e: sum(map(len, e)))
+        self.results: LRUCache[str, dict[str, bytes]] = _kept(
+            KEPT_RESULTS, lambda files: sum(map(len, files.values()))
+        )
         self.assets = {
             path.name: (path.read_bytes(), MEDIA_TYPES[path.suffix])
             for path in PAGE.iterdir()
@@ -96,6 +101,10 @@ class Studio:
     async def sample(self, request: Request) -> Response:
         return Response(_found(samples.paths(), request.path_params["name"]).read_bytes())
 
+    async def thing(self, request: Request) -> Response:
+        pictures = {each.name: each.picture for each in usable_things() if each.picture.is_file()}
+        return Response(_found(pictures, request.path_params["name"]).read_bytes())
+
     async def open(self, request: Request) -> Response:
         """A file in the body, or with no name, the one from the command line."""
         use, path = request.query_params.get("use", ""), next(iter(self.given), "")
@@ -131,11 +140,10 @@ class Studio:
             async with aclosing(self.worker.messages(task, urgent=True)) as messages:
                 async for message in messages:
                     if files := message.get("files"):
-                        self.results[key := secrets.token_hex(8)] = list(files.values())
-                        message["files"] = [
-                            {"name": name, "bytes": len(data), "path": f"results/{key}/{place}"}
-                            for place, (name, data) in enumerate(files.items())
-                        ]
+                        self.results[key := secrets.token_hex(8)] = files
+                        sizes = [{"name": name, "bytes": len(data)} for name, data in files.items()]
+                        name = f"{submission.stem}.zip" if len(files) > 1 else next(iter(files))
+                        message |= {"files": sizes, "download": {"name": name, "key": key}}
                     yield json.dumps(message) + "\n"
 
         return StreamingResponse(lines(), media_type="application/x-ndjson")
@@ -154,9 +162,19 @@ class Studio:
         return replace(submission, values=values, mask=mask, profile=profile)
 
     async def result(self, request: Request) -> Response:
-        files = dict(enumerate(_found(self.results, request.path_params["key"])))
-        data = _found(files, request.path_params["place"])
+        files = _found(self.results, request.path_params["key"])
+        data = await run_in_threadpool(_as_one_file, files)
         return Response(data, media_type="application/octet-stream")
+
+
+def _as_one_file(files: dict[str, bytes]) -> bytes:
+    if len(files) == 1:
+        return next(iter(files.values()))
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return stream.getvalue()
 
 
 def _found(things: Mapping[Any, Any], key: object) -> Any:
@@ -204,10 +222,11 @@ def application(worker: Worker, token: str, port: int, given: Mapping[str, Sourc
         Route("/form", studio.form),
         Route("/styles", studio.styles),
         Route("/samples/{name:path}", studio.sample),
+        Route("/things/{name}", studio.thing),
         Route("/open", studio.open, methods=["POST"]),
         Route("/sources/{key}", studio.source),
         Route("/draw", studio.draw, methods=["POST"]),
-        Route("/results/{key}/{place:int}", studio.result),
+        Route("/results/{key}", studio.result),
         Route("/{name}", studio.asset),
     ]
     return Starlette(

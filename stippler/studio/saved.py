@@ -5,14 +5,16 @@ from typing import Any
 import tomli_w
 
 from stippler.contracts.choices import Machine
-from stippler.contracts.options import as_typed, declared, flag
+from stippler.contracts.options import as_typed, flag
 from stippler.contracts.toolpath import Toolpath, layouts_of
 from stippler.host.profiles import load_machine
 from stippler.host.registry import installed
-from stippler.host.settings import Settings
+from stippler.host.settings import CHANGEABLE
 from stippler.pipeline.choose.formats import default_use
-from stippler.pipeline.reuse import CHANGEABLE, reopened, size_as_typed
+from stippler.pipeline.data import Request
+from stippler.pipeline.reuse import for_saved, reopened, size_as_typed
 from stippler.studio.form import INK_FILES, MACHINE, describe_machine, fields, typed_values
+from stippler.studio.offers import offer_of_saved
 
 
 def describe_saved(toolpath: Toolpath) -> dict[str, Any]:
@@ -34,12 +36,15 @@ def describe_saved(toolpath: Toolpath) -> dict[str, Any]:
         }
         profile["isBrought"] = carried.exporter in choices.foreign
     usual = host.exporters.default_for(default_use(layouts_of(toolpath), toolpath.makeable)).name
+    request, _ = for_saved(Request(), toolpath)
     is_solid = toolpath.mesh is not None or toolpath.relief is not None
     return {
         "kind": "saved",
-        "format": next(iter(formats), usual),
+        "format": None if request.thing else next(iter(formats), usual),
+        "machineFormat": next(iter(formats), None),
+        "offers": {values.get("--make", ""): offer_of_saved(toolpath, request)},
         "values": values,
-        "fixed": [flag(name) for name in declared(Settings) if name not in CHANGEABLE],
+        "fixed": [flag(name) for name in host.settings if name not in CHANGEABLE],
         "origin": {"name": toolpath.title, "kind": "mesh" if is_solid else "picture"},
         "machine": toolpath.machine,
         # For drawing it anew. The page goes on warning of the texts, which may be a stranger's.

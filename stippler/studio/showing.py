@@ -9,8 +9,7 @@ import numpy as np
 from stippler.contracts.toolpath import Toolpath, margin_of
 from stippler.errors import StipplerError, blaming
 from stippler.host.registry import installed
-from stippler.pipeline.choose.formats import unwritten_formats
-from stippler.pipeline.data import Format, Request
+from stippler.pipeline.data import Format, Formats
 from stippler.pipeline.export import checked_view
 from stippler.studio.worker import Message
 
@@ -27,37 +26,41 @@ def viewer() -> Viewer:
     return cast(Viewer, installed().exporters.default_for("studio"))
 
 
-def _on_machine(
-    toolpath: Toolpath, written: Format, request: Request
-) -> tuple[Toolpath, Format] | None:
+def _on_machine(toolpath: Toolpath, formats: Formats) -> tuple[Toolpath, Format] | None:
     """The flat line that a machine would get, even if only a preview is written now."""
+    with_machines = (each for each in formats.written + formats.unwritten if each.machine)
+    format = next(with_machines, formats.written[0])
     with contextlib.suppress(StipplerError):  # the machine could not take it
-        unwritten = [] if written.machine else unwritten_formats(request, 2, toolpath)
-        format = next(iter(unwritten), written)
         line = checked_view(toolpath, format)[0]
         return (line, format) if line.dimension == 2 else None
     return None
 
 
-def view_of(toolpath: Toolpath, written: Format, request: Request) -> Message:
-    """A globe is shown as its map, if that is what the file holds."""
+def view_of(toolpath: Toolpath, formats: Formats) -> Message:
+    """As the first file holds it, which for a globe may be its map."""
+    written = formats.written[0]
     if toolpath.flat and written.needs.dimensions[0] == 2:
         toolpath = checked_view(toolpath, written)[0]
     bed, ways, dimension = None, [], toolpath.dimension
     with blaming(f"The {written.exporter.name} exporter"):
         toolpath = written.exporter.as_made(toolpath, written.options)
-    if dimension == toolpath.dimension == 2 and (found := _on_machine(toolpath, written, request)):
+    if dimension == toolpath.dimension == 2 and (found := _on_machine(toolpath, formats)):
         line, format = found
         with blaming(f"The {format.exporter.name} exporter"):
             corners = format.exporter.bed_corners(line, format.options)
             bed = None if corners is None else np.sort(corners, axis=0).ravel().tolist()
             ways = [each.tolist() for each in format.exporter.ways(line, format.options)]
     view = {"scene": viewer().scene(toolpath), "margin": margin_of(toolpath).tolist()}
-    return view | {"bed": bed, "ways": ways, "isRound": written.needs.disc, "dimension": dimension}
+    return view | {
+        "bed": bed,
+        "ways": ways,
+        "isRound": any(e.needs.disc for e in formats.suited),
+        "dimension": dimension,
+    }
 
 
-def speeds_of(toolpath: Toolpath, written: Format, request: Request) -> Message | None:
-    if not (found := _on_machine(toolpath, written, request)):
+def speeds_of(toolpath: Toolpath, formats: Formats) -> Message | None:
+    if not (found := _on_machine(toolpath, formats)):
         return None
     line, format = found
     with blaming(f"The {format.exporter.name} exporter"):

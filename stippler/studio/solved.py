@@ -31,7 +31,9 @@ class _NamingPlugins(pickle.Pickler):
     """A manifold follows from its name and its target, and may hold what cannot be pickled."""
 
     def persistent_id(self, thing: object) -> str | None:
-        return thing.name if isinstance(thing, Manifold | Style) else None
+        if isinstance(thing, Style):
+            return f"{thing.name} {thing.options!r}"
+        return thing.name if isinstance(thing, Manifold) else None
 
 
 def _fingerprint(plan: Plan) -> bytes:

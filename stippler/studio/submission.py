@@ -9,14 +9,16 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from stippler.contracts.choices import Machine
-from stippler.contracts.options import UNSET, flag, flags_of
+from stippler.contracts.options import UNSET, flag
 from stippler.contracts.source import Source
+from stippler.host.fields import Field
 from stippler.host.profiles import load_machine, parse_profile
 from stippler.host.registry import installed
+from stippler.host.things import usable_things
 from stippler.pipeline.data import Request
 from stippler.pipeline.request import make_request
 from stippler.pipeline.turning import Turn
-from stippler.studio.form import INK_FILES, MACHINE, MASK, TO, Field, Values, fields
+from stippler.studio.form import INK_FILES, MACHINE, MAKE, MASK, TO, Values, fields
 
 PLACING = ("--size", "--page", "--margin")  # any of them places a saved line anew
 
@@ -42,34 +44,40 @@ class Submission:
 def request_and_command(submission: Submission) -> tuple[Request, str]:
     saved = submission.about.get("values")
     values = submission.values if saved is None else _changes(submission.values, saved)
-    exporter = installed().exporters[str(submission.values.get(TO))]
+    host, shown = installed(), submission.values
+    formats = [host.exporters[str(shown[TO])]] if shown.get(TO) else []
     machine = _machine(str(values[MACHINE]), submission.profile) if values.get(MACHINE) else None
     words = [_as_file(submission.path)]
     words += [MACHINE, machine.name] if machine else []
     words += [MASK, _as_file(submission.mask.name)] if submission.mask else []
-    given: dict[str | None, dict[str, Any]] = {None: {}, exporter.name: {}}
+    # A saved result keeps the options of every format, and any other file takes only its own.
+    used = {each.name for each in formats} | _own_formats(submission, machine)
+    used |= {each.follows for each in formats if machine and machine.exporter == each.follows}
+    keeps_all = any(each.keeps_choices for each in formats)
+    given: dict[str | None, dict[str, Any]] = {None: {}}
     for name, field in fields().items():
-        # A saved result keeps the options of every format, and any other file takes only its own.
-        if name in values and (field.format in (None, exporter.name) or exporter.keeps_choices):
+        is_other_style = field.style and field.style != values.get("--style", field.style)
+        if name in values and (field.format in (None, *used) or keeps_all) and not is_other_style:
             given.setdefault(field.format, {})[field.key] = values[name]
-            words += _words(name, field, values[name])
-    settings, formats = given.pop(None), {exporter.name: given.pop(exporter.name)}
-    request = make_request(
-        settings, formats, None, submission.mask, {str(k): v for k, v in given.items()}
-    )
-    request = replace(
-        request,
-        machine=machine,
-        ink_files=submission.values.get(INK_FILES) is True,
-        typed=frozenset(settings),
-    )
-    words += [INK_FILES] * request.ink_files + [TO, exporter.name]
+            words += _words(field, values[name])
+    settings, options = given.pop(None), {str(name): each for name, each in given.items()}
+    request = make_request(settings, [e.name for e in formats], options, machine, submission.mask)
+    request = replace(request, ink_files=shown.get(INK_FILES) is True)
+    words += [INK_FILES] * request.ink_files + [word for e in formats for word in (TO, e.name)]
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join
     return request, join(["stippler", *words])
 
 
+def _own_formats(submission: Submission, machine: Machine | None) -> set[str]:
+    """Those of the thing on its machine, which a saved line may hold itself."""
+    things = (each for each in usable_things() if each.name == submission.values.get(MAKE))
+    carried = submission.about.get("machineFormat")
+    machine = machine or (Machine("", carried) if carried else None)
+    return {name for thing in things for name in thing.formats_on(machine)}
+
+
 def _machine(name: str, profile: Source | None) -> Machine:
-    """A listed one or the profile that came with the order, and never a file of this name."""
+    """A listed one or the profile that came with the submission, and never a file of this name."""
     if profile and name == profile.name:
         return parse_profile(profile.text(), Path(profile.name))
     return load_machine(installed().machines[name].stem)
@@ -80,11 +88,10 @@ def _as_file(name: str) -> str:
     return f"./{name}" if name.startswith("-") or name.isalnum() else name
 
 
-def _words(name: str, field: Field, value: str | bool) -> list[str]:
+def _words(field: Field, value: str | bool) -> list[str]:
     if not isinstance(value, bool):
-        return [name, value]
-    on, *off = flags_of([field.format, field.key] if field.format else [field.key], field.about)
-    return [on] if value else off
+        return [field.flag, value]
+    return [field.flag if value else field.off_flag]
 
 
 def _changes(values: Values, saved: Values) -> dict[str, str | bool]:

@@ -172,5 +172,6 @@ def _attempt(task: Task, tell: Tell, debug: bool) -> None:
 
 def refusal(error: Exception) -> Message:
     """The page shows one that is about the file itself at no control."""
-    message: Message = {"error": str(explained(error))}
+    shown = explained(error)
+    message: Message = {"error": str(shown), "about": shown.about}
     return message | {"isOfFile": True} if isinstance(error, NothingToDraw) else message

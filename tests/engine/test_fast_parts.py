@@ -6,7 +6,7 @@ from scipy import ndimage
 from stippler_plugins.manifolds.gridded import FinufftBasis, SplineBasis
 from stippler_plugins.manifolds.waves import PreciseBasis
 
-from stippler.pipeline.density.filters import window_max, window_mean, window_min
+from stippler.pipeline.density.picture.filters import window_max, window_mean, window_min
 
 PERIODS = np.array([1.1, 0.7])
 

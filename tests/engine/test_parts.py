@@ -21,7 +21,7 @@ from stippler.engine.discrepancy import Discrepancy, ScreenedDiscrepancy
 from stippler.engine.ink import Ink, ink_masses
 from stippler.engine.problem import Problem
 from stippler.engine.solve import solve
-from stippler.pipeline.density.levels import levelled
+from stippler.pipeline.density.picture.levels import levelled
 
 RAMP = Plane(Picture(1 - ramp()))
 DRAFT = Problem(70, Maze(), quality="draft")

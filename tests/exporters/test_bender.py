@@ -75,7 +75,7 @@ def test_turns_too_tight_for_the_bender_are_widened():
 
 @pytest.mark.parametrize("axes", ["XYZ", "XAB"])
 def test_the_bender_makes_the_wire_of_the_table(duck, axes):
-    meant, rows = rebuilt(stippler.export(duck, "bends").data)
+    meant, rows = rebuilt(stippler.export(duck, "bends", **UNCUT).data)
     output = stippler.export(duck, "gcode", axes=axes, **UNCUT)
     wire, straights = bent_wire(output.data, duck.bend_radius, axes)
     assert straights == pytest.approx(rows[:, 0], abs=0.002)
@@ -84,7 +84,7 @@ def test_the_bender_makes_the_wire_of_the_table(duck, axes):
 
 
 def test_the_bender_overbends_for_springback(duck):
-    _, rows = rebuilt(stippler.export(duck, "bends", springback=5).data)
+    _, rows = rebuilt(stippler.export(duck, "bends", springback=5, **UNCUT).data)
     data = stippler.export(duck, "gcode", springback=5, **UNCUT).data
     angles = [words["Z"] for name, words in commands(data) if name == "G1" and "Z" in words]
     assert angles[::2] == pytest.approx(rows[:-1, 3], abs=1e-3) and not any(angles[1::2])
@@ -95,7 +95,7 @@ def test_an_uncut_wire_is_told_how_many_bends_hit_the_nose(duck):
     hits = (bender_clearances(output.data, duck.bend_radius)[0] < 11).sum()
     told = int(re.match(r"(\d+) of the \d+ bends would swing", output.warnings[0])[1])
     assert 20 < hits <= told < 1.3 * hits
-    assert b"piece" not in output.data + stippler.export(duck, "bends").data
+    assert b"piece" not in output.data + stippler.export(duck, "bends", **UNCUT).data
 
 
 @pytest.mark.parametrize(("nose", "table"), [(20, 50), (30, 25)])

@@ -19,7 +19,7 @@ from stippler_plugins.readers import input_limits
 from stippler_plugins.readers.meshes.slicers import painted_filament
 
 import stippler
-from stippler.pipeline.density.upright import mesh_extent
+from stippler.pipeline.density.mesh.upright import mesh_extent
 
 
 def mesh_object(number, mesh, attributes="", inside="", triangle=lambda _: ""):

@@ -19,8 +19,8 @@ from small_meshes import (
 )
 
 import stippler
-from stippler.pipeline.density.surface import sample_surface
-from stippler.pipeline.density.upright import mesh_extent
+from stippler.pipeline.density.mesh.surface import sample_surface
+from stippler.pipeline.density.mesh.upright import mesh_extent
 
 
 class Gltf:

@@ -13,9 +13,9 @@ from stages import read_picture, target_of
 
 import stippler
 from stippler.contracts.source import Source
-from stippler.pipeline.density.blurring import LineScale
-from stippler.pipeline.density.marks import with_vivid_strokes
-from stippler.pipeline.density.sheet import find_sheet
+from stippler.pipeline.density.picture.line_scale import LineScale
+from stippler.pipeline.density.picture.sheet import find_sheet
+from stippler.pipeline.density.picture.thin_strokes import with_vivid_strokes
 
 SHAPES = '<circle cx="50" cy="50" r="35" {0}/><path d="M120 20h60v60h-60z" {0}/>'
 OUTLINES = shapely.Point(50, 50).buffer(35, 64).exterior | shapely.box(120, 20, 180, 80).exterior

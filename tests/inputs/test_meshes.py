@@ -12,8 +12,8 @@ import stippler
 from stippler.api.inputs import as_source
 from stippler.common import limits
 from stippler.contracts.source import Source
-from stippler.pipeline.density.shapes import shape_of_mesh
-from stippler.pipeline.density.upright import mesh_extent
+from stippler.pipeline.density.mesh.shapes import shape_of_mesh
+from stippler.pipeline.density.mesh.upright import mesh_extent
 from stippler.pipeline.read import portable
 from stippler.pipeline.read.sources import open_file
 from stippler.pipeline.request import make_request

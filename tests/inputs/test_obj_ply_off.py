@@ -8,8 +8,8 @@ from small_meshes import DARK_LEFT, SQUARE, bodies, left_and_right, source_of, t
 from stippler_plugins.readers import input_limits
 
 import stippler
-from stippler.pipeline.density.surface import sample_surface
-from stippler.pipeline.density.upright import mesh_extent
+from stippler.pipeline.density.mesh.surface import sample_surface
+from stippler.pipeline.density.mesh.upright import mesh_extent
 
 HALVES = [[0, 1, 2], [0, 2, 3]]
 

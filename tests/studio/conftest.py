@@ -2,7 +2,7 @@ import os
 
 import pytest
 from helpers import write_plugin
-from serving import command_when_ready, drop, put, serving
+from serving import ANSWERING, command_when_ready, drop, put, serving
 
 STRANGER = """
 import os, time
@@ -61,6 +61,13 @@ def site(tmp_path_factory):
     site = write_plugin(tmp_path_factory.mktemp("site"), "stranger", STRANGER)
     (site / "oddity.toml").write_text('exporter = "odd"\nforce = 7\nline_width = 1.5')
     return site
+
+
+@pytest.fixture
+def page(page, request):
+    if "asks" not in request.keywords:
+        page.context.add_init_script(ANSWERING)
+    return page
 
 
 @pytest.fixture

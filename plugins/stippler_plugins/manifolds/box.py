@@ -9,6 +9,7 @@ from stippler.plugin import (
     Array,
     Basis,
     Manifold,
+    Mesh,
     Picture,
     Samples,
     Shape,
@@ -181,3 +182,7 @@ class Box(Manifold):
         if isinstance(self.density, Shape) and self.support_dimension == 2:
             return Samples(self.density.points, self.density.weights)
         return None
+
+    def target_mesh(self) -> Mesh | None:
+        is_unmoved = isinstance(self.density, Shape) and not all(self.wraps)
+        return getattr(self.density, "mesh", None) if is_unmoved else None

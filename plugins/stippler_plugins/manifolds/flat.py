@@ -9,6 +9,7 @@ class Plane(Box):
     """It is a flat sheet of any shape."""
 
     name = "plane"
+    thread_safe = True
     columns = ("x", "y")
     dimension = 2
     inputs: ClassVar[tuple[str, ...]] = ("picture", "top view", "uniform", "samples")

@@ -70,6 +70,7 @@ class Sphere(Manifold):
     """It is the surface of a ball, with the picture as its world map."""
 
     name = "sphere"
+    thread_safe = True
     columns = ("x", "y", "z")
     dimension = 2
     inputs = ("picture", "uniform", "samples")

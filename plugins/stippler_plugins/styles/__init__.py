@@ -1,11 +1,13 @@
 """The built-in styles."""
 
+import copy
 import math
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from stippler.plugin import Manifold, Start, StipplerError, Style, hookimpl
+from stippler.plugin import Manifold, Start, StipplerError, Style, hookimpl, option
 from stippler_plugins.grid import Grid
 from stippler_plugins.styles.directions import edge_directions
 from stippler_plugins.styles.starts import tree_start, wound_start
@@ -18,6 +20,7 @@ class Maze(Style):
     name = "maze"
     description = "It winds in even, rounded meanders like a labyrinth, along the strongest edges."
     default_for: ClassVar[tuple[str, ...]] = ("line",)
+    thread_safe = True
 
     def start(self, manifold: Manifold, length: float, rng: np.random.Generator) -> Start:
         return tree_start(manifold, length, rng, across=edge_directions(manifold, length))
@@ -28,10 +31,21 @@ class Coral(Style):
     description = "It crumples into tight folds with no direction, like brain coral."
     stiffness = 0.004
     detail = 1.6
+    thread_safe = True
     branches = 0.2  # it starts from few, and gets its folds from buckling as it grows
 
     def start(self, manifold: Manifold, length: float, rng: np.random.Generator) -> Start:
         return tree_start(manifold, length, rng, branches=self.branches, fallback=self.name)
+
+
+@dataclass(frozen=True)
+class FlowOptions:
+    angle: float | None = option(
+        None,
+        "The direction of the strokes where no edge leads them, in degrees anticlockwise from "
+        "level. Default: about 45.",
+        low=-360, high=360, only="flat",
+    )  # fmt: skip
 
 
 class Flow(Style):
@@ -44,22 +58,25 @@ class Flow(Style):
     alignment = 0.12
     parallel = True
     default_for = ("drawing",)
-    # Degrees for each ink. Inks that ran the same way would beat against each other in bands.
-    screens = (0, 60, 120, 30, 90, 150, 15, 75, 135, 45, 105, 165)
-
-    def __init__(self, turn: float = 0.0) -> None:
-        self.turn = turn
+    options = FlowOptions
+    thread_safe = True
+    # Degrees by which each ink is turned. Inks that ran the same way would form moiré bands.
+    ink_angles = (0, 60, 120, 30, 90, 150, 15, 75, 135, 45, 105, 165)
+    turn = 0.0
 
     def for_ink(self, rank: int) -> Style:
-        return Flow(math.radians(self.screens[rank % len(self.screens)]))
+        turned = copy.copy(self)
+        turned.turn = math.radians(self.ink_angles[rank % len(self.ink_angles)])
+        return turned
 
     def check(self, manifold: type[Manifold]) -> None:
         if manifold.layouts != (2,) and manifold.target_points is Manifold.target_points:
             raise StipplerError(NO_SURFACE)
 
     def start(self, manifold: Manifold, length: float, rng: np.random.Generator) -> Start:
-        target = manifold.target_grid()
-        if start := target and stripe_start(manifold, Grid(*target), length, self.turn, rng):
+        target, angle = manifold.target_grid(), self.options.angle
+        rest = None if angle is None else math.radians(angle)
+        if start := target and stripe_start(manifold, Grid(*target), length, rest, self.turn, rng):
             return start
         if manifold.layouts != (2,):
             if start := wound_start(manifold, length, rng):

@@ -10,11 +10,11 @@ from stippler.contracts.options import declared
 from stippler.contracts.toolpath import Layer, Toolpath
 from stippler.errors import StipplerError, blaming
 from stippler.host.registry import installed
-from stippler.host.settings import Settings
 from stippler.pipeline.card.patches import Axis, Patches
-from stippler.pipeline.choose.formats import formats_to_write, unwritten_formats
+from stippler.pipeline.choose.formats import choose_formats, formats_asked
 from stippler.pipeline.choose.medium import choose_medium
-from stippler.pipeline.data import Format, Request, Result, band_of
+from stippler.pipeline.choose.options import refuse_stray_options
+from stippler.pipeline.data import Format, Formats, Request, Result, band_of
 from stippler.pipeline.export import checked_view, export_one
 from stippler.pipeline.medium import Medium
 from stippler.pipeline.scale import with_size
@@ -26,13 +26,14 @@ Trial = dict[str, float]  # the options that one patch is made with
 
 
 def make_card(request: Request) -> Result:
-    formats = formats_to_write(request, 2, "drawing")
-    meant = formats + unwritten_formats(request, 2)
     plane = installed().manifolds.default_for("picture")
     wraps = installed().manifolds[request.manifold].wraps if request.manifold else plane.wraps
     usable = ("line_width", "size") if any(wraps) else ("line_width",)
-    unusable = tuple(name for name in declared(Settings) if name not in usable)
-    request.refuse_if_set(unusable, "does not go with a test card")
+    request.refuse_if_set(request.typed.keys() - usable, "does not go with a test card")
+    formats, unwritten = formats_asked(request, 2)
+    refuse_stray_options(request, [each.exporter.name for each in formats])
+    formats = formats or choose_formats(request, (2,), True, plane.name).written
+    meant = formats + unwritten
     for each in meant:
         if each.needs.stock == "wire" or each.needs.disc or each.exporter.keeps_choices:
             raise StipplerError(
@@ -54,7 +55,7 @@ def make_card(request: Request) -> Result:
         )
         for each in formats
     }
-    return Result(whole, formats, outputs, [])
+    return Result(whole, request, Formats(formats, unwritten, meant), outputs, [])
 
 
 def _way_round(request: Request, formats: list[Format], wraps: tuple[bool, ...]) -> float:
@@ -76,7 +77,7 @@ def _check_room(card: Toolpath, formats: list[Format]) -> None:
                     f"There is no test card for {each.label}, as it cannot lift. Measure its "
                     "track, and give that as --line-width."
                 ) from None
-            if "--size" not in str(error) or "-offset" in str(error):
+            if "--size" not in error.about or any(e.endswith("-offset") for e in error.about):
                 raise
             raise StipplerError(
                 f"The card of {size_text(card.size)} does not fit this machine. Check the bed or "

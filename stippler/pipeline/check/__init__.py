@@ -18,7 +18,6 @@ def check(plan: Plan) -> list[str]:
         *advice.unused_inks(job.settings.inks, plan.density.pens),
         *advice.stretched_map(plan),
         *advice.idle_settings(plan),
-        *advice.shared_line(plan),
-        *advice.shared_table(job.formats, plan.placement),
-        *advice.misfits(job.unwritten, job.formats, outline),
+        *advice.changed_by_format(plan),
+        *advice.misfits(job.formats, outline, job.request),
     ]

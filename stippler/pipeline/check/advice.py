@@ -1,20 +1,21 @@
 """Warnings about a job as a whole: settings that do nothing, and formats that affect each other."""
 
-import contextlib
 from dataclasses import replace
 
 import numpy as np
 
+from stippler.common.text import listed
 from stippler.common.units import size_text
-from stippler.contracts.manifold import Manifold
 from stippler.contracts.options import flag, no_effect
 from stippler.contracts.targets import Picture
 from stippler.contracts.toolpath import Toolpath, extent_of
 from stippler.errors import StipplerError, blaming
+from stippler.pipeline.choose.conditions import NO_STYLE, idle_reasons
 from stippler.pipeline.choose.medium import choose_medium
-from stippler.pipeline.data import Format, Pen, Placement, Plan
-from stippler.pipeline.density.inks import pens_from
+from stippler.pipeline.data import Format, Formats, Pen, Plan, Request
+from stippler.pipeline.density.picture.inks import pens_from
 from stippler.pipeline.export import checked_view
+from stippler.pipeline.medium import MEDIA
 from stippler.pipeline.scale import map_extent
 
 NOTICEABLE = 1.05  # a ratio of spacings, or of aspects, that is worth a warning
@@ -23,70 +24,74 @@ SLACK = 0.1  # mm
 
 
 def idle_settings(plan: Plan) -> list[str]:
-    request, kind, medium = plan.job.request, plan.job.manifold, plan.medium
-    settings, is_picture = request.settings, isinstance(plan.density.targets[0], Picture)
+    job, medium = plan.job, plan.medium
+    request, settings = job.request, job.settings
     fixed_length = settings.length or (request.paper and request.paper.lipschitz)
+    asked_spacing = (medium.max_width or medium.width) / (settings.coverage or 1)
+    # These depend on the settings' values, so they cannot be declared with them.
     rules = [
-        ("tone", not is_picture, "only a picture has tones"),
-        ("lift", not is_picture, "only a picture has blank ground to lift over"),
-        ("lift", kind.blank is Manifold.blank, f"{kind.name} does not tell where it is blank"),
         ("coverage", fixed_length and not medium.max_width, "--length sets how much is covered"),
-        ("coverage", settings.dots, "--dots sets how much is covered"),
-        ("coverage", not kind.makeable, f"only --length sets the line's length on {kind.name}"),
         (
             "coverage",
-            medium.spacing
-            > (medium.max_width or medium.width) / (settings.coverage or 1) * (1 + 1e-9),
+            medium.spacing > asked_spacing * (1 + 1e-9),
             f"the wire's bends need {medium.spacing:g}mm between its strands",
         ),
         (
             "density",
-            plan.job.is_mesh and is_picture and settings.density != "colour",
+            {"mesh", "picture"} <= job.conditions and settings.density != "colour",
             "a mesh's view from above is shaded by light and colour only",
         ),
-        ("bend_radius", settings.dots, "dots have no bends"),
         (
             "bend_radius",
             medium.bend_radius > (settings.bend_radius or 0),
             f"the bender's own radius of {medium.bend_radius:g}mm is larger",
         ),
     ]
-    reasons = {name: why for name, holds, why in reversed(rules) if holds and request.is_set(name)}
-    if request.style and not request.is_grown:  # any other than the default for lines was refused
-        reasons["style"] = "neither dots nor the paper's curves have a style"
-    return [no_effect(flag(name), why) for name, why in reasons.items()]
+    reasons = {name: why for name, holds, why in reversed(rules) if holds} | idle_reasons(job)
+    idle = {name: why for name, why in reasons.items() if why and name in request.typed}
+    warnings = [no_effect(flag(name), why) for name, why in idle.items() if request.is_set(name)]
+    return warnings + [no_effect("--style", NO_STYLE)] * bool(
+        settings.style and not request.is_grown
+    )
 
 
-def shared_line(plan: Plan) -> list[str]:
-    """All files hold one line, so the most demanding format thins it out for the others."""
-    request, manifold, medium = plan.job.request, plan.lines[0].manifold, plan.medium
-    if request.settings.length or request.settings.dots or plan.job.is_parallel:
+def changed_by_format(plan: Plan) -> list[str]:
+    """Without --make, the most demanding format decides what all the files hold."""
+    job, formats = plan.job, plan.job.formats
+    cause = max(
+        formats.suited,
+        key=lambda e: (MEDIA[e.needs.stock].strictness, e.needs.disc, e.needs.spacing),
+    )
+    changed = [e.label for e in formats.written if e is not cause and _differs(e, cause, plan)]
+    if job.request.thing or cause.needs.stock == "none" or not changed:
         return []
-    alone = {}
-    for each in plan.job.suited:
-        with contextlib.suppress(StipplerError):  # it would have no line alone
-            if each.needs.stock != "none":
-                own = choose_medium(request, [each], type(manifold), medium.width)
-                alone[each.label] = own.spacing
-    cause = max(alone, key=alone.__getitem__, default="")
+    others = listed(changed, "and")
     return [
-        f"All files hold the same line, and {cause} needs {medium.spacing:.3g}mm between its "
-        f"strands. So the {label} line is about "
-        f"{manifold.length_at(medium.spacing) / manifold.length_at(spacing):.0%} as long as it "
-        f"would be alone. Ask for {label} in a run of its own to get the full length."
-        for label, spacing in alone.items()
-        if medium.spacing > NOTICEABLE * spacing
+        f"Because of {cause.label}, the thing made is {job.thing}, and all files hold its line. "
+        f"Alone, {others} would hold another. Ask for {others} in a run of its own, or say what "
+        "you are making with --make."
     ]
 
 
-def shared_table(formats: list[Format], placement: Placement) -> list[str]:
-    drawings = [e.label for e in formats if e.needs.dimensions[0] == 2 and not e.needs.disc]
-    if not (placement.disc and drawings):
-        return []
-    return [
-        f"All files hold the same line, which is fitted to a round table of this --size. Ask for "
-        f"{' and '.join(drawings)} in a run of its own to have --size be the picture's."
-    ]
+def _differs(format: Format, cause: Format, plan: Plan) -> bool:
+    """Whether this format would get another line if the `cause` were not asked for."""
+    job, medium, needs = plan.job, plan.medium, format.needs
+    request, is_view = job.request, needs.stock == "none"
+    is_machines = request.machine and request.machine.exporter == cause.exporter.name
+    if is_view and (is_machines or format.exporter.keeps_choices):
+        return False
+    if plan.placement.disc and needs.dimensions[0] == 2 and not needs.disc:
+        return True
+    if is_view and {"mesh", "picture"} <= job.conditions and not request.manifold:
+        return True
+    try:
+        alone = choose_medium(request, [format], job.manifold, medium.width)
+    except StipplerError:  # it would have no line alone
+        return False
+    is_fixed = is_view or job.settings.length or job.settings.dots or job.is_parallel
+    return alone.is_wire != medium.is_wire or (
+        not is_fixed and medium.spacing > NOTICEABLE * alone.spacing
+    )
 
 
 def unused_inks(inks: str | None, used: list[Pen]) -> list[str]:
@@ -113,9 +118,10 @@ def stretched_map(plan: Plan) -> list[str]:
     ]
 
 
-def misfits(unwritten: list[Format], written: list[Format], toolpath: Toolpath) -> list[str]:
+def misfits(formats: Formats, toolpath: Toolpath, request: Request) -> list[str]:
     """Files that are made with a machine in mind, though not in its format, should suit it."""
     found: list[str] = []
+    written, unwritten = formats.written, [] if request.thing else formats.unwritten
     is_saved = any(each.exporter.keeps_choices for each in written)
     for each in unwritten:
         try:

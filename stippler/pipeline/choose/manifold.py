@@ -6,11 +6,8 @@ from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import INPUT_KINDS, Samples
 from stippler.errors import StipplerError
 from stippler.host.registry import installed
-from stippler.pipeline.choose.formats import is_printed
+from stippler.pipeline.choose.formats import is_seen_from_above
 from stippler.pipeline.data import Reading, Request
-
-PICTURE_SETTINGS = ("gamma", "white", "invert", "mask", "inks", "crop", "shape")
-MESH_SETTINGS = ("density", "up")
 
 
 def choose_manifold(reading: Reading, request: Request) -> type[Manifold]:
@@ -20,7 +17,7 @@ def choose_manifold(reading: Reading, request: Request) -> type[Manifold]:
     able.sort(key=lambda each: kind not in each.default_for)
     if request.manifold:
         manifold = manifolds[request.manifold]
-    elif reading.is_mesh and is_printed(request):
+    elif reading.is_mesh and is_seen_from_above(request):
         manifold = manifolds.default_for("top view")
     else:
         manifold = able[0] if able else manifolds.default_for(kind)
@@ -28,16 +25,6 @@ def choose_manifold(reading: Reading, request: Request) -> type[Manifold]:
     seen_from_above = reading.is_mesh and is_flat
     if manifold not in able and not seen_from_above:
         raise _mismatch(manifold, able, reading, request)
-    if kind != "picture" and not seen_from_above:
-        request.refuse_if_set(PICTURE_SETTINGS, "works on a picture only")
-    if isinstance(reading.content, str) or (
-        kind == "samples" and manifold.columns[:2] != ("x", "y")
-    ):
-        request.refuse_if_set(
-            ("rotate", "mirror"), "needs a picture, a mesh, or points with x and y"
-        )
-    if not reading.is_mesh:
-        request.refuse_if_set(MESH_SETTINGS, "works on a mesh only")
     is_turned = (
         any(manifold.wraps) and request.machine and request.machine.manifold == manifold.name
     )

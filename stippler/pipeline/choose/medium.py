@@ -24,9 +24,9 @@ def choose_medium(
     settings, needs = request.settings, [each.needs for each in formats]
     machines = [request.machine, *(each.machine for each in formats)]
     widths = [width, settings.line_width, *(each.line_width for each in machines if each)]
-    width = next(filter(None, widths), None)
+    width = next(filter(None, widths), request.usual("line_width"))
     stands = 3 in manifold.layouts and bool(settings.struts or settings.material)
-    is_bent = bool(settings.bend_radius) or stands
+    is_bent = (bool(settings.bend_radius) or stands) and not request.thing
     is_free = width is None and not is_bent and all(each.stock == "none" for each in needs)
     is_sculpture = manifold.layouts == (3,) and manifold.makeable
     kind = Wire if is_bent or is_sculpture else strictest(formats)

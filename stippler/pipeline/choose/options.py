@@ -1,18 +1,18 @@
 """Which machine and options a format gets: those named now, or those that the line carries."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 from typing import Any
 
 from stippler.common.text import listed
 from stippler.contracts.choices import Choices, Machine
 from stippler.contracts.exporter import Exporter
-from stippler.contracts.options import UNSET, checked, flag, without_unset
+from stippler.contracts.options import UNSET, checked, declared, flag, without_unset
 from stippler.contracts.toolpath import Toolpath
 from stippler.errors import StipplerError, blaming
 from stippler.host.profiles import is_same_machine, load_machine, nearest_profile
 from stippler.host.registry import installed
-from stippler.pipeline.data import Format
+from stippler.pipeline.data import Format, Request
 
 LONGEST_QUOTE = 100  # characters of a stranger's text that a warning shows
 
@@ -23,8 +23,9 @@ def choose_format(
     named: Machine | None,
     dimension: int,
     earlier: Toolpath | None = None,
+    presets: Mapping[str, Any] | None = None,
 ) -> Format:
-    """Options given now win over those of the `earlier` line, and both over the machine's."""
+    """The first that has an option gives it: `options`, `earlier`, the machine, `presets`."""
     name, choices = exporter.name, earlier.choices if earlier else Choices()
     machine, notes = _machine_for(exporter, named, dimension, earlier)
     typed = checked(exporter.options, options, partial(flag, name))
@@ -40,7 +41,11 @@ def choose_format(
                 f"{machine.name}. Give it again if it suits this one."
             )
     chosen = kept | typed
-    values = (_as_saved(exporter, machine.options) if machine else {}) | chosen
+    values = {
+        **(presets or {}),
+        **_as_saved(exporter, machine.options if machine else {}),
+        **chosen,
+    }
     foreign = {
         key: text
         for key, text in choices.foreign.get(name, {}).items()
@@ -75,7 +80,7 @@ def _as_saved(exporter: Exporter[Any], options: Mapping[str, Any]) -> dict[str, 
     return checked(exporter.options, values, lambda key: f"The saved {flag(exporter.name, key)}")
 
 
-def _drawn_for(toolpath: Toolpath) -> Machine | None:
+def drawn_for(toolpath: Toolpath) -> Machine | None:
     carried = [each for each in toolpath.choices.machines if each.name == toolpath.machine]
     if carried or toolpath.machine not in installed().machines.claims:
         return next(iter(carried), None)
@@ -87,7 +92,7 @@ def _machine_for(
 ) -> tuple[Machine | None, list[str]]:
     """With warnings. One machine's job must never turn into another's unasked."""
     name, default = exporter.name, exporter.default_machines.get(dimension)
-    meant = named or (_drawn_for(earlier) if earlier else None)
+    meant = named or (drawn_for(earlier) if earlier else None)
     if meant and meant.exporter == name:
         return meant, []
     ambiguous = default and len(exporter.machines) > 1
@@ -118,3 +123,23 @@ def foreign_text_warning(format: str, texts: Mapping[str, str]) -> str:
         f"This saved result brings text of its own for the {format} file: {brought}, so read the "
         "file before you run it, unless that is yours."
     )
+
+
+def refuse_stray_options(request: Request, names: Collection[str]) -> None:
+    """Those for a format that is not among `names`. A saved result keeps any for later."""
+    exporters, machine = installed().exporters, request.machine
+    used, takes = [exporters[name] for name in names], machine and machine.exporter
+    strays = request.options.keys() - names - {e.follows for e in used if e.follows == takes}
+    if not strays or any(each.keeps_choices for each in used):
+        return
+    exporter = exporters[min(strays)]
+    format, key = exporter.name, next(iter(request.options[exporter.name]))
+    meant = [flag(each.name, key) for each in used if key in declared(each.options)]
+    cure = f", or write {listed(meant)}" if meant else ""
+    if machine and takes != format and exporter.default_machines and len(exporter.machines) > 1:
+        raise StipplerError(
+            f"{flag(format, key)} is for {format} files, and the machine {machine.name} takes "
+            f"{takes}. Leave it out{cure}."
+        )
+    other = " or a --machine" if exporter.machines and not (request.formats or machine) else ""
+    raise StipplerError(f"{flag(format, key)} needs --to {format}{other}. Add that{cure}.")

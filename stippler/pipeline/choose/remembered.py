@@ -10,7 +10,6 @@ from stippler.contracts.options import as_typed, checked, declared, without_unse
 from stippler.contracts.toolpath import Toolpath
 from stippler.host.profiles import nearest_profile
 from stippler.host.registry import installed
-from stippler.host.settings import Settings
 from stippler.pipeline.data import Format, Request
 from stippler.pipeline.turning import Turn
 
@@ -21,11 +20,11 @@ def with_choices(
     request: Request,
     width_was_chosen: bool,
 ) -> Toolpath:
-    """The toolpath, carrying these formats' machines and options, and the job's for later."""
+    """The toolpath, carrying these formats' machines and options, and any others typed."""
     before = toolpath.choices
     machines = {each.exporter: each for each in before.machines}
     options, foreign = dict(before.options), dict(before.foreign)
-    for name, typed in request.later.items():
+    for name, typed in request.options.items():
         values = checked(installed().exporters[name].options, typed, str)
         options[name] = without_unset(options.get(name, {}), typed) | values
     for each in formats:
@@ -46,14 +45,13 @@ def with_choices(
 
 def _settings_after(before: Mapping[str, str | bool], request: Request) -> dict[str, str | bool]:
     """Those that would draw the line from its source, once this job has changed it."""
-    settings, usual = dict(before), dict(vars(Settings()))
+    settings, usual = dict(before), {key: e.default for key, e in installed().settings.items()}
     if request.settings.page:
         settings.pop("size", None)
     if request.is_placed:
         settings = {name: each for name, each in settings.items() if name not in ("page", "margin")}
     turn = Turn.typed(before).then(Turn.of(request.settings))
-    now = replace(request.settings, style=request.style)
-    changed = {name: each for name, each in vars(now).items() if each != usual[name]}
+    changed = {name: each for name, each in request.values.items() if each != usual[name]}
     settings |= {name: as_typed(each) for name, each in changed.items()} | turn.as_typed()
     settings["ink_files"], usual["ink_files"] = request.ink_files, False
     return {name: each for name, each in settings.items() if each != as_typed(usual.get(name))}

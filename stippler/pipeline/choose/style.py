@@ -1,30 +1,29 @@
 """Which style the line is drawn in."""
 
+import copy
+
 from stippler.common.text import listed
-from stippler.contracts.content import Pixels
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.style import Style
 from stippler.errors import StipplerError, blaming
+from stippler.host.fields import options_of, style_key
 from stippler.host.registry import installed
-from stippler.pipeline.data import Reading, Request
+from stippler.pipeline.data import Request
 from stippler.pipeline.medium import Medium
 
 
-def is_flat_picture(reading: Reading, manifold: type[Manifold]) -> bool:
-    is_picture = isinstance(reading.content, Pixels) or reading.is_mesh
-    has_grid = manifold.target_grid is not Manifold.target_grid
-    return is_picture and manifold.layouts == (2,) and has_grid and "shape" not in manifold.inputs
-
-
 def choose_style(
-    request: Request, manifold: type[Manifold], medium: Medium, is_flat: bool
+    request: Request, manifold: type[Manifold], medium: Medium, is_drawing: bool
 ) -> Style:
-    styles = installed().styles
-    use = "drawing" if is_flat and not medium.is_wire and request.is_grown else "line"
-    style = styles[request.style] if request.style else styles.default_for(use)
+    styles, name = installed().styles, request.settings.style
+    style = styles[name] if name else styles.default_for("drawing" if is_drawing else "line")
     if refusal := _refusal(style, manifold, medium):
         others = [each.name for each in styles.everything if not _refusal(each, manifold, medium)]
         raise StipplerError(f"{refusal} Use --style {listed(others)}.")
+    if keys := {style_key(style, key): key for key in options_of(style)}:
+        style, given = copy.copy(style), request.values.items()
+        with blaming(f"The {style.name} style"):
+            vars(style)["options"] = style.options(**{keys[k]: v for k, v in given if k in keys})
     return style
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from stippler.common.arrays import Array
 from stippler.contracts.content import Mesh
 from stippler.contracts.manifold import Manifold
+from stippler.contracts.targets import Shape, Target
 from stippler.contracts.toolpath import Layer, Toolpath
 from stippler.engine.problem import Solution
 from stippler.pipeline.choose.remembered import with_choices
@@ -73,8 +74,9 @@ def _layer(pen: Pen, solution: Solution, polylines: list[Array], scale: float) -
     return with_widths(layer, solution.curve, scale * solution.widths, curve.points)
 
 
-def _mesh_under(manifold: Manifold, mesh: Mesh | None) -> Mesh | None:
+def _mesh_under(manifold: Manifold, target: Target) -> Mesh | None:
     """Unless the manifold moves or stretches its target."""
+    mesh = target.mesh if isinstance(target, Shape) else None
     if not (mesh and manifold.physical and len(manifold.extent) == 3):
         return None
     return mesh if np.allclose(mesh.vertices.max(axis=0), manifold.extent, atol=1e-4) else None
@@ -98,6 +100,7 @@ def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: 
         shape="oval" if _is_oval(plan) else "rectangle",
         smooth=smooth,
         title=job.name,
+        thing=job.thing,
         background="#000000" if job.settings.invert else "#ffffff",
         manifold=manifold.name,
         columns=manifold.columns,
@@ -114,9 +117,12 @@ def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: 
         toolpath,
         bend_radius=radius / plan.placement.scale,
         relief=plan.density.relief,
-        mesh=_mesh_under(manifold, plan.density.mesh),
+        mesh=_mesh_under(manifold, plan.density.targets[0]),
     )
     toolpath = with_choices(
-        toolpath, job.formats + job.unwritten, job.request, job.request.is_set("line_width")
+        toolpath,
+        job.formats.written + job.formats.unwritten,
+        job.request,
+        job.request.is_set("line_width"),
     )
     return placed(toolpath, plan.placement)

@@ -7,8 +7,8 @@ from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import Picture
 from stippler.errors import blaming
 from stippler.pipeline.data import Job
-from stippler.pipeline.density.blurring import LineScale
-from stippler.pipeline.density.filters import window_max, window_min
+from stippler.pipeline.density.picture.filters import window_max, window_min
+from stippler.pipeline.density.picture.line_scale import LineScale
 from stippler.pipeline.scale import map_extent
 
 # A tour strays across the edge of a dark shape, so the corners are drawn in from the pale side.

@@ -16,7 +16,7 @@ def plan_swelling(tones: Picture, most: float, job: Job, scale: float) -> Swelli
     with blaming(f"The manifold {job.manifold.name}"):
         manifold = job.manifold(tones)
     # A format that cannot follow at all is refused by the next stage.
-    rates = [each.width_rate(medium.width, most) or FASTEST for each in job.suited]
+    rates = [each.width_rate(medium.width, most) or FASTEST for each in job.formats.suited]
     cover = float(tones.darkness.mean(dtype=float)) * most / medium.spacing
     return Swelling(
         manifold,

@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
+from stippler.common.arrays import Array
 from stippler.contracts.content import Pixels
 from stippler.contracts.reader import Wanted
 from stippler.contracts.source import Source
 from stippler.errors import StipplerError, blaming, telling_what_was_left_out, within_memory
 from stippler.host.registry import failures, installed
-from stippler.pipeline.crop import is_auto, kept_box
 from stippler.pipeline.data import Reading, Request
-from stippler.pipeline.density.framing import mask_values
+from stippler.pipeline.density.picture.auto_crop import box_to_keep
+from stippler.pipeline.density.picture.framing import mask_values
 from stippler.pipeline.read.identify import identify
-from stippler.pipeline.read.ink import edges_round_ink
 from stippler.pipeline.read.sources import InMemory, StoredFile
 from stippler.pipeline.read.validation import validated
 
@@ -29,20 +29,18 @@ def read(source: Source, request: Request) -> Reading:
                 f"--mask takes a picture, and {mask.name} is none. Give a PNG or JPEG."
             )
         reading = replace(reading, mask=mask.content, warnings=reading.warnings + mask.warnings)
-    pixels, crop = reading.content, request.settings.crop
-    if not (crop and isinstance(pixels, Pixels)):
+    pixels, settings = reading.content, request.settings
+    if not isinstance(pixels, Pixels):
         return reading
-    if is_auto(crop):
-        crop = edges_round_ink(pixels, mask_values(reading.mask), request.settings)
-    request = replace(request, settings=replace(request.settings, crop=crop))
-    return replace(reading, content=_sharp_enough(pixels, source, request), crop=crop)
+    box = box_to_keep(pixels, mask_values(reading.mask), settings, reading.name)
+    pixels = _sharp_enough(pixels, box, source, wanted) if settings.crop else pixels
+    return replace(reading, content=pixels, kept=box)
 
 
-def _sharp_enough(pixels: Pixels, source: Source, request: Request) -> Pixels:
+def _sharp_enough(pixels: Pixels, box: Array, source: Source, wanted: Wanted) -> Pixels:
     """A large picture is reduced as it is read, so a small part of it needs a second reading."""
-    wanted, sides = _wanted(request), pixels.colour.shape[1::-1]
-    corner, opposite = kept_box(request.settings, pixels.size or sides, source.name)
-    kept = float(max((opposite - corner) * sides))
+    sides = pixels.colour.shape[1::-1]
+    kept = float(max((box[1] - box[0]) * sides))
     if max(sides) < wanted.pixels or kept > ENOUGH_PIXELS:
         return pixels
     longest = min(round(wanted.pixels * ENOUGH_PIXELS / kept), MOST_PIXELS)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from stippler.common.polylines import is_closed
 from stippler.common.threads import one_blas_thread
 from stippler.common.units import length_text
+from stippler.contracts.conditions import REQUIRED
 from stippler.contracts.exporter import Output
 from stippler.contracts.toolpath import Toolpath, size_setting
 from stippler.errors import StipplerError
@@ -24,16 +25,14 @@ def is_wire_in_space(toolpath: Toolpath) -> bool:
 
 
 def check_can_stand(toolpath: Toolpath, request: Request) -> None:
-    asked = [name for name in ("struts", "material") if request.is_set(name)]
-    if asked and not is_wire_in_space(toolpath):
-        raise StipplerError(
-            f"--{asked[0]} is for a 3D wire in one unbroken line, which this job does not make. "
-            "Leave it out."
-        )
+    if not is_wire_in_space(toolpath):
+        request.refuse_if_set(("struts", "material"), REQUIRED["sculpture"])
 
 
-def _softness(name: str) -> float:
-    return MATERIALS[name].density / MATERIALS[name].modulus
+def usual_material(formats: list[Format]) -> str:
+    """Of those that these formats are usually made in, the one that sags most."""
+    names = [each.needs.material for each in formats if each.needs.material] or [USUAL_MATERIAL]
+    return max(names, key=lambda name: MATERIALS[name].density / MATERIALS[name].modulus)
 
 
 @one_blas_thread()
@@ -47,8 +46,7 @@ def stand(
         return toolpath, []
     if request.settings.struts == "0":
         return replace(toolpath, struts=None), []
-    usual = [each.needs.material for each in formats if each.needs.material]
-    material = toolpath.material or max(usual, key=_softness, default=USUAL_MATERIAL)
+    material = toolpath.material or usual_material(formats)
     (line,), count = (
         toolpath.strokes,
         None if request.settings.struts == "auto" else int(request.settings.struts),

@@ -4,8 +4,6 @@
 import {state, withValues} from "./state.js";
 import {NO_EDITS, editsOf} from "./storage.js";
 
-export const FIRST_VALUES = {mesh: {"--up": "auto"}};  // for a file that has no edits yet
-
 const kindOf = source => source.origin?.kind ?? source.kind;
 
 // A saved line holds its machine and its G-code texts itself. A picture needs them as settings.
@@ -29,7 +27,7 @@ export function carriedOver(source) {
   const leftKind = before ? kindOf(before) : kind, others = {...state.others, [leftKind]: left.values};
   const otherProfiles = {...state.otherProfiles, [leftKind]: left.profiles[left.values["--machine"]]};
   if (source.values) return {others, otherProfiles, values: source.values, mask: null};
-  const {mask, ...edits} = {...NO_EDITS, ...FIRST_VALUES[source.kind], ...editsOf(source)}, own = otherProfiles[kind];
+  const {mask, ...edits} = {...NO_EDITS, ...editsOf(source)}, own = otherProfiles[kind];
   const values = before?.origin?.name === source.name ? left.values : withValues(edits, others[kind] ?? {});
   return {others, otherProfiles, values, mask, texts: left.texts, profiles: {...left.profiles, ...own && {[own.name]: own}}};
 }

@@ -1,11 +1,12 @@
-// The controls that choose among plugins: the machine, the style and the format.
+// The controls that choose the thing, the machine, the style, the format and the inks.
 
-import {Choice, Control} from "./control.js";
+import {Choice, Control, Text} from "./control.js";
 import {make} from "./dom.js";
-import {chooseFile} from "./opening.js";
+import {askForThing, chooseFile, pictureOf, titleOf} from "./opening.js";
 import {form, get} from "./server.js";
-import {chooseMachine, format, machine, machines, setValues, state} from "./state.js";
+import {chooseMachine, format, machine, machines, ownFormats, setValues, state, thing} from "./state.js";
 
+const NEW_INKS = ["black", "red", "blue", "gold", "green", "brown", "purple", "orange"];
 const OWN = "/own";  // no machine's name
 
 const plain = description => description?.replace(/--size/g, "Size").replace(/--to (?=\w)/g, "the format ");
@@ -25,6 +26,17 @@ class Described extends Choice {
   }
 }
 
+export class ThingChooser extends Control {
+  get isWide() { return true; }
+
+  build() { return make("button", {className: "thing", onclick: askForThing}); }
+
+  show(usual, isFixed) {
+    if (thing()) this.input.replaceChildren(pictureOf(thing()), make("b", {}, titleOf(thing())), isFixed ? "" : "Change…");
+    [this.input.disabled, this.unset.hidden] = [isFixed, true];
+  }
+}
+
 export class MachineChooser extends Described {
   constructor() {
     const help = "The machine sets the line's width, the bed and the file's format. For your own, open its "
@@ -33,9 +45,11 @@ export class MachineChooser extends Described {
   }
 
   choices() {
-    const saved = state.source.machine, none = saved ? `As saved: ${saved}` : "No machine in particular";
+    const saved = state.source.machine, usual = thing()?.machine;
+    const none = saved ? `As saved: ${saved}` : usual?.length ? `The usual ${usual}` : "No machine in particular";
+    const able = machines().filter(each => !thing() || each === machine() || each.things?.includes(thing().name));
     const hasNone = !state.source.values?.["--machine"];
-    return [...hasNone ? [["", none]] : [], ...described(machines(), machine()?.name), [OWN, "Your own, from a file…"]];
+    return [...hasNone ? [["", none]] : [], ...described(able, machine()?.name), [OWN, "Your own, from a file…"]];
   }
 
   describe() {
@@ -50,22 +64,45 @@ export class MachineChooser extends Described {
 }
 
 export class FormatChooser extends Described {
-  dimension = 2;  // of the line that is shown
+  able = [];  // the formats that can hold the line
 
   constructor() {
-    super({flag: "--to", label: "Format", help: "The kind of file to download. The line is made to suit it."});
+    super({flag: "--to", label: "Format", help: "The files to download. Each holds the same line."});
   }
 
-  // A mesh can be seen from above, and a globe has a map, so only a flat line is limited.
   choices() {
-    const isFlat = this.dimension === 2 && state.source.kind !== "mesh" && !state.values["--manifold"];
-    return described(form.formats.filter(each => !isFlat || each.takesFlat), format());
+    const all = thing() ? [["", `All files: ${ownFormats().filter(each => this.able.includes(each)).join(", ")}`]] : [];
+    return [...all, ...described(form.formats.filter(each => this.able.includes(each.name)), format())];
   }
 
   describe() { return plain(form.formats.find(each => each.name === format())?.description); }
   showValue() { super.showValue(format()); }
   commit(name) { setValues({"--to": name}); }
 }
+
+// A colour picker for each pen, below the text that lists them.
+export class InkChooser extends Text {
+  showValue(value = "") {
+    super.showValue(value);
+    this.pens ??= this.help.parentElement.insertBefore(make("div", {className: "pens"}), this.help);
+    const names = value.toLowerCase() === "cmyk" ? Object.values(form.processInks) : value.split(",").map(each => each.trim()).filter(Boolean);
+    const set = inks => this.commit(inks.join(",")), isFixed = Boolean(state.source.origin);
+    const key = `${isFixed} ${names}`, focused = [...this.pens.children].indexOf(document.activeElement);
+    if (key === this.listed) return;  // making them anew would close an open picker
+    this.listed = key;
+    const pickers = names.map((name, place) => make("input", {
+      type: "color", value: asHex(name), ariaLabel: `Ink ${place + 1}`, disabled: isFixed, onchange: ({target}) => set(names.with(place, target.value)),
+    }));
+    const next = NEW_INKS.find(each => !names.map(asHex).includes(asHex(each)));
+    const add = next && make("button", {onclick: () => set([...names, next])}, "Add an ink");
+    const drop = names.length && make("button", {onclick: () => set(names.slice(0, -1))}, "Drop the last");
+    this.pens.replaceChildren(...pickers, ...isFixed ? [] : [add, drop].filter(Boolean));
+    if (focused >= 0) (this.pens.children[focused] ?? this.pens.lastChild).focus();
+  }
+}
+
+// A canvas gives any colour's name back as #rrggbb.
+const asHex = name => Object.assign(make("canvas").getContext("2d"), {fillStyle: name}).fillStyle.slice(0, 7);
 
 export class StyleChooser extends Control {
   get isWide() { return true; }

@@ -6,7 +6,7 @@ import {setValues, state} from "./state.js";
 const TYPING = 600;  // ms without a key, after which a text counts as typed
 const SUGGESTIONS = {
   "--page": ["a5", "a4", "a3", "letter"],
-  "--struts": ["auto"],
+  "--struts": ["auto", "none"],
   "--inks": ["cmyk", "black,red", "black,grey,lightgrey"],
 };
 const WIDE = ["--crop", "--inks"];
@@ -54,7 +54,7 @@ export class Control {
   }
 }
 
-class Text extends Control {
+export class Text extends Control {
   get isWide() { return super.isWide || Boolean(this.about.hasLines || this.about.range); }
 
   build() {

@@ -4,7 +4,7 @@ import {ARROWS, byId, follow, make, placeIn, within} from "./dom.js";
 import {isPanning, onFrameCrop} from "./magnifier.js";
 import {picture} from "./opening.js";
 import {form} from "./server.js";
-import {onChange, setValues, state} from "./state.js";
+import {inForce, onChange, setUnlessUsual, setValues, state} from "./state.js";
 import {boxRound, movedBox, turnOf, turned, unturned} from "./turning.js";
 
 const WHOLE = [0, 0, 1, 1];
@@ -21,17 +21,17 @@ let kept = WHOLE;  // what the server made of the last crop
 let keysTimer = null;
 
 function draw() {
-  const [left, top, right, bottom] = box.map(edge => 100 * edge), shape = state.values["--shape"];
+  const [left, top, right, bottom] = box.map(edge => 100 * edge), shape = inForce()["--shape"];
   Object.assign(outline.style, {left: `${left}%`, top: `${top}%`, width: `${right - left}%`, height: `${bottom - top}%`});
   outline.classList.toggle("whole", String(box) === String(WHOLE));
   const aspect = shape === "circle" ? frame.style.getPropertyValue("--aspect") * (right - left) / (bottom - top) : 1;
-  Object.assign(outline.firstChild, {hidden: !shape});
+  Object.assign(outline.firstChild, {hidden: !shape || shape === shapes.default});
   Object.assign(outline.firstChild.style, {width: `${100 / Math.max(aspect, 1)}%`, height: `${100 * Math.min(aspect, 1)}%`});
 }
 
 function commit() {
   keysTimer = clearTimeout(keysTimer);
-  const edges = movedBox(box, unturned, turnOf(state.values)).map(edge => +(100 * edge).toFixed(1));
+  const edges = movedBox(box, unturned, turnOf(inForce())).map(edge => +(100 * edge).toFixed(1));
   setValues({"--crop": String(edges) === "0,0,100,100" ? "" : edges.map(edge => `${edge}%`).join(",")});
 }
 
@@ -68,8 +68,8 @@ outline.onkeydown = event => {
 
 function show() {
   if (!picture()) return;
-  const turn = turnOf(state.values), [width, height] = state.source.size, isOnSide = turn.quarters % 2;
-  const aspect = isOnSide ? height / width : width / height, text = state.values["--crop"];
+  const turn = turnOf(inForce()), [width, height] = state.source.size, isOnSide = turn.quarters % 2;
+  const aspect = isOnSide ? height / width : width / height, text = inForce()["--crop"];
   if (byId("picture").src !== picture().src) byId("picture").src = picture().src;
   frame.style.setProperty("--aspect", aspect);
   Object.assign(byId("turned").style, {
@@ -80,27 +80,27 @@ function show() {
   const isOurs = /^([\d.]+%,){3}[\d.]+%$/.test(text);
   box = movedBox(isOurs ? text.split(",").map(edge => within(parseFloat(edge) / 100)) : text ? kept : WHOLE, turned, turn);
   byId("mirror").ariaPressed = turn.mirror;
-  byId("shape").value = state.values["--shape"] ?? shapes.default;
-  byId("uncrop").disabled = !text;
+  byId("shape").value = inForce()["--shape"] ?? shapes.default;
+  byId("uncrop").disabled = !state.values["--crop"];
   draw();
 }
 
 export function learnCrop(view) {
-  kept = view.kept ?? WHOLE;
+  kept = view.kept?.map(edge => within(edge)) ?? WHOLE;
   if (!keysTimer && !frame.matches(":active")) show();
 }
 
 function turnBy(way) {
-  const {quarters, mirror} = turnOf(state.values), degrees = 90 * ((quarters + (mirror ? -way : way) + 4) % 4);
-  setValues({"--rotate": degrees ? String(degrees) : ""});
+  const {quarters, mirror} = turnOf(inForce()), degrees = 90 * ((quarters + (mirror ? -way : way) + 4) % 4);
+  setUnlessUsual("--rotate", String(degrees));
 }
 
 const shapes = form.controls.find(each => each.flag === "--shape");
 byId("shape").append(...shapes.choices.map(name => new Option(name)));
-byId("shape").onchange = ({target: {value}}) => setValues({"--shape": value === shapes.default ? "" : value});
+byId("shape").onchange = ({target: {value}}) => setUnlessUsual("--shape", value);
 byId("turn-left").onclick = () => turnBy(-1);
 byId("turn-right").onclick = () => turnBy(1);
-byId("mirror").onclick = () => setValues({"--mirror": state.values["--mirror"] ? "" : true});
+byId("mirror").onclick = () => setUnlessUsual("--mirror", !inForce()["--mirror"]);
 byId("autocrop").onclick = () => setValues({"--crop": "auto"});
 byId("uncrop").onclick = () => setValues({"--crop": ""});
 outline.append(...Object.entries(HANDLES).map(([name, edges], place) => {

@@ -3,12 +3,12 @@
 import {learnCrop} from "./crop.js";
 import {byId} from "./dom.js";
 import {maskFile, maskName} from "./mask.js";
-import {isHeld, isOpening, picture, sampleFile} from "./opening.js";
+import {isAsking, isHeld, isOpening, picture, sampleFile} from "./opening.js";
 import {clearResult, forgetDownload, showProgress, showResult, showState} from "./outcome.js";
 import {showBadge, showLine, showSpeeds} from "./preview.js";
 import {attached, draw} from "./server.js";
 import {complain, learn} from "./settings.js";
-import {format, machine, onChange, state} from "./state.js";
+import {format, inForce, machine, onChange, ownFormats, state} from "./state.js";
 import {turnOf} from "./turning.js";
 
 const INTERRUPTED = "A change in another tab of the studio has stopped this work.";
@@ -33,27 +33,28 @@ async function order() {
 }
 
 // `isOfFile` if the fault lies in the file or its mask, and in no setting.
-function fail(text, {canRetry, isOfFile}) {
+function fail(text, {about, canRetry, isOfFile}) {
   if (!showsLastGood) showLine(lastGood);
   showsLastGood = true;
   showBadge(!lastGood ? "" : `The last good line${lastGood.source === shownSource ? "" : `, of ${lastGood.name}`}`);
-  const isPlaced = complain(canRetry || isOfFile ? "" : text);
+  const isPlaced = complain(canRetry || isOfFile ? "" : text, about);
   showState("failed", isPlaced ? "Check the marked setting" : "Not drawn", isPlaced ? "" : text);
   byId("retry").hidden = isPlaced || Boolean(isOfFile);
 }
 
 // G-code from a saved result stays marked for as long as it is in use.
 function broughtWarnings() {
-  const inUse = Object.keys(state.texts).some(flag => flag.startsWith(`--${format()}-`) && state.values[flag] === state.texts[flag]);
-  return inUse || (machine()?.isBrought && machine().format === format()) ? [BROUGHT] : [];
+  const written = format() ? [format()] : ownFormats();
+  const inUse = Object.keys(state.texts).some(flag => written.some(each => flag.startsWith(`--${each}-`)) && state.values[flag] === state.texts[flag]);
+  return inUse || (machine()?.isBrought && written.includes(machine().format)) ? [BROUGHT] : [];
 }
 
 async function redraw() {
   inHand?.abort();
   forgetDownload();
-  if (!isHeld() || isOpening()) return;
+  if (!isHeld() || isOpening() || isAsking()) return;
   const {signal} = inHand = new AbortController();
-  const drawnFrom = {source: state.source.id, name: state.source.name, picture: picture(), turn: turnOf(state.values)};
+  const drawnFrom = {source: state.source.id, name: state.source.name, picture: picture(), turn: turnOf(inForce())};
   let isDone = false;
   if (shownSource !== drawnFrom.source) {
     showLine(null);
@@ -66,7 +67,7 @@ async function redraw() {
   showProgress(0);
   try {
     const [asked, inputs] = await order();
-    for await (const {progress, draft, result, files, speeds, error, isOfFile, stopped, died} of draw(asked, signal)) {
+    for await (const {progress, draft, result, files, download, speeds, error, about, isOfFile, stopped, died} of draw(asked, signal)) {
       if (progress) showProgress(progress);
       if (draft || result) {
         complain("");
@@ -81,12 +82,12 @@ async function redraw() {
       }
       if (result) {
         showLine(lastGood = {...result, ...drawnFrom});
-        showResult({...result, warnings: [...broughtWarnings(), ...result.warnings]}, files, inputs);
+        showResult({...result, warnings: [...broughtWarnings(), ...result.warnings]}, files, download, inputs);
         isDone = true;
       }
       if (speeds !== undefined) showSpeeds(lastGood.speeds = speeds);
       if (error && isDone) byId("job-error").textContent = error;  // only the speeds are lost
-      else if (!isDone && (error || stopped)) fail(error ?? INTERRUPTED, {canRetry: stopped || died, isOfFile});
+      else if (!isDone && (error || stopped)) fail(error ?? INTERRUPTED, {about, canRetry: stopped || died, isOfFile});
     }
   } catch (error) {
     if (!signal.aborted && !isDone) fail(error.message, {canRetry: true});

@@ -3,7 +3,7 @@
 import {ARROWS, byId, follow, isPressed, make, placeIn, save, toggles, within} from "./dom.js";
 import {isPanning, magnification} from "./magnifier.js";
 import {chooseFile, picture} from "./opening.js";
-import {change, onChange, state, stem} from "./state.js";
+import {change, inForce, onChange, state, stem} from "./state.js";
 import {turnOf, unturned} from "./turning.js";
 
 const PIXELS = 2048;  // along the longest side
@@ -87,7 +87,7 @@ function moveBrush(place, paints) {
   });
   if (!paints) return;
   wet ??= {restores: isPressed(byId("restore")), width, places: []};
-  wet.places.push(unturned(place, turnOf(state.values)).map(share => +share.toFixed(4)));
+  wet.places.push(unturned(place, turnOf(inForce())).map(share => +share.toFixed(4)));
   stroke(canvas.getContext("2d"), {...wet, places: wet.places.slice(-2)});
 }
 

@@ -1,20 +1,21 @@
-// Opening files: the first screen, drops and samples.
+// Opening files: the first screen, drops and samples, and the question what to make of them.
 
 import {carriedOver} from "./carrying.js";
-import {byId, make} from "./dom.js";
+import {byId, capital, isPressed, make} from "./dom.js";
 import {address, form, get, getFile, open} from "./server.js";
-import {announce, change, chooseMachine, onChange, settle, state} from "./state.js";
+import {announce, change, chooseMachine, chooseThing, offered, onChange, settle, state} from "./state.js";
 import {store, stored} from "./storage.js";
 
 const FOR_MACHINES = /\.(toml|b?gcode|gcode\.3mf|gco|gx)$/i;
 const UNKEPT = "The browser has no room to keep this mask, so it will be gone when this tab is reloaded or closed. Save it under Paint out.";
 const pictures = new Map();  // by the source's id; null for one that is no picture
 const pending = new Map();  // by use, what cancels the file that is being opened for it
-let isChoosing = false, chosenUse = null;
+let isChoosing = false, wantsThing = false, chosenUse = null;
 let lastOpened = null;  // a promise that the file asked for last is done with
 
 export const isOpening = () => pending.size > 0;
 export const isWelcoming = () => isChoosing || !isHeld();
+export const isAsking = () => isHeld() && (wantsThing || !offered());
 export const isHeld = () => pictures.has(state.source?.id);
 export const picture = () => pictures.get(state.source?.id);
 
@@ -27,11 +28,35 @@ function alarm(text) {
 function showScreen() {
   const isWelcome = isWelcoming();
   byId("welcome").hidden = !isWelcome;
-  for (const id of ["settings", "stage", "outcome"]) byId(id).hidden = isWelcome;
+  byId("asking").hidden = isWelcome || !isAsking();
+  for (const id of ["settings", "stage", "outcome"]) byId(id).hidden = isWelcome || isAsking();
+  if (!byId("asking").hidden) showThings();
   byId("back").hidden = !isHeld();
   for (const id of ["open", "undo", "redo"]) byId(id).hidden = isWelcome;
   byId("file-name").textContent = isHeld() ? state.source.name : "";
   document.title = `${isHeld() ? `${state.source.name} – ` : ""}stippler studio`;
+}
+
+export const pictureOf = thing => thing.hasPicture ? make("img", {src: address(`things/${encodeURIComponent(thing.name)}`), alt: ""}) : make("i");
+export const titleOf = thing => capital(thing.name.replace(/-(?=[^-]*$)/, " "));
+
+function showThings() {
+  const things = Object.keys(state.source.offers).map(name => form.things.find(each => each.name === name));
+  const tiles = things.map(thing => make("button", {value: thing.name, ariaPressed: thing.name === state.values["--make"], onclick: () => answer(thing.name)},
+    pictureOf(thing), make("b", {}, titleOf(thing)), make("small", {}, thing.description)));
+  byId("things").replaceChildren(...tiles);
+  (tiles.find(isPressed) ?? tiles[0])?.focus({preventScroll: true});
+}
+
+export function askForThing() {
+  wantsThing = true;
+  showScreen();
+}
+
+function answer(name) {
+  wantsThing = false;
+  if (!chooseThing(name)) announce();
+  byId("control--make").focus();
 }
 
 function choosing(value) {
@@ -52,7 +77,8 @@ async function hold({picture: source, ...about}) {
 const USES = {
   source(source) {
     isChoosing = false;
-    return change({source, ...carriedOver(source)});
+    wantsThing = !source.origin && state.source?.origin?.name !== source.name;
+    return change({source, ...carriedOver(source)}, source.id);
   },
   mask: about => change({mask: {base: about.picture, strokes: []}}),
   profile(about) {

@@ -8,7 +8,7 @@ import {settle} from "./state.js";
 const LONG = 24;  // characters; a longer figure is a sentence
 const panel = byId("outcome"), download = byId("download");
 const DOUBLE_CLICK = 2000;  // ms after a download, in which a press asks for no second one
-let files = [], isAwaited = false, lastTaken = {};
+let taken = null, isAwaited = false, lastTaken = {};  // `taken` is the one file, or the ZIP of several
 
 const sizeText = bytes => bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 
@@ -39,13 +39,14 @@ export function clearResult() {
 }
 
 // `inputs` are the files that the command reads and that the user may not have: names and getters.
-export function showResult({facts, warnings, command}, resultFiles, inputs) {
+export function showResult({facts, warnings, command}, files, toTake, inputs) {
   const wasAwaited = isAwaited, notes = [...warnings, form.broken].filter(Boolean);
-  [files, isAwaited] = [resultFiles, false];
+  [taken, isAwaited] = [toTake, false];
   const count = notes.length > 1 ? `${notes.length} warnings` : "a warning";
   // A warning should be read before its file is used.
   const isHeldBack = wasAwaited && warnings.length > 0;
   showState("ready", isHeldBack ? `Not downloaded, for ${count}` : notes.length ? `Ready, with ${count}` : "Ready");
+  if (files.length > 1) download.textContent = `Download all ${files.length} files`;
   panel.classList.toggle("warns", notes.length > 0);
   byId("facts").replaceChildren(...facts.map(([label, text]) => make("div", {}, make("dt", {}, label),
     make("dd", {className: text.length > LONG ? "long" : ""}, text.replace(/(?<=(?:^| )[\d.]+)(?=(?:mm|m|min|h|s)(?: |$))/g, " ")))));
@@ -60,10 +61,10 @@ export function showResult({facts, warnings, command}, resultFiles, inputs) {
 }
 
 async function downloadAll() {
-  if (lastTaken.files === files && performance.now() - lastTaken.at < DOUBLE_CLICK) return;
-  lastTaken = {files, at: performance.now()};
+  if (lastTaken.taken === taken && performance.now() - lastTaken.at < DOUBLE_CLICK) return;
+  lastTaken = {taken, at: performance.now()};
   try {
-    for (const {name, path} of files) save(name, await getFile(path));
+    save(taken.name, await getFile(`results/${taken.key}`));
   } catch (error) {
     showState("failed", "Not downloaded", /stopped/.test(error.message) ? error.message : "The studio no longer holds this result.");
     byId("retry").hidden = false;

@@ -1,30 +1,30 @@
 // The panel of controls, and the way from a flag in a message to its control.
 
-import {FIRST_VALUES} from "./carrying.js";
-import {FormatChooser, MachineChooser, StyleChooser} from "./choosers.js";
+import {FormatChooser, InkChooser, MachineChooser, StyleChooser, ThingChooser} from "./choosers.js";
 import {controlFor} from "./control.js";
 import {byId, capital, make} from "./dom.js";
 import {form} from "./server.js";
-import {change, changedSince, format, machine, onChange, previous, state} from "./state.js";
+import {change, changedSince, format, machine, offered, onChange, ownFormats, previous, state, thing, usualMachine, withValues} from "./state.js";
 
-const IN_SIGHT = ["--machine", "--size", "--page", "--line-width", "--max-width", "--struts", "--up", "--style"];
+const IN_SIGHT = ["--make", "--machine", "--size", "--page", "--line-width", "--max-width", "--struts", "--up", "--style"];
 const KEYS_IN_SIGHT = ["power", "feed", "speed", "force", "plate"];  // of any format
 const FOLD_TITLES = {page: "Margin and crop", tone: "Tones and colour", line: "The line", mesh: "Mesh and wire"};
-const FOR_SCULPTURES = ["--struts", "--material"], FOR_WIRE = ["--bend-radius"];
-const FOR_DRAWINGS = ["--page", "--margin", "--max-width", "--ink-files", "--tone", "--lift"];
-const SET_DEFAULTS = ["--to", "--manifold", "--page", "--dots", "--bend-radius"];  // they change what an empty control means
+const SET_DEFAULTS = ["--make", "--to", "--manifold", "--page", "--dots", "--bend-radius"];  // they change what an empty control means
 const AS_DRAWN = ["--line-width", "--style"];
+const CHOOSERS = {"--make": ThingChooser, "--style": StyleChooser, "--inks": InkChooser};
 const FLAG = /(?<![^\s(])(--\w+(?:-\w+)*)/;
 const FIRST_HINT = "Point at a setting to read what it does. A length may have a unit, as in 6in or 20cm.";
 
 const controls = new Map([
   new MachineChooser(), new FormatChooser(),
-  ...form.controls.map(about => about.flag === "--style" ? new StyleChooser(about) : controlFor(about)),
+  ...form.controls.map(about => about.flag in CHOOSERS ? new CHOOSERS[about.flag](about) : controlFor(about)),
 ].map(each => [each.flag, each]));
 const folds = new Map();
 let known = {defaults: {}, idle: []};  // from the last result
 
 const dimension = () => known.source === state.source.id ? known.dimension : state.source.kind === "mesh" ? 3 : 2;
+const isKnown = () => known.source === state.source.id && known.values["--make"] === state.values["--make"];
+const offer = () => (isKnown() && known.offer) || offered();
 
 function reveal(control) {
   control.element.hidden = false;
@@ -47,12 +47,12 @@ export function linked(text) {
 
 const worded = text => linked(text).map(part => part.textContent ?? part).join("");
 
-// At the control that it opens with, or that has changed since the last good line, or that it names first.
+// At the control that it opens with, or that has changed since the last good line, or the first that it is about.
 // Returns whether it found one.
-export function complain(text) {
+export function complain(text, named = []) {
   for (const each of controls.values()) each.complain([]);
   if (!text) return false;
-  const named = text.split(FLAG).filter((_, place) => place % 2), opening = text.startsWith("--") ? named[0] : null;
+  const opening = text.startsWith("--") ? named[0] : null;
   const changed = changedSince(known.source === state.source.id ? known : previous);
   const suspects = [opening, ...named.filter(each => changed.includes(each)), ...changed.length === 1 ? changed : [], ...named];
   if (known.source === state.source.id && known.mask !== state.mask && !changed.length) return false;
@@ -63,41 +63,41 @@ export function complain(text) {
   return true;
 }
 
+// Those whose options are in use. A format that follows another takes that one's.
+function formatsInUse() {
+  const follows = name => form.formats.find(each => each.name === name)?.follows, own = ownFormats();
+  const isForMachine = format() === form.saving || (machine() && follows(format()) === machine().format);
+  return [format(), ...own, ...isForMachine ? [machine()?.format] : []].filter(name => !own.includes(follows(name)));
+}
+
 function applies({flag, about}) {
-  const {source, values} = state, kind = source.origin?.kind ?? source.kind, isSolid = dimension() === 3;
-  if (about.format) {
-    const isSaving = format() === form.saving && about.format === machine()?.format;
-    return (about.format === format() || isSaving) && (flag in values || !known.idle.includes(flag));
-  }
-  if (flag in values) return true;
-  if (source.fixed?.includes(flag)) return flag === "--style";
-  if ((isSolid ? FOR_DRAWINGS : FOR_SCULPTURES).includes(flag)) return false;
-  if (FOR_WIRE.includes(flag)) return isSolid || known.isWire;
-  // A mesh that is seen from above becomes a picture.
-  return !about.onlyFor || about.onlyFor === kind || (about.onlyFor === "picture" && kind === "mesh" && !isSolid);
+  const {source, values} = state, style = values["--style"] ?? offer().style;
+  if (about.format) return formatsInUse().includes(about.format) && (flag in values || !known.idle.includes(flag));
+  if (about.style && about.style !== style && !source.origin) return flag in values && !values["--style"];
+  if (flag === "--machine") return thing()?.machine !== false;
+  return flag in values || !offer().hidden.includes(flag) || (flag === "--style" && Boolean(source.origin));
 }
 
 function note() {
   const {origin, kind} = state.source;
   if (origin) return `This line is already solved. To change its look, open ${origin.name || "its picture"}: these settings carry over. A saved line holds no mask, so load yours under Paint out if it does not come back.`;
-  const isFromAbove = kind === "mesh" && dimension() === 2 && !state.values["--manifold"];
-  return isFromAbove ? "The mesh is drawn flat, as seen from above, and Up picks the side. For a sculpture to slice or to bend, choose no machine." : "";
+  return kind === "mesh" && !offer().hidden.includes("--crop") ? "The mesh is seen from above, and Up picks the side." : "";
 }
 
 function defaultsInForce() {
   const usual = form.formats.find(each => each.name === format())?.machines[dimension()];
-  const {defaults} = machine() ?? form.machines.find(each => each.name === usual) ?? {};
+  const {defaults} = usualMachine() ?? form.machines.find(each => each.name === usual) ?? {};
   const isCurrent = known.source === state.source.id && known.machine === machine()
     && SET_DEFAULTS.every(flag => known.values[flag] === state.values[flag]);
   // A result has these as they were typed, which says nothing of their defaults.
   const learnt = Object.entries(isCurrent ? known.defaults : {}).filter(([flag]) => !(AS_DRAWN.includes(flag) && flag in known.values));
-  return {...defaults, ...Object.fromEntries(learnt)};
+  return {"--style": offered().style || null, ...thing()?.defaults, ...defaults, ...Object.fromEntries(learnt)};
 }
 
 function show() {
-  if (!state.source) return;
+  if (!offered()) return;
   const defaults = defaultsInForce();
-  controls.get("--to").dimension = dimension();
+  controls.get("--to").able = offer().formats;
   for (const control of controls.values()) {
     control.element.hidden = !applies(control);
     control.show(defaults[control.flag], Boolean(state.source.fixed?.includes(control.flag)));
@@ -112,9 +112,9 @@ function show() {
 }
 
 // What a result tells: the defaults in force, and the options that would do nothing.
-export function learn({defaults, idle, style, dimension, isWire}) {
-  known = {defaults: {...defaults, "--style": style || null}, idle, dimension};
-  Object.assign(known, {source: state.source.id, values: state.values, mask: state.mask, machine: machine(), isWire});
+export function learn({defaults, idle, offer, dimension}) {
+  known = {defaults: {...defaults, "--style": offer?.style || null}, idle, offer, dimension};
+  Object.assign(known, {source: state.source.id, values: state.values, mask: state.mask, machine: machine()});
   show();
 }
 
@@ -133,7 +133,7 @@ function buildFolds() {
 }
 
 const ofMachines = KEYS_IN_SIGHT.flatMap(key => form.controls.filter(each => each.format && each.key === key).map(each => each.flag));
-byId("main-controls").append(...[...IN_SIGHT, ...ofMachines].map(flag => controls.get(flag).element));
+byId("main-controls").append(...[...IN_SIGHT, ...form.controls.filter(each => each.style).map(each => each.flag), ...ofMachines].map(flag => controls.get(flag).element));
 byId("format").append(controls.get("--to").element);
 buildFolds();
 byId("hint").textContent = FIRST_HINT;
@@ -142,5 +142,5 @@ for (const control of controls.values()) {
   control.help.textContent = worded(control.about.help);
   for (const type of ["pointerenter", "focusin", "change"]) control.element.addEventListener(type, hint);
 }
-byId("reset").onclick = () => change({values: state.source.values ?? FIRST_VALUES[state.source.kind] ?? {}, mask: null});
+byId("reset").onclick = () => change({values: state.source.values ?? withValues({"--make": state.values["--make"]}, {}), mask: null});
 onChange(show);

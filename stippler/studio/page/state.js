@@ -14,7 +14,10 @@ const EMPTY = {
   texts: {},  // by flag, G-code that came with a saved result, and so may be a stranger's
 };
 // A line of dots or by the paper's method has none of these, so each side clears the other.
-const CLASHES = {"--dots": ["--style", "--length", "--open", "--lift", "--method", "--max-width"], "--method": ["--style"]};
+const needing = (...words) => form.controls.filter(each => each.only.some(word => words.includes(word))).map(each => each.flag);
+const CLASHES = {"--dots": needing("line", "growth"), "--method": needing("growth")};
+// They belong to the picture, so they stay when another thing is chosen.
+const OF_THE_SOURCE = ["--crop", "--rotate", "--mirror", "--up", "--tone", "--gamma", "--white", "--invert"];
 const past = [], future = [], listeners = [];
 
 export let state = {...EMPTY, ...storedState()};
@@ -57,6 +60,11 @@ export function setValues(changes, run) {
   return change({values: withValues({...Object.fromEntries(cleared.map(flag => [flag, ""])), ...changes})}, run);
 }
 
+export function setUnlessUsual(flag, value) {
+  const usual = thing()?.defaults[flag] ?? form.controls.find(each => each.flag === flag).default;
+  return setValues({[flag]: value === usual ? "" : value});
+}
+
 // Whatever is being typed or nudged becomes a change now, as the state is about to be replaced or used.
 export const settle = () => dispatchEvent(new Event("settling"));
 
@@ -75,7 +83,14 @@ export function redo() {
 
 export const machines = () => [...form.machines, ...Object.values(state.profiles)];
 export const machine = () => machines().find(each => each.name === state.values["--machine"]);
-export const format = () => state.values["--to"] ?? machine()?.format ?? state.source?.format;
+export const thing = () => form.things.find(each => each.name === state.values["--make"]);
+export const usualMachine = () => machine() ?? form.machines.find(each => each.name === thing()?.machine);
+// What applies to this file as this thing, before anything is drawn. A saved line may be of no thing.
+export const offered = () => state.source?.offers?.[state.values["--make"] ?? ""];
+export const inForce = () => ({...thing()?.defaults, ...state.values});
+// The empty text stands for all the files of the thing.
+export const format = () => state.values["--to"] ?? (thing() ? "" : machine()?.format ?? state.source?.format);
+export const ownFormats = () => thing()?.formats.with(0, machine()?.format ?? state.source.machineFormat ?? thing().formats[0]) ?? [];
 export const stem = () => state.source.name.replace(/(.)\.[^.]*$/, "$1");
 
 // A power or a speed that suited one machine may ruin the work on another, so they do not carry over.
@@ -85,5 +100,19 @@ export function chooseMachine(name, profile) {
   const stale = form.controls.filter(each => [before?.format, next?.format].includes(each.format)).map(each => each.flag);
   if ((before?.manifold || next?.manifold) && before?.name !== name && !state.source?.origin) stale.push("--size", "--page");
   const cleared = Object.fromEntries(stale.map(flag => [flag, ""]));
-  return change({profiles: {...state.profiles, ...profile && {[name]: profile}}, values: withValues({...cleared, "--to": "", "--machine": name})});
+  // The user's own machine may be for another thing, such as a mug.
+  const able = next?.things?.filter(each => state.source?.offers[each]) ?? [];
+  const values = able.length && thing() && !able.includes(thing().name) ? valuesFor(able[0], next) : state.values;
+  return change({profiles: {...state.profiles, ...profile && {[name]: profile}}, values: withValues({...cleared, "--to": "", "--machine": name}, values)});
 }
+
+// Each thing starts from its own defaults. The machine stays, with its options, if it can make the thing.
+function valuesFor(name, chosen) {
+  const own = form.controls.filter(each => each.format === chosen?.format).map(each => each.flag);
+  const kept = [...OF_THE_SOURCE, ...chosen && (chosen.things?.includes(name) ?? true) ? ["--machine", ...own] : []];
+  const {hidden} = state.source.offers[name];
+  return {...Object.fromEntries(Object.entries(state.values).filter(([flag]) => kept.includes(flag) && !hidden.includes(flag))), "--make": name};
+}
+
+// The first answer about a file is undone together with its opening.
+export const chooseThing = name => name !== state.values["--make"] && change({values: valuesFor(name, machine())}, state.source.id);

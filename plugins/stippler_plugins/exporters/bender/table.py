@@ -14,6 +14,7 @@ class BendTable(Exporter[BendOptions]):
     suffix = ".bends.csv"
     description = "It lists straights, rotations and bends, for a wire bender."
     options = BendOptions
+    follows = "gcode"
 
     def needs(self, options: BendOptions) -> Needs:
         return bender_needs(options)

@@ -83,6 +83,8 @@ class Html(Exporter[NoOptions]):
             "Strokes": str(len(toolpath.strokes)),
             "Manifold": toolpath.manifold,
         }
+        if toolpath.material:
+            facts["Material"] = toolpath.material
         if toolpath.struts is not None:
             facts["Struts"] = str(len(toolpath.struts))
         page = string.Template((VIEWER / "page.html").read_text("utf-8")).substitute(

@@ -31,14 +31,19 @@ FURTHEST_APART, CALM_BLUR = 5, 2
 
 
 def stripe_start(
-    manifold: Manifold, grid: Grid, length: float, turn: float, rng: np.random.Generator
+    manifold: Manifold,
+    grid: Grid,
+    length: float,
+    rest: float | None,
+    turn: float,
+    rng: np.random.Generator,
 ) -> Start | None:
     """None if the line is too short to make a stripe.
 
-    The strokes are turned from the picture's forms by `turn` radians.
+    Strokes run at the angle `rest` where nothing leads them, and are all turned by `turn` radians.
     """
     spacing, ground = manifold.spacing(length), find_ground(manifold, grid, length)
-    sheet, across = ground.sheet, directions(ground, spacing, turn, rng)
+    sheet, across = ground.sheet, directions(ground, spacing, rest, turn, rng)
     if manifold.extent != grid.extent:
         grid = _for_stretch(grid, sheet.resized(across, grid.masses.shape), manifold.extent)
         ground = find_ground(manifold, grid, length)

@@ -35,11 +35,14 @@ DARK_RADIUS = 7  # of the smallest such patch; in a narrower one they follow its
 OUTLINE = 30  # the weight of a solid shape's nearest outline, which decides alone
 
 
-def directions(ground: Ground, spacing: float, turn: float, rng: np.random.Generator) -> Array:
+def directions(
+    ground: Ground, spacing: float, rest: float | None, turn: float, rng: np.random.Generator
+) -> Array:
     """Unit numbers, across the strokes."""
     sheet, shape = ground.sheet, ground.sheet.shape_for(CELL * spacing)
     tone = sheet.resized(np.minimum(ground.sharp * spacing, 1), shape)
-    total = np.full(shape, -REST * np.exp(2j * rng.uniform(*REST_ANGLES)), np.complex64)
+    usual = rng.uniform(*REST_ANGLES)
+    total = np.full(shape, -REST * np.exp(2j * (usual if rest is None else rest)), np.complex64)
     for kind in (FORMS, FEATURES):
         edges = _clear_edges(sheet, tone, kind, spacing)
         for reach, weight in kind.reaches.items():

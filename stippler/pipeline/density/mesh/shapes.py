@@ -8,9 +8,9 @@ from stippler.common.weights import estimate_support, peak_density, weighted_cho
 from stippler.contracts.content import Mesh
 from stippler.contracts.targets import Shape
 from stippler.errors import StipplerError
-from stippler.pipeline.density.surface import Surface, sample_surface
-from stippler.pipeline.density.upright import mesh_extent
-from stippler.pipeline.density.visible import seen_once
+from stippler.pipeline.density.mesh.surface import Surface, sample_surface
+from stippler.pipeline.density.mesh.upright import mesh_extent
+from stippler.pipeline.density.mesh.visible import seen_once
 
 SAMPLES = 200_000  # points that stand for a surface; many to a spacing of the finest wire
 LIGHTEST = 0.35  # the weight of white and of flat ground, so that the whole form still shows

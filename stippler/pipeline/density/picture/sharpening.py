@@ -6,7 +6,7 @@ Distances are in line spacings, and darkness runs from 0 to 1.
 import numpy as np
 
 from stippler.common.arrays import Array
-from stippler.pipeline.density.blurring import LineScale
+from stippler.pipeline.density.picture.line_scale import LineScale
 
 NOISE_BLUR = 0.4  # spacings; finer detail is noise, and is not strengthened
 EDGE_BLUR, EDGE_GAIN = 2.5, 0.9  # for edges, which the line's own texture would blur

@@ -8,8 +8,8 @@ import scipy
 
 from stippler.common.arrays import Array
 from stippler.common.images import resized
-from stippler.pipeline.density.blurring import LineScale
-from stippler.pipeline.density.filters import window_max, window_mean, window_min
+from stippler.pipeline.density.picture.filters import window_max, window_mean, window_min
+from stippler.pipeline.density.picture.line_scale import LineScale
 
 # Specks:
 PART_BLUR = 0.4  # spacings; it joins the pixels of one part

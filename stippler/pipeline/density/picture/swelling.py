@@ -3,8 +3,8 @@
 import numpy as np
 
 from stippler.common.arrays import Array
-from stippler.pipeline.density.blurring import LineScale
-from stippler.pipeline.density.filters import window_max, window_min
+from stippler.pipeline.density.picture.filters import window_max, window_min
+from stippler.pipeline.density.picture.line_scale import LineScale
 
 PALE_DENSITY = 0.65  # of black's: the strokes are nearly evenly spaced, and so hardly ever fork
 CALM_BLUR = 3  # line spacings; finer changes of tone move no stroke

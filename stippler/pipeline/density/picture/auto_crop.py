@@ -9,20 +9,28 @@ from stippler.common.arrays import Array
 from stippler.common.images import resized
 from stippler.contracts.content import Pixels
 from stippler.host.settings import Settings
-from stippler.pipeline.density.filters import window_max
-from stippler.pipeline.density.tones import absorption, broad_tones
+from stippler.pipeline.crop import is_auto, kept_box
+from stippler.pipeline.density.picture.filters import window_max
+from stippler.pipeline.density.picture.tones import levelled_tones, plain_tones, without_whites
 
 INKED = 0.08  # the darkness from which a pixel counts, once the paper is taken away
+# With ink along this share of an edge, the subject runs off the picture, and so fills a --shape.
+CUT_OFF = 0.3
 # Shares of the longest side:
 NEAR = 0.01  # marks so near each other are one
 SPECK = 0.003  # a lone mark with less ink than a square of this side is dust
 BORDER = 0.01  # of the ink's: room for the line along its edge
 
 
-def edges_round_ink(pixels: Pixels, mask: Array | None, settings: Settings) -> str | None:
-    """As `--crop` takes them, with room for the whole of the ink in a `--shape`; or None."""
-    cleaning = replace(settings, tone="drawing" if settings.tone == "drawing" else "auto", gamma=1)
-    tones = broad_tones(*absorption(pixels, settings), cleaning, is_tile=False, keeps_pale=False)
+def box_to_keep(pixels: Pixels, mask: Array | None, settings: Settings, name: str) -> Array:
+    ink = _box_round_ink(pixels, mask, settings) if is_auto(settings.crop) else None
+    return kept_box(settings, pixels.size or pixels.colour.shape[1::-1], name, ink)
+
+
+def _box_round_ink(pixels: Pixels, mask: Array | None, settings: Settings) -> Array | None:
+    """In shares of the picture's sides, with room for the whole of the ink in a `--shape`."""
+    cleaning = replace(settings, tone="drawing" if settings.tone == "drawing" else "auto")
+    tones = without_whites(levelled_tones(plain_tones(pixels, settings), cleaning), settings)
     inked = tones.darkness > INKED
     if mask is not None:
         inked &= resized(mask, inked.shape) > 0.5
@@ -34,10 +42,12 @@ def edges_round_ink(pixels: Pixels, mask: Array | None, settings: Settings) -> s
     if settings.shape != "rectangle":
         radii = np.full(2, radii.max()) if settings.shape == "circle" else radii
         radii *= max(np.hypot(*((points - centre) / radii).T).max(), 1)
-    radii = np.minimum(radii + max(2 * BORDER * radii.max(), 1), np.divide(sides, 2))
-    centre = np.clip(centre, radii, sides - radii)
-    shares = np.clip(np.array([centre - radii, centre + radii]) / sides, 0, 1)
-    return ",".join(f"{100 * each:.4f}%" for each in shares.ravel())
+    radii = radii + max(2 * BORDER * radii.max(), 1)
+    runs_off = max(edge.mean() for edge in (inked[0], inked[-1], inked[:, 0], inked[:, -1]))
+    if settings.shape == "rectangle" or runs_off > CUT_OFF:
+        radii = np.minimum(radii, np.divide(sides, 2))
+        centre = np.clip(centre, radii, sides - radii)
+    return np.asarray(np.array([centre - radii, centre + radii]) / sides)
 
 
 def _without_dust(inked: Array) -> Array:

@@ -1,38 +1,49 @@
 """The input as it will be drawn: cropped, then turned, then mirrored, and within its shape."""
 
+from typing import Literal
+
 import numpy as np
 
 from stippler.common.arrays import Array
 from stippler.common.images import LONGEST_SIDE, fitted, luma, resized
 from stippler.contracts.content import Pixels
 from stippler.host.settings import Settings
-from stippler.pipeline.crop import kept_box
 from stippler.pipeline.turning import Turn
 
 ROUND_PIXELS = 512  # along the longest side, so that the edge of an oval has no steps
+SLACK = 1e-6  # of a side, for rounding
 
 
 def framed(
-    pixels: Pixels, settings: Settings, name: str, *beside: Array | None
-) -> tuple[Pixels, list[Array | None]]:
-    """`beside` are other grids over the same picture, such as its mask, which go with it."""
+    pixels: Pixels,
+    box: Array | None,
+    settings: Settings,
+    mask: Array | None,
+    heights: Array | None = None,
+) -> tuple[Pixels, Array | None, Array | None]:
+    """The part within the box, and likewise of its mask and of a mesh's heights."""
     turn, size = Turn.of(settings), pixels.size or pixels.colour.shape[1::-1]
-    box = kept_box(settings, size, name)
-    if not (turn or settings.crop) and settings.shape == "rectangle":
-        return pixels, list(beside)
+    if box is None or (not (turn or settings.crop) and settings.shape == "rectangle"):
+        return pixels, mask, heights
     fewest = 1 if settings.shape == "rectangle" else ROUND_PIXELS
 
-    def part(grid: Array) -> Array:
+    def part(grid: Array, beyond: Literal["edge", "constant"] = "edge") -> Array:
         (left, top), (right, bottom) = np.rint(box * grid.shape[1::-1]).astype(int)
         left, top = min(left, grid.shape[1] - 1), min(top, grid.shape[0] - 1)
-        grid = grid[top : max(bottom, top + 1), left : max(right, left + 1)]
+        pads = [(-top, bottom - grid.shape[0]), (-left, right - grid.shape[1]), (0, 0)]
+        grid = grid[max(top, 0) : max(bottom, top + 1), max(left, 0) : max(right, left + 1)]
+        grid = np.pad(grid, np.maximum(pads[: grid.ndim], 0), beyond)
         longest = min(max(*grid.shape[:2], fewest), LONGEST_SIDE)
         return turn.grid(resized(grid, fitted(grid.shape, longest)))
 
-    alpha, *others = (None if grid is None else part(grid) for grid in (pixels.alpha, *beside))
+    # Beyond the picture, its edge is carried on, so that the paper has no step, and is masked.
+    if mask is None and (box.min() < -SLACK or box.max() > 1 + SLACK):
+        mask = np.ones(pixels.colour.shape[:2], np.float32)
+    alpha, heights = (None if grid is None else part(grid) for grid in (pixels.alpha, heights))
     sides = tuple(max(round(side), 1) for side in (box[1] - box[0]) * size)
     sides = sides[:1] * 2 if settings.shape == "circle" else turn.sides(sides)
-    return Pixels(part(pixels.colour), alpha, sides), others
+    mask = None if mask is None else part(mask, "constant")
+    return Pixels(part(pixels.colour), alpha, sides), mask, heights
 
 
 def mask_values(mask: Pixels | None) -> Array | None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from stippler.common.arrays import Array, neighbour_tree, unit
 from stippler.common.progress import still_working
-from stippler.pipeline.density.surface import Surface
+from stippler.pipeline.density.mesh.surface import Surface
 
 # Along these, and against them, the surface is looked at.
 VIEWS = unit(np.array([e for e in itertools.product((-1.0, 0, 1), repeat=3) if e > (0, 0, 0)]))

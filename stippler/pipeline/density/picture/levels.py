@@ -5,7 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from stippler.common.arrays import Array
-from stippler.pipeline.density.paper import DARKEST_LIGHT, PAPER_NOISE, find_paper, without_paper
+from stippler.pipeline.density.picture.backdrop import (
+    DARKEST_LIGHT,
+    PAPER_NOISE,
+    find_paper,
+    without_paper,
+)
 
 # White and black:
 RANGE_PERCENTILES = (1, 99.5)  # of the pixels; glints and specks lie beyond them

@@ -5,8 +5,8 @@ import scipy
 
 from stippler.common.arrays import Array, neighbour_tree
 from stippler.contracts.content import Mesh
-from stippler.pipeline.density.surface import sample_surface
-from stippler.pipeline.density.upright import UPRIGHT, turned_axis
+from stippler.pipeline.density.mesh.surface import sample_surface
+from stippler.pipeline.density.mesh.upright import UPRIGHT, turned_axis
 
 SAMPLES, PROBES = 12_000, 600
 # What speaks for an axis. Nearly every file has y or z up, and most keep to their kind's habit.

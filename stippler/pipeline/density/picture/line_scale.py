@@ -8,7 +8,7 @@ import scipy
 from stippler.common.arrays import Array
 from stippler.common.images import LONGEST_SIDE, fitted, resized
 from stippler.common.progress import still_working
-from stippler.pipeline.density.filters import window_mean
+from stippler.pipeline.density.picture.filters import window_mean
 
 PIXELS, COARSE_PIXELS = 3, 2  # to a line spacing; the line cannot show finer detail
 FEWEST_PIXELS = 64  # along the longest side, for a very coarse line

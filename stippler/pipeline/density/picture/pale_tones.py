@@ -9,8 +9,8 @@ import numpy as np
 import scipy
 
 from stippler.common.arrays import Array
-from stippler.pipeline.density.blurring import LineScale
-from stippler.pipeline.density.filters import window_max
+from stippler.pipeline.density.picture.filters import window_max
+from stippler.pipeline.density.picture.line_scale import LineScale
 
 # The picture is split into broad forms and their detail.
 FORM_BLUR = 7  # anything smaller is detail

@@ -6,8 +6,8 @@ import scipy
 from stippler.common.arrays import Array
 from stippler.contracts.content import Mesh, Pixels
 from stippler.errors import StipplerError
-from stippler.pipeline.density.surface import sample_surface
-from stippler.pipeline.density.upright import mesh_extent
+from stippler.pipeline.density.mesh.surface import sample_surface
+from stippler.pipeline.density.mesh.upright import mesh_extent
 
 PIXELS = 360  # along the longest side: about two to a line spacing at the usual size
 SAMPLES = 1_500_000

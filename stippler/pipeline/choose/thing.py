@@ -1,0 +1,93 @@
+"""What is being made: whether the input and the machine suit it, or else what it seems to be."""
+
+from stippler.common.text import listed
+from stippler.contracts.choices import Machine
+from stippler.contracts.content import Pixels, Voxels
+from stippler.contracts.exporter import Needs
+from stippler.contracts.manifold import Manifold
+from stippler.errors import StipplerError
+from stippler.host.profiles import load_machine
+from stippler.host.registry import installed
+from stippler.host.things import Thing, usable_things
+from stippler.pipeline.choose.options import choose_format
+from stippler.pipeline.data import Format, Reading, Request
+from stippler.pipeline.medium import MEDIA, Medium
+
+
+def takes(thing: Thing, reading: Reading) -> bool:
+    """Samples and built-in targets are left to the manifold and the formats."""
+    if isinstance(reading.content, Pixels):
+        return "picture" in thing.inputs
+    return "mesh" in thing.inputs or not isinstance(reading.content, list | Voxels)
+
+
+def check_input(thing: Thing, reading: Reading) -> None:
+    if not takes(thing, reading):
+        others = [each.name for each in usable_things() if takes(each, reading)]
+        raise StipplerError(
+            f"--make {thing.name} needs a {thing.inputs[0]}, and {reading.name} is none. "
+            f"Use --make {listed(others)}."
+        )
+
+
+def check_medium(thing: Thing, medium: Medium, reading: Reading, manifold: type[Manifold]) -> None:
+    if medium.name not in thing.media:
+        raise StipplerError(
+            f"--make {thing.name} needs {listed(thing.media)}, and a line of {reading.name} on "
+            f"{manifold.name} is {medium.name}. Make something else, or use another --manifold."
+        )
+
+
+def _needs_on(machine: Machine) -> Needs:
+    return choose_format(installed().exporters[machine.exporter], {}, machine, 2).needs
+
+
+def can_make(machine: Machine, things: list[Thing]) -> list[Thing]:
+    """Those of all the things that this machine makes."""
+    needs, is_round = _needs_on(machine), {each.usual.get("manifold") for each in things}
+    # A machine that turns its work makes only what goes round, such as a mug.
+    manifold = machine.manifold if machine.manifold in is_round else None
+    return [
+        each
+        for each in things
+        if each.machine
+        and MEDIA[needs.stock].name in each.media
+        and each.usual.get("manifold") == manifold
+        and bool(needs.band) == bool((own := machine_of(each, None)) and _needs_on(own).band)
+    ]
+
+
+def machine_of(thing: Thing, named: Machine | None) -> Machine | None:
+    """The one that is named, if it can make this, or else the thing's own."""
+    if named is None:
+        return load_machine(thing.machine) if isinstance(thing.machine, str) else None
+    able = [each.name for each in can_make(named, usable_things())]
+    if thing.name not in able:
+        cure = "Name another machine" if thing.machine else "Leave out --machine"
+        cure += f", or use --make {listed(able)}" if able else ""
+        refusal = f"--make {thing.name} is not for the machine {named.name}. {cure}."
+        raise StipplerError(refusal, about=["--machine"])
+    return named
+
+
+def inferred(
+    reading: Reading,
+    request: Request,
+    manifold: type[Manifold],
+    medium: Medium,
+    formats: list[Format],
+) -> str:
+    """The first thing that is most like the job. It only names the job, and changes nothing."""
+    things, is_solid = usable_things(), manifold.layouts == (3,)
+    machines = [each.machine for each in formats if each.machine]
+    able = can_make(machines[0], things) if machines else things
+    made = {each.exporter.name for each in formats if each.needs.stock != "none"}
+
+    def likeness(thing: Thing) -> tuple[bool, ...]:
+        place = (thing.usual | thing.settings).get("manifold")
+        is_its_input = thing.inputs[0] == ("mesh" if is_solid or reading.is_mesh else "picture")
+        is_its_format = bool(made & set(thing.formats))
+        return place == manifold.name, not place, thing in able, is_its_format, is_its_input
+
+    alike = [each for each in things if medium.name in each.media and takes(each, reading)]
+    return max(alike, key=likeness).name if alike and manifold.makeable else ""

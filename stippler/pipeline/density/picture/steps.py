@@ -1,0 +1,125 @@
+"""The steps from a picture's plain darkness to its tones. `STEPS`, at the end, lists them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stippler.common.arrays import Array
+from stippler.common.images import resized
+from stippler.contracts.targets import Picture
+from stippler.errors import NothingToDraw, StipplerError, blaming
+from stippler.host.settings import Settings
+from stippler.pipeline.data import Job
+from stippler.pipeline.density.picture.band import on_band, share_of_turn
+from stippler.pipeline.density.picture.framing import oval
+from stippler.pipeline.density.picture.line_art import is_negative
+from stippler.pipeline.density.picture.line_scale import LineScale
+from stippler.pipeline.density.picture.tones import (
+    MASKED,
+    Tones,
+    detailed,
+    levelled_tones,
+    masked,
+    without_whites,
+)
+from stippler.pipeline.scale import length_unit, map_extent, placement_of_target, sleeve_band
+
+BLANK = 1e-3  # a picture that is nowhere darker than this has nothing to draw
+RIM_SPACINGS = 0.5  # of blank within the edge of a --shape
+
+ALL_MASKED = " in the part that is not masked, so there is nothing to draw. Change or clear --mask."
+NONE_WITHIN = " in the part that is kept, so there is nothing to draw. Use another --shape."
+
+
+def _levels(tones: Tones, job: Job) -> Tones:
+    settings = job.settings
+    if settings.tone == "drawing" and is_negative(tones.darkness):
+        cure = "Leave out --invert" if settings.invert else "Add --invert"
+        raise StipplerError(
+            f"--tone drawing would draw the ground of {job.name} and not its strokes. "
+            f"{cure}, or use --tone auto."
+        )
+    # With several inks of one width, lifting would scatter stray dark lines over pale colours.
+    keeps_pale = bool(job.medium.max_width) or (job.is_parallel and not settings.inks)
+    return levelled_tones(tones, settings, any(_wraps(tones, job)), keeps_pale)
+
+
+def _curve(tones: Tones, job: Job) -> Tones:
+    tones = without_whites(tones, job.settings)
+    tones = replace(tones, darkness=tones.darkness**job.settings.gamma)
+    return _unless_blank(tones, job, _blank_cause(job.settings))
+
+
+def _mask(tones: Tones, job: Job) -> Tones:
+    if tones.mask is None:
+        return tones
+    return _unless_blank(masked(tones, resized(tones.mask, tones.ink.shape)), job, ALL_MASKED)
+
+
+def _shape(tones: Tones, job: Job) -> Tones:
+    if job.settings.shape == "rectangle":
+        return tones
+    # The line runs along the ink's edge, and must not stray beyond the shape.
+    inset = RIM_SPACINGS * line_spacing(tones.darkness, job)
+    inside = oval(tones.ink.shape, inset).astype(np.float32)
+    mask = inside if tones.mask is None else inside * resized(tones.mask, inside.shape)
+    return _unless_blank(replace(masked(tones, inside), mask=mask), job, NONE_WITHIN)
+
+
+def _detail(tones: Tones, job: Job) -> Tones:
+    if tones.kind == "linear":
+        return tones
+    # Parallel strokes round a thin mark up to two lines, so they do not need it measured finely.
+    is_coarse = job.settings.quality == "draft" and job.is_parallel
+    scale = LineScale(line_spacing(tones.darkness, job), _wraps(tones, job), is_coarse)
+    darkness = detailed(tones, scale, job.is_parallel, job.medium.width_ratio)
+    if tones.mask is not None:
+        darkness = darkness * (resized(tones.mask, darkness.shape) > MASKED)
+    return replace(tones, darkness=darkness)
+
+
+def _wraps(tones: Tones, job: Job) -> tuple[bool, ...]:
+    """A picture that does not go all the way round has two edges."""
+    shape = tones.ink.shape
+    is_whole = share_of_turn(shape, sleeve_band(job, shape)) >= 1
+    return job.manifold.wraps if is_whole else (False, False)
+
+
+def _unless_blank(tones: Tones, job: Job, cause: str) -> Tones:
+    if not tones.darkness.max() > BLANK:
+        raise NothingToDraw(f"{job.name} is blank{cause}", name=job.name)
+    return tones
+
+
+def _blank_cause(settings: Settings) -> str:
+    where = " in the part that is kept" * bool(settings.crop or settings.shape == "circle")
+    invert = "leave out --invert" if settings.invert else "try --invert"
+    return f"{where}, so there is nothing to draw. Check the picture, or {invert} or --tone linear."
+
+
+def line_spacing(darkness: Array, job: Job) -> float:
+    """What this darkness would be drawn with, as a share of its longest side."""
+    settings, laid = job.settings, on_band(darkness, sleeve_band(job, darkness.shape))
+    with blaming(f"The manifold {job.manifold.name}"):
+        manifold = job.manifold(Picture(laid))
+        scale = placement_of_target(manifold, job).scale
+    if settings.dots:
+        spacing = (manifold.support_volume / settings.dots) ** 0.5
+    elif settings.length:
+        spacing = manifold.spacing(settings.length / length_unit(manifold, scale))
+        if job.medium.is_wire and not job.medium.width_is_free:
+            # A stroke needs room for the wire's bends, however much wire is asked for.
+            spacing = max(spacing, job.medium.spacing / scale)
+    else:
+        spacing = job.medium.spacing / scale
+    longest = max(map_extent(manifold) or manifold.extent) * (max(darkness.shape) / max(laid.shape))
+    return float(spacing / longest)
+
+
+STEPS = (
+    _levels,  # --tone
+    _curve,  # --white and --gamma
+    _mask,  # --mask
+    _shape,  # --shape
+    _detail,  # --tone and --quality
+)
