@@ -7,6 +7,7 @@ import re
 import signal
 import subprocess
 import sys
+import zipfile
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -104,6 +105,25 @@ def command_when_ready(page, ending=""):
     """Waits for a result whose command holds this text."""
     ready = page.locator("#outcome[data-state=ready] #command", has_text=ending)
     return ready.text_content(timeout=60_000)
+
+
+def make(page, thing):
+    """Changes what is being made, in one step, so that `ANSWERING` does not come between."""
+    page.wait_for_selector("#control--make")
+    script = """thing => {
+        document.querySelector("#control--make").click();
+        document.querySelector(`#things [value=${thing}]`).click();
+    }"""
+    page.evaluate(script, thing)
+
+
+def downloaded(page):
+    """The files that the one button gives, by name."""
+    path = saved_by(page, "#download")
+    if path.suffix != ".zip":
+        return {path.name: path.read_bytes()}
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
 
 
 def saved_by(page, selector):

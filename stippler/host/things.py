@@ -9,7 +9,6 @@ from typing import Any
 
 from stippler.common.files import read_bytes
 from stippler.common.text import decoded, listed
-from stippler.contracts.choices import Machine
 from stippler.contracts.options import checked
 from stippler.errors import StipplerError
 from stippler.host.registry import installed
@@ -31,9 +30,8 @@ class Thing:
     options: dict[str, dict[str, Any]]  # by format
     picture: Path
 
-    def formats_on(self, machine: Machine | None) -> list[str]:
-        first = machine.exporter if machine else self.formats[0]
-        return list(dict.fromkeys([first, *self.formats[1:]]))
+    def formats_on(self, machine_format: str | None) -> list[str]:
+        return list(dict.fromkeys([machine_format or self.formats[0], *self.formats[1:]]))
 
 
 def load_thing(name: str) -> Thing:

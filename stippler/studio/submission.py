@@ -14,7 +14,7 @@ from stippler.contracts.source import Source
 from stippler.host.fields import Field
 from stippler.host.profiles import load_machine, parse_profile
 from stippler.host.registry import installed
-from stippler.host.things import usable_things
+from stippler.host.things import Thing, usable_things
 from stippler.pipeline.data import Request
 from stippler.pipeline.request import make_request
 from stippler.pipeline.turning import Turn
@@ -51,7 +51,10 @@ def request_and_command(submission: Submission) -> tuple[Request, str]:
     words += [MACHINE, machine.name] if machine else []
     words += [MASK, _as_file(submission.mask.name)] if submission.mask else []
     # A saved result keeps the options of every format, and any other file takes only its own.
-    used = {each.name for each in formats} | _own_formats(submission, machine)
+    thing = next((each for each in usable_things() if each.name == shown.get(MAKE)), None)
+    carried = submission.about.get("machineFormat")  # of the machine that a saved line holds
+    own = thing.formats_on(machine.exporter if machine else carried) if thing else []
+    used = {*own, *(each.name for each in formats)}
     used |= {each.follows for each in formats if machine and machine.exporter == each.follows}
     keeps_all = any(each.keeps_choices for each in formats)
     given: dict[str | None, dict[str, Any]] = {None: {}}
@@ -59,21 +62,13 @@ def request_and_command(submission: Submission) -> tuple[Request, str]:
         is_other_style = field.style and field.style != values.get("--style", field.style)
         if name in values and (field.format in (None, *used) or keeps_all) and not is_other_style:
             given.setdefault(field.format, {})[field.key] = values[name]
-            words += _words(field, values[name])
+            words += _words(field, values[name], thing)
     settings, options = given.pop(None), {str(name): each for name, each in given.items()}
     request = make_request(settings, [e.name for e in formats], options, machine, submission.mask)
     request = replace(request, ink_files=shown.get(INK_FILES) is True)
     words += [INK_FILES] * request.ink_files + [word for e in formats for word in (TO, e.name)]
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join
     return request, join(["stippler", *words])
-
-
-def _own_formats(submission: Submission, machine: Machine | None) -> set[str]:
-    """Those of the thing on its machine, which a saved line may hold itself."""
-    things = (each for each in usable_things() if each.name == submission.values.get(MAKE))
-    carried = submission.about.get("machineFormat")
-    machine = machine or (Machine("", carried) if carried else None)
-    return {name for thing in things for name in thing.formats_on(machine)}
 
 
 def _machine(name: str, profile: Source | None) -> Machine:
@@ -88,10 +83,11 @@ def _as_file(name: str) -> str:
     return f"./{name}" if name.startswith("-") or name.isalnum() else name
 
 
-def _words(field: Field, value: str | bool) -> list[str]:
+def _words(field: Field, value: str | bool, thing: Thing | None) -> list[str]:
     if not isinstance(value, bool):
         return [field.flag, value]
-    return [field.flag if value else field.off_flag]
+    may_be_on = field.off_flag in field.flags or bool(thing and thing.settings.get(field.key))
+    return [field.flag] if value else [field.off_flag] * may_be_on
 
 
 def _changes(values: Values, saved: Values) -> dict[str, str | bool]:

@@ -8,7 +8,6 @@ import itertools
 import json
 import math
 import os
-import shlex
 import shutil
 import subprocess
 import sys
@@ -24,10 +23,10 @@ from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from benchmarks.harness import DOCS, SAMPLES, publish, stippler, table  # noqa: E402
+from benchmarks.harness import DOCS, SAMPLES, publish, table  # noqa: E402
 from benchmarks.measure import tick  # noqa: E402
 from browser import chromium, darkness, drag  # noqa: E402
-from serving import command_when_ready, put, saved_by, serving  # noqa: E402
+from serving import command_when_ready, put, serving  # noqa: E402
 
 # Seconds from the change until a line is painted in full, and until the final one is.
 TIMED_CHANGE = """async ([flag, value, waits]) => {
@@ -60,6 +59,7 @@ def studio(source="portrait.jpg", width=1440, height=860, **screen):
     with serving(source) as served, chromium(shutil.which("chromium")) as browser:
         page = browser.new_page(viewport={"width": width, "height": height}, **screen)
         page.goto(served.address)
+        page.click("#things button")
         command_when_ready(page)
         page.wait_for_selector(".styles i[style]")
         yield served, page
@@ -145,6 +145,8 @@ def memory():
     with serving(SAMPLES / "portrait.jpg") as served, unwatched(served.address) as (attach, title):
         for done, wanted in itertools.pairwise((0, 20, 40, 100, 160, 200)):
             with attach() as page:
+                if not done:
+                    page.click("#things button")
                 command_when_ready(page)
                 page.evaluate("document.title = 'Working'")
                 page.evaluate(script, changes[done:wanted])
@@ -188,24 +190,6 @@ def unwatched(address):
             browser.terminate()
 
 
-def formats():
-    """Each that the page offers for a mesh, or if it takes only a flat line, for a picture."""
-    outcomes = {}
-    for source, values in (("horse.png", {}), ("duck.stl", {"--struts": "auto"})):
-        with studio(source) as (_, page):
-            for flag, value in {"--size": "80", **values}.items():
-                put(page, flag, value)
-            names = page.eval_on_selector_all("#control--to option", "e => e.map(o => o.value)")
-            for name in (each for each in names if each not in outcomes):
-                put(page, "--to", name)
-                command = command_when_ready(page, f"--to {name}")
-                path = saved_by(page, "#download")
-                stippler(*shlex.split(command)[1:])
-                outcomes[name] = path.read_bytes() == Path(path.name).read_bytes()
-    same = sum(outcomes.values())
-    return f"The download has the bytes of the command shown in {same} of {len(outcomes)} formats."
-
-
 def screenshot():
     with studio(width=1360, height=810, device_scale_factor=1.5) as (_, page):
         put(page, "--machine", "grbl-laser")
@@ -228,7 +212,7 @@ def screenshot():
 
 
 if __name__ == "__main__":
-    sections = [answering, panning, memory, formats, screenshot]
+    sections = [answering, panning, memory, screenshot]
     with (
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         contextlib.chdir(folder),

@@ -10,7 +10,7 @@ import pytest
 import slicers
 from browser import darkness, drag
 from PIL import Image
-from serving import command_when_ready, drop, put, saved_by
+from serving import command_when_ready, downloaded, drop, put, saved_by
 
 
 @pytest.fixture
@@ -77,7 +77,7 @@ def test_pictures_and_meshes_keep_their_own_profiles_even_of_one_name(opened):
         )
     drop(opened, "f.png")
     command_when_ready(opened, "f.png --machine mine.toml")
-    assert b"F777" in saved_by(opened, "#download").read_bytes()
+    assert b"F777" in downloaded(opened)["f-line.gcode"]
     assert "other.toml" in opened.text_content("#control--machine")
 
 
@@ -92,14 +92,14 @@ def test_an_early_download_comes_once_and_only_of_the_job_that_was_shown(opened)
     shutil.copy("f.png", "other.png")
     drop(opened, "other.png")
     put(opened, "--size", "21")
-    command_when_ready(opened, "other.png --size 21")
+    command_when_ready(opened, "other.png --make drawing --size 21")
     opened.dblclick("#download")
     put(opened, "--to", "dxf")
     put(opened, "--size", "60")
     with opened.expect_download(lambda each: each.suggested_filename.endswith("dxf")):
         opened.dblclick("#download")
     opened.wait_for_timeout(300)
-    assert names == ["other-line.svg", "other-line.dxf"]
+    assert names == ["other-line.zip", "other-line.dxf"]
 
 
 @pytest.mark.parametrize("own", ["profile", "text"])
@@ -116,7 +116,7 @@ def test_a_saved_jobs_own_machine_carries_over_to_its_picture(studio, page, run,
     drop(page, "f.png")
     assert f"--machine {words[0]}" in command_when_ready(page, "f.png")
     assert "came with a saved result" in page.inner_text("#warnings")
-    assert saved_by(page, "#download").read_bytes() == Path("f-line.gcode").read_bytes()
+    assert downloaded(page)["f-line.gcode"] == Path("f-line.gcode").read_bytes()
 
 
 def test_a_reopened_job_shows_what_it_writes(opened, run):
@@ -227,7 +227,7 @@ def test_a_sliced_file_is_taken_as_the_machine_even_before_a_picture(studio, pag
     page.wait_for_selector("#open-note >> text=Your machine is now")
     drop(page, "f.png")
     put(page, "--size", "20")
-    assert "--machine box" in command_when_ready(page, "--size 20 --to gcode")
+    assert "--machine box" in command_when_ready(page, "--size 20")
 
 
 def test_what_is_typed_or_nudged_belongs_to_the_file_that_was_shown(opened):

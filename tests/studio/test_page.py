@@ -8,7 +8,7 @@ import numpy as np
 from browser import darkness, drag
 from helpers import SAMPLES, replay
 from PIL import Image
-from serving import command_when_ready, drop, put, saved_by
+from serving import command_when_ready, downloaded, drop, put, saved_by
 
 NAME = "it's $F &amp; co.png"
 UNNAMED = """[...document.querySelectorAll("input, select, textarea, button, [tabindex]")]
@@ -18,9 +18,9 @@ WATCH_BADGE = """() => new MutationObserver(() => { window.badges += badge.textC
     .observe(badge, {childList: true})"""
 
 
-def assert_the_command_gives(path, command, run):
+def assert_the_command_gives(files, command, run):
     assert run(*shlex.split(command)[1:]).code == 0
-    assert Path(path.name).read_bytes() == path.read_bytes()
+    assert files == {path.name: path.read_bytes() for path in Path().glob("*-line.*")}
 
 
 def test_a_picture_from_a_drop_to_the_machine_and_back(studio, page, run):
@@ -43,11 +43,12 @@ def test_a_picture_from_a_drop_to_the_machine_and_back(studio, page, run):
     assert "Draft" in page.evaluate("badges") and page.is_hidden("#badge")
     assert page.inner_text("#file-name") == NAME and "Time" in page.inner_text("#facts").title()
     shutil.copy(saved_by(page, "#inputs button"), ".")
-    job = saved_by(page, "#download")
-    assert_the_command_gives(job, command, run)
+    files = downloaded(page)
+    assert_the_command_gives(files, command, run)
+    job, _ = files.values()
     # Turned, the F lies with its stem along the top, and the brush has cut its top bar short.
-    low, high = np.percentile(np.concatenate(replay(job.read_bytes()).strokes()), [0, 100], axis=0)
-    assert np.allclose([*low, *high], [6.4, 13, 44.8, 34], atol=2) and b"S450" in job.read_bytes()
+    low, high = np.percentile(np.concatenate(replay(job).strokes()), [0, 100], axis=0)
+    assert np.allclose([*low, *high], [6.4, 13, 44.8, 34], atol=2) and b"S450" in job
 
     page.click("#tools >> text=Line")
     line = darkness(page, "#line")
@@ -75,10 +76,10 @@ def test_a_picture_from_a_drop_to_the_machine_and_back(studio, page, run):
     put(page, "--machine", "grbl-pen")
     put(page, "--size", "20")
     page.set_input_files("#file", saved)
-    assert command_when_ready(page, ".npz").endswith(".npz' --to gcode")
+    assert command_when_ready(page, ".npz").endswith(".npz'")
     for flag, value in (("size", "48"), ("machine", "grbl-laser"), ("gcode-power", "45")):
         assert page.input_value(f"#control--{flag}") == value
-    assert saved_by(page, "#download").read_bytes() == job.read_bytes()
+    assert downloaded(page) == files
     page.set_input_files("#file", NAME)
     assert command_when_ready(page, "--mask") == command
 
@@ -94,8 +95,8 @@ def test_a_mesh_with_a_change_in_mid_solve(studio, page, run):
     put(page, "--size", "45")
     put(page, "--struts", "4")
     put(page, "--quality", "draft")
-    command = command_when_ready(page, "--size 45 --quality draft --up auto --struts 4")
-    assert_the_command_gives(saved_by(page, "#download"), command, run)
+    command = command_when_ready(page, "--size 45 --quality draft --struts 4")
+    assert_the_command_gives(downloaded(page), command, run)
     front = darkness(page, "#line")
     page.press("#line", "ArrowLeft")
     assert abs(darkness(page, "#line") - front).sum() > 200
@@ -112,8 +113,8 @@ def test_a_strangers_machine_format_and_style_appear(studio, page, run):
     page.check("input[value=wiggle]")
     assert page.get_attribute("#control--odd-force", "placeholder") == "7"
     put(page, "--odd-force", "5")
-    command_when_ready(page, "--machine oddity --size 25 --style wiggle --odd-force 5 --to odd")
-    assert saved_by(page, "#download").read_bytes() == b"force 5"
+    command_when_ready(page, "oddity --make drawing --size 25 --style wiggle --odd-force 5")
+    assert downloaded(page)["grey-line.odd"] == b"force 5"
     assert "2 mm" in page.inner_text("#facts")
     assert page.text_content("#control--odd-fate-help") == "What <b>happens</b>."
     page.wait_for_selector("input[value=wiggle] + i[style*='data:image/png']")

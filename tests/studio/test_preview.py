@@ -7,7 +7,7 @@ import pytest
 from browser import darkness, drag
 from helpers import SAMPLES
 from PIL import Image
-from serving import command_when_ready, drop, put, saved_by
+from serving import command_when_ready, drop, make, put, saved_by
 
 
 def viewer(page, expression):
@@ -23,7 +23,8 @@ def test_dots_replace_a_style_and_a_tile_can_be_unticked(opened):
     opened.click("input[value=tsp]")
     assert "--dots" not in command_when_ready(opened, "--style tsp")
     opened.click("input[value=tsp]")
-    assert command_when_ready(opened, "--size 20 --to") and opened.is_checked("input[value=flow]")
+    assert command_when_ready(opened, "--size 20").endswith("20")
+    assert opened.is_checked("input[value=flow]")
 
 
 def test_a_grey_default_is_never_what_was_typed_before(opened):
@@ -40,15 +41,15 @@ def test_inks_darken_a_dark_stock(opened):
     Image.fromarray(picture).save("two.png")
     drop(opened, "two.png")
     put(opened, "--inks", "black,red")
-    command_when_ready(opened, "two.png --size 20 --inks")
+    command_when_ready(opened, "two.png --make drawing --size 20 --inks")
     opened.fill("#stock", "#6b4a2b")
     assert (darkness(opened, "#line") > 0.95).mean() > 0.03
 
 
 def test_a_piece_of_a_flat_wire_is_shown_alone_with_its_joints(opened):
+    make(opened, "machine-bent-wire")
     put(opened, "--size", "110")
-    put(opened, "--machine", "wire-bender")
-    command_when_ready(opened, "wire-bender")
+    command_when_ready(opened, "machine-bent-wire --size 110")
     whole = darkness(opened, "#line")
     opened.check("#cuts input >> nth=0")
     assert darkness(opened, "#line").sum() < 0.8 * whole.sum()
@@ -88,15 +89,18 @@ def test_a_mesh_is_shown_as_its_file_holds_it(opened):
     opened.emulate_media(color_scheme="dark")
     opened.set_input_files("#file", SAMPLES / "duck.stl")
     opened.wait_for_selector("#file-name >> text=duck.stl")
+    make(opened, "hand-bent-wire")
     put(opened, "--size", "40")
     put(opened, "--quality", "draft")
     put(opened, "--to", "svg")
-    command_when_ready(opened, "--up auto --to svg")
+    command_when_ready(opened, "draft --to svg")
     assert len(viewer(opened, "viewer.scene.size")) == 2 and opened.is_visible("#control--struts")
     put(opened, "--to", "jig")
     command_when_ready(opened, "--to jig")
     assert opened.is_visible("#cuts") and darkness(opened, "#line")[0, 0] > 0.8
-    put(opened, "--machine", "marlin")
+    make(opened, "relief")
+    put(opened, "--size", "40")
+    put(opened, "--gcode-plate", "0")
     put(opened, "--gcode-height", "3")
     command_when_ready(opened, "--gcode-height 3")
     assert viewer(opened, "viewer.scene.size")[2] == pytest.approx(3, abs=0.05)
@@ -113,9 +117,10 @@ def test_the_bed_stays_in_view_when_the_job_moves_on_it(opened):
 
 
 def test_a_sand_table_shows_the_way_from_its_edge(opened):
+    make(opened, "sand")
     put(opened, "--machine", "sand-table")
     put(opened, "--size", "60")
-    command_when_ready(opened, "sand-table --size 60")
+    command_when_ready(opened, "sand-table --make sand --size 60")
     opened.click("#bed")
     rows, columns = np.nonzero(darkness(opened, "#line") > 0.9)
     assert np.ptp(columns) > 0.3 * darkness(opened, "#line").shape[1] and np.ptp(rows) > 100

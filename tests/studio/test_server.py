@@ -49,7 +49,13 @@ def test_all_that_the_page_loads_is_installed(studio):
 
 
 def test_it_opens_no_path_that_the_page_names_and_takes_no_more_than_the_command(studio, site):
-    for path in ("samples/../README.md", "samples/make_duck.py", "..%2Froutes.py", "results/a/0"):
+    for path in (
+        "samples/../README.md",
+        "samples/make_duck.py",
+        "..%2Froutes.py",
+        "results/a",
+        "things/..%2Fdrawing",
+    ):
         assert studio.request(path).status == 404
     source = studio.open("..%2F..%2Fhorse.png", HORSE)
     assert source["name"] == "horse.png"
@@ -58,7 +64,7 @@ def test_it_opens_no_path_that_the_page_names_and_takes_no_more_than_the_command
     ignoring = result_of(studio.draw(source, mask="oddity.toml", **QUICK))
     assert "--mask" not in ignoring["result"]["command"]
     huge = json.load(studio.request("open?name=a.png", b"", Content_Length="1000000001"))
-    assert huge == {"error": "a.png is over 1000 MB. Use a smaller copy."}
+    assert huge["error"] == "a.png is over 1000 MB. Use a smaller copy."
     assert "is empty" in studio.open("a.png", b"")["error"]
     for body in (b"", b"[", b"[]", b'{"source": [], "values": {}}', b'{"source": "", "values": 1}'):
         answer = studio.request("draw", body)
@@ -67,8 +73,14 @@ def test_it_opens_no_path_that_the_page_names_and_takes_no_more_than_the_command
 
 def test_it_keeps_only_the_last_few_results_and_files(studio):
     source = studio.open("horse.png", HORSE)
-    results = [result_of(studio.draw(source, **QUICK))["files"][0] for _ in range(5)]
-    assert [studio.request(each["path"]).status for each in results] == [404, 200, 200, 200, 200]
+    results = [result_of(studio.draw(source, **QUICK))["download"] for _ in range(5)]
+    assert [studio.request(f"results/{each['key']}").status for each in results] == [
+        404,
+        200,
+        200,
+        200,
+        200,
+    ]
     for number in range(12):
         studio.open(f"{number}.png", HORSE)
     assert "Open it again" in result_of(studio.draw(source))["error"]

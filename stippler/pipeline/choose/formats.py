@@ -6,6 +6,7 @@ from functools import partial
 from typing import cast
 
 from stippler.common.text import listed
+from stippler.contracts.choices import Machine
 from stippler.contracts.options import checked, declared, flag
 from stippler.contracts.toolpath import Toolpath
 from stippler.errors import StipplerError
@@ -28,8 +29,7 @@ def choose_formats(
     """For a line on such a manifold, or for an `earlier` one that is already solved."""
     thing, dimension = request.thing, layouts[0]
     if thing:
-        machine = request.machine or (earlier and drawn_for(earlier)) or None
-        names = thing.formats_on(machine)
+        names = _own_names(thing, request.machine, earlier)
         request = _with_shared_options(request, names)
         refuse_stray_options(request, [*request.formats, *names])
         first, *others = formats_named(names, request, dimension, earlier)
@@ -50,6 +50,11 @@ def choose_formats(
     for each in written if thing else ():
         _check_holds(each, suited, request, earlier)
     return Formats(written, unwritten, suited)
+
+
+def _own_names(thing: Thing, named: Machine | None, earlier: Toolpath | None) -> list[str]:
+    machine = named or (drawn_for(earlier) if earlier else None)
+    return thing.formats_on(machine.exporter if machine else None)
 
 
 def formats_asked(
@@ -115,7 +120,7 @@ def _check_holds(
     """A format may only show the thing's line. It may ask nothing of it that the thing does not."""
     thing, needs = cast(Thing, request.thing), view.needs
     if earlier and request.machine:  # the line stays what it was made for
-        names = thing.formats_on(drawn_for(earlier))
+        names = _own_names(thing, None, earlier)
         drawn = formats_named(names, replace(request, machine=None), earlier.dimension, earlier)
     else:
         drawn = suited

@@ -15,7 +15,7 @@ from stippler.pipeline.medium import MEDIA, Medium
 
 
 def takes(thing: Thing, reading: Reading) -> bool:
-    """Samples and built-in targets are left to the manifold and the formats."""
+    """Samples and built-in targets are judged once their manifold is known."""
     if isinstance(reading.content, Pixels):
         return "picture" in thing.inputs
     return "mesh" in thing.inputs or not isinstance(reading.content, list | Voxels)
@@ -31,11 +31,16 @@ def check_input(thing: Thing, reading: Reading) -> None:
 
 
 def check_medium(thing: Thing, medium: Medium, reading: Reading, manifold: type[Manifold]) -> None:
-    if medium.name not in thing.media:
+    if medium.name not in thing.media or _kind(reading, manifold) not in thing.inputs:
         raise StipplerError(
-            f"--make {thing.name} needs {listed(thing.media)}, and a line of {reading.name} on "
-            f"{manifold.name} is {medium.name}. Make something else, or use another --manifold."
+            f"--make {thing.name} cannot use a line of {reading.name} on {manifold.name}. "
+            "Make something else, or use another --manifold."
         )
+
+
+def _kind(reading: Reading, manifold: type[Manifold]) -> str:
+    """Samples in space count as a mesh, and any others as a picture."""
+    return "mesh" if reading.is_mesh or manifold.layouts == (3,) else "picture"
 
 
 def _needs_on(machine: Machine) -> Needs:
@@ -78,14 +83,14 @@ def inferred(
     formats: list[Format],
 ) -> str:
     """The first thing that is most like the job. It only names the job, and changes nothing."""
-    things, is_solid = usable_things(), manifold.layouts == (3,)
+    things = usable_things()
     machines = [each.machine for each in formats if each.machine]
     able = can_make(machines[0], things) if machines else things
     made = {each.exporter.name for each in formats if each.needs.stock != "none"}
 
     def likeness(thing: Thing) -> tuple[bool, ...]:
         place = (thing.usual | thing.settings).get("manifold")
-        is_its_input = thing.inputs[0] == ("mesh" if is_solid or reading.is_mesh else "picture")
+        is_its_input = thing.inputs[0] == _kind(reading, manifold)
         is_its_format = bool(made & set(thing.formats))
         return place == manifold.name, not place, thing in able, is_its_format, is_its_input
 

@@ -4,7 +4,7 @@ import {Choice, Control, Text} from "./control.js";
 import {make} from "./dom.js";
 import {askForThing, chooseFile, pictureOf, titleOf} from "./opening.js";
 import {form, get} from "./server.js";
-import {chooseMachine, format, machine, machines, ownFormats, setValues, state, thing} from "./state.js";
+import {canMake, chooseMachine, format, machine, machines, ownFormats, setValues, state, thing} from "./state.js";
 
 const NEW_INKS = ["black", "red", "blue", "gold", "green", "brown", "purple", "orange"];
 const OWN = "/own";  // no machine's name
@@ -47,7 +47,7 @@ export class MachineChooser extends Described {
   choices() {
     const saved = state.source.machine, usual = thing()?.machine;
     const none = saved ? `As saved: ${saved}` : usual?.length ? `The usual ${usual}` : "No machine in particular";
-    const able = machines().filter(each => !thing() || each === machine() || each.things?.includes(thing().name));
+    const able = machines().filter(each => !thing() || each === machine() || canMake(each, thing().name));
     const hasNone = !state.source.values?.["--machine"];
     return [...hasNone ? [["", none]] : [], ...described(able, machine()?.name), [OWN, "Your own, from a file…"]];
   }

@@ -76,6 +76,7 @@ async function hold({picture: source, ...about}) {
 // Each returns whether it changed the state.
 const USES = {
   source(source) {
+    document.activeElement?.blur();  // a box that is hidden later would give its text to the new file
     isChoosing = false;
     wantsThing = !source.origin && state.source?.origin?.name !== source.name;
     return change({source, ...carriedOver(source)}, source.id);

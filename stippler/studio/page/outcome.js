@@ -46,7 +46,7 @@ export function showResult({facts, warnings, command}, files, toTake, inputs) {
   // A warning should be read before its file is used.
   const isHeldBack = wasAwaited && warnings.length > 0;
   showState("ready", isHeldBack ? `Not downloaded, for ${count}` : notes.length ? `Ready, with ${count}` : "Ready");
-  if (files.length > 1) download.textContent = `Download all ${files.length} files`;
+  if (files.length > 1) download.textContent = files.length > 2 ? `Download all ${files.length} files` : "Download both files";
   panel.classList.toggle("warns", notes.length > 0);
   byId("facts").replaceChildren(...facts.map(([label, text]) => make("div", {}, make("dt", {}, label),
     make("dd", {className: text.length > LONG ? "long" : ""}, text.replace(/(?<=(?:^| )[\d.]+)(?=(?:mm|m|min|h|s)(?: |$))/g, " ")))));

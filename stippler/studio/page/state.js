@@ -101,17 +101,20 @@ export function chooseMachine(name, profile) {
   if ((before?.manifold || next?.manifold) && before?.name !== name && !state.source?.origin) stale.push("--size", "--page");
   const cleared = Object.fromEntries(stale.map(flag => [flag, ""]));
   // The user's own machine may be for another thing, such as a mug.
-  const able = next?.things?.filter(each => state.source?.offers[each]) ?? [];
+  const able = Object.keys(state.source?.offers ?? {}).filter(each => next && canMake(next, each));
   const values = able.length && thing() && !able.includes(thing().name) ? valuesFor(able[0], next) : state.values;
   return change({profiles: {...state.profiles, ...profile && {[name]: profile}}, values: withValues({...cleared, "--to": "", "--machine": name}, values)});
 }
 
-// Each thing starts from its own defaults. The machine stays, with its options, if it can make the thing.
+// A profile that an older page stored does not list its things.
+export const canMake = (chosen, name) => chosen.things?.includes(name) ?? true;
+
+// A thing does not inherit another's settings. The machine stays, with its options, if it can make it.
 function valuesFor(name, chosen) {
-  const own = form.controls.filter(each => each.format === chosen?.format).map(each => each.flag);
-  const kept = [...OF_THE_SOURCE, ...chosen && (chosen.things?.includes(name) ?? true) ? ["--machine", ...own] : []];
-  const {hidden} = state.source.offers[name];
-  return {...Object.fromEntries(Object.entries(state.values).filter(([flag]) => kept.includes(flag) && !hidden.includes(flag))), "--make": name};
+  const ofMachine = ["--machine", ...form.controls.filter(each => each.format === chosen?.format).map(each => each.flag)];
+  const stays = flag => ofMachine.includes(flag) ? chosen && canMake(chosen, name) : OF_THE_SOURCE.includes(flag) || !thing();
+  const dropped = ["--to", ...state.source.offers[name].hidden];
+  return {...Object.fromEntries(Object.entries(state.values).filter(([flag]) => stays(flag) && !dropped.includes(flag))), "--make": name};
 }
 
 // The first answer about a file is undone together with its opening.
