@@ -222,3 +222,27 @@ def write_plugin(site, package, source):
     (about / "entry_points.txt").write_text(f"[stippler]\nmain = {package}\n")
     (site / f"{package}.py").write_text("from stippler.plugin import *\n" + textwrap.dedent(source))
     return site
+
+
+# For each built-in thing: its input, a small size, and the files that it gives.
+DUCK = SAMPLES / "duck.stl"
+THINGS = {
+    "drawing": ("f.png", 14, "svg png"),
+    "coaster": ("f.png", 14, "svg png"),
+    "plaque": ("f.png", 20, "plaque png"),
+    "flat-wire": ("f.png", 60, "stl svg png"),
+    "mug": ("f.png", 20, "svg png"),
+    "egg": ("f.png", 10, "svg png"),
+    "globe": ("f.png", 16, "inlay html svg"),
+    "sand": ("f.png", 120, "thr png"),
+    "printed-wire": (DUCK, 40, "stl html"),
+    "hand-bent-wire": (DUCK, 45, "jig html struts"),
+    "machine-bent-wire": (DUCK, 60, "gcode bends html struts"),
+    "inlay": (DUCK, 40, "inlay html"),
+    "mandrel": (DUCK, 40, "mandrel html"),
+    "relief": (DUCK, 14, "gcode png"),
+}
+
+
+def files_in(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}

@@ -73,6 +73,7 @@ def test_the_host_tests_for_no_plugins_name():
     names = {name for plugin in installed().plugins for _, name in plugin.provides}
     assert {"plane", "gcode", "tsp", "stl"} <= names
     names -= vars(Settings()).keys()  # --struts is a setting as well as a format
+    names -= {"drawing", "sand", "relief"}  # things, but also a use, a medium and a field
     for module, tree in HOST.items():
         for test in ast.walk(tree):
             if isinstance(test, ast.Compare | ast.Subscript | ast.Call | ast.IfExp | ast.Match):

@@ -32,7 +32,10 @@ def clone(run):
 
 
 @pytest.mark.parametrize(
-    "block", examples("sh", [ROOT / "README.md", DOCS / "recipes.md", DOCS / "paper.md"])
+    "block",
+    examples(
+        "sh", [ROOT / "README.md", *(DOCS / f"{e}.md" for e in ("things", "recipes", "paper"))]
+    ),
 )
 def test_commands(clone, block):
     for command in re.findall(r"(?m)(?:^|&& )stippler (.*)", block):
@@ -92,6 +95,7 @@ def test_the_flags_page_is_the_help(run):
         ("plugins/exporters.md", "example", "pyproject.toml"),
         ("plugins/exporters.md", "example", "stippler_cameo/__init__.py"),
         ("plugins/exporters.md", "example", "stippler_cameo/cameo.toml"),
+        ("plugins/things.md", "stippler_plugins/things", "coaster.toml"),
     ],
 )
 def test_the_docs_show_the_example_plugins(page, package, name):

@@ -111,6 +111,15 @@ def test_the_sixth_formats_result_still_opens():
     assert b" F900\n" in stippler.export(toolpath, "gcode").data
 
 
+def test_the_seventh_formats_result_still_opens():
+    """Never remake this file either."""
+    toolpath = stippler.draw(DATA / "version-7.npz")
+    assert (toolpath.thing, toolpath.machine) == ("machine-bent-wire", "wire-bender")
+    assert b"left-handed" in stippler.export(toolpath, "bends").data
+    with pytest.raises(stippler.StipplerError, match="cannot hold"):
+        stippler.export(toolpath, "jig")
+
+
 def test_there_is_a_result_of_every_format_version():
     for version in range(1, VERSION + 1):
         header = np.load(DATA / f"version-{version}.npz")["header"]

@@ -24,7 +24,12 @@ PINNED = Path(__file__).with_name("data") / "surface.txt"
 def signature(name, function):
     yield name
     for place, each in enumerate(inspect.signature(function).parameters.values()):
-        yield f"{name}({each.name}{'' if each.kind == each.KEYWORD_ONLY else f' at {place}'})"
+        # The options of draw come after its settings, of which there will be more.
+        has_place = each.kind != each.KEYWORD_ONLY and (name, each.name) != (
+            "stippler.draw",
+            "options",
+        )
+        yield f"{name}({each.name}{f' at {place}' if has_place else ''})"
 
 
 def required(name, thing):

@@ -10,6 +10,7 @@ from stippler.cli.paths import STANDARD, Destinations, expanded, names_folder, r
 from stippler.common.files import write_all
 from stippler.contracts.options import checked, flag, no_effect, option
 from stippler.errors import StipplerError
+from stippler.host.profiles import load_machine
 from stippler.host.registry import format_by_suffix, installed
 from stippler.pipeline.card import TITLE, make_card
 from stippler.pipeline.data import Format, Request
@@ -30,10 +31,12 @@ def _formats(given: dict[str, Any]) -> list[str]:
     if "to" in given:
         return str(given["to"]).split(",")
     path = Path(str(given.get("output")))
+    if names_folder(given.get("output"), given["inputs"]) or not path.suffix:
+        return []
     # A machine's files may have any suffix, such as .nc.
-    is_format = installed().format_of(path) or (path.suffix and "machine" not in given)
-    is_file = not names_folder(given.get("output"), given["inputs"])
-    return [format_by_suffix(path).name] if is_file and is_format else []
+    if "machine" in given and not installed().format_of(path):
+        return [load_machine(given["machine"]).exporter]
+    return [format_by_suffix(path).name]
 
 
 def _one(name: batch.Named, request: Request, places: Destinations, quiet: bool) -> batch.Outcomes:

@@ -21,5 +21,5 @@ EXPECTED = {
     "ground": "only a picture on a sheet or a globe has blank ground to lift over",
     "length": "--dots sets how much is covered",
     "width": "only --length sets the line's length on this manifold",
-    "bends": "dots have no bends",
+    "bending": "dots have no bends",
 }

@@ -1,6 +1,7 @@
 """Machine profiles: TOML files that preset an exporter's options, and a few settings."""
 
 import contextlib
+import shlex
 import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
@@ -57,7 +58,8 @@ def parse_profile(text: str, path: Path) -> Machine:
     try:
         profile = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        sliced = f"If a slicer wrote it, use: stippler machines --from {path.name} > mine.toml"
+        command = f"stippler machines --from {shlex.quote(path.name)} > mine.toml"
+        sliced = f"If a slicer wrote it, use: {command}"
         cure = "Mend that line." if path.suffix.lower() == ".toml" else sliced
         raise StipplerError(f"{path.name} is not valid TOML: {error}. {cure}") from None
     texts = {key: _text(profile, key, path) for key in ("extends", "exporter", "description")}

@@ -165,13 +165,13 @@ class Settings:
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto"] | None = option(
         None,
         "The axis that points up in the file. auto takes the likeliest, by how the mesh would "
-        "stand. Default: z, or y for glTF.",
+        "stand, or for a flat line its broadest side. Default: z, or y for glTF.",
         group=MESH, only="mesh",
     )  # fmt: skip
     bend_radius: float | None = option(
         None,
         "The radius of the wire's tightest bend. Default: the wire's diameter.",
-        unit="mm", low=0.005, high=LARGEST, group=MESH, only="wire, bends",
+        unit="mm", low=0.005, high=LARGEST, group=MESH, only="wire, bending",
     )  # fmt: skip
     struts: str | None = option(
         None,

@@ -71,7 +71,7 @@ def export_all(toolpath: Toolpath, formats: Formats, request: Request) -> dict[F
 
 def by_file(toolpath: Toolpath, format: Format, request: Request) -> dict[str, Toolpath]:
     """What goes into each of this format's files, by the word for its ink. Previews stay whole."""
-    is_plotted = format.needs.stock == "ink" or "drawing" in format.exporter.default_for
+    is_plotted = format.needs.stock in ("ink", "sand") or "drawing" in format.exporter.default_for
     if not (request.ink_files and is_plotted and len(toolpath.layers) > 1):
         return {"": toolpath}
 

@@ -39,15 +39,14 @@ CROWDED = 1.05  # the cover that gets a warning; the measure is rough by about 5
 
 def for_saved(request: Request, saved: Toolpath) -> tuple[Request, list[str]]:
     """With the thing that the line was drawn as, whose settings it has already, and warnings."""
-    thing, name = request.thing, saved.choices.settings.get("make")
-    if thing and thing.name != saved.thing:
-        was = f"for the thing {saved.thing}" if saved.thing else "without --make"
+    name = saved.choices.settings.get("make")
+    if request.thing and request.thing.name != name:
         raise StipplerError(
-            f"--make {thing.name} cannot change a line that was drawn {was}. Leave it out, or "
-            "draw it anew."
+            f"--make {request.thing.name} cannot change a line that is already solved. Leave it "
+            "out, or draw it anew."
         )
     try:
-        thing = thing or (load_thing(str(name)) if name else None)
+        thing = load_thing(str(name)) if name else None
     except StipplerError:
         return request, [f"The thing {name} is not installed, so its own options are not used."]
     if thing and request.machine:

@@ -37,7 +37,7 @@ def describe_machine(machine: Machine) -> dict[str, Any]:
     defaults = typed_values(machine.exporter, machine.options)
     things = []
     with contextlib.suppress(StipplerError):  # it says what is wrong when it is used
-        things = [each.name for each in can_make(machine, usable_things())]
+        things = can_make(machine)
     return {**about, "manifold": machine.manifold, "defaults": defaults, "things": things}
 
 

@@ -5,6 +5,7 @@ python tests/benchmarks/things.py [the things' names]
 It needs STIPPLER_REFERENCE, for the globe's map.
 """
 
+import contextlib
 import os
 import sys
 import tempfile
@@ -35,14 +36,14 @@ JOBS = {
     "drawing": [CAT, "--line-width", 0.9],
     "coaster": [PORTRAIT, "--line-width", 0.35],
     "plaque": [HORSE, "--line-width", 1.6],
-    "relief": [DUCK, "--up", "-y", "--size", 50],
+    "relief": [DUCK, "--size", 50],
     "flat-wire": [HORSE],
     "printed-wire": [DUCK],
     "hand-bent-wire": [DUCK],
     "machine-bent-wire": [DUCK],
     "inlay": [DUCK],
     "mandrel": [DUCK],
-    "globe": [LAND, "--invert", "--tone", "linear", "--gamma", 0.15, "--line-width", 1],
+    "globe": ["land.png"],
     "mug": [HORSE, "--line-width", 1, "--size", "250x64"],
     "egg": [HORSE, "--line-width", 0.7],
     "sand": [HORSE],
@@ -89,7 +90,7 @@ def picture(name, folder):
         return wrapped(png, lambda y: np.sqrt(1 - y**2) * (0.97 + 0.14 * y), 0.75, 1.35)
     if name == "globe":
         parts = inlay_parts((folder / "a.inlay.3mf").read_bytes())
-        return solids([parts["body"], parts["line"]], [BLUE, IVORY], 90, 5)
+        return solids([parts["body"], parts["line"]], [BLUE, IVORY], 105, 15)
     if name in ("flat-wire", "printed-wire", "machine-bent-wire"):
         colour, *view = {"flat-wire": (COPPER, 0, 70), "printed-wire": (BLUE,)}.get(name, [COPPER])
         return rendering.solids([trimesh.load_mesh(folder / "a.stl")], [colour], *view)
@@ -99,7 +100,8 @@ def picture(name, folder):
 if __name__ == "__main__":
     for name in sys.argv[1:] or JOBS:
         thing = load_thing(name)
-        with tempfile.TemporaryDirectory() as scratch:
+        with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+            Image.open(LAND).point(lambda height: 255 * (height == 0)).save("land.png")
             formats = ",".join([*thing.formats, *["stl"] * (name == "machine-bent-wire")])
             stippler(*JOBS[name], "--make", name, "--to", formats, "-o", Path(scratch, "a"))
             shown = picture(name, Path(scratch)).convert("RGB")

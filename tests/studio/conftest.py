@@ -2,7 +2,7 @@ import os
 
 import pytest
 from helpers import write_plugin
-from serving import ANSWERING, command_when_ready, drop, put, serving
+from serving import ANSWERING, command_when_ready, drop, serving
 
 STRANGER = """
 import os, time
@@ -43,8 +43,19 @@ class Slow(Reader):
 def stippler_readers():
     return [Slow()]
 
+@dataclass(frozen=True)
+class WiggleOptions:
+    luck: int = option(0, "Another number gives another wiggle.", low=0)
+
 class Wiggle(Maze):
-    name, default_for = "wiggle", ()
+    name, default_for, options = "wiggle", (), WiggleOptions
+
+    def start(self, manifold, length, rng):
+        return super().start(manifold, length, np.random.default_rng(self.options.luck))
+
+@hookimpl
+def stippler_things():
+    return [Path(__file__).with_name("tag.toml")]
 
 @hookimpl
 def stippler_exporters():
@@ -54,12 +65,21 @@ def stippler_exporters():
 def stippler_styles():
     return [Wiggle()]
 """
+SMALL_FROM_THE_START = """async () => {
+    const {setValues} = await import(new URL("state.js", document.scripts[1].src));
+    setValues({"--size": "20"});
+}"""
 
 
 @pytest.fixture(scope="session")
 def site(tmp_path_factory):
     site = write_plugin(tmp_path_factory.mktemp("site"), "stranger", STRANGER)
     (site / "oddity.toml").write_text('exporter = "odd"\nforce = 7\nline_width = 1.5')
+    (site / "tag.toml").write_text(
+        'description = "A <b>tag</b>."\ninputs = ["picture"]\nmedia = ["ink"]\n'
+        'formats = ["odd", "svg"]\n[settings]\nsize = 22\nstyle = "wiggle"\nmirror = true\n'
+        "[options.odd]\nforce = 8"
+    )
     return site
 
 
@@ -75,8 +95,8 @@ def opened(studio, page, run):
     """The page, with a small line of f.png ready."""
     page.goto(studio.address)
     page.wait_for_selector("#samples button")
+    page.evaluate(SMALL_FROM_THE_START)
     drop(page, "f.png")
-    put(page, "--size", "20")
     command_when_ready(page, "--size 20")
     return page
 

@@ -42,7 +42,7 @@ def conditions_met(
         "ink": is_free or type(medium) is Medium,
         "lifting": is_free or medium.can_lift,
         "growth": request.is_grown,
-        **dict.fromkeys(("line", "length", "bends"), not dots),
+        **dict.fromkeys(("line", "length", "bending"), not dots),
     }
     return frozenset(word for word in holds if holds[word])
 

@@ -39,7 +39,9 @@ def choose_formats(
         unwritten = [each for each in suited if each.exporter.name not in asked]
     else:
         written, unwritten = formats_asked(request, dimension, earlier)
-        refuse_stray_options(request, [each.exporter.name for each in written])
+        # A bender's options cut the pieces that a preview shows.
+        benders = [e for e in unwritten if e.needs.stock == "wire" and _shows_the_machine(written)]
+        refuse_stray_options(request, [each.exporter.name for each in written + benders])
         if not written:
             usual = installed().exporters.default_for(default_use(layouts, makeable))
             written = [choose_format(usual, {}, None, dimension, earlier)]

@@ -1,5 +1,7 @@
 """What is being made: whether the input and the machine suit it, or else what it seems to be."""
 
+import contextlib
+
 from stippler.common.text import listed
 from stippler.contracts.choices import Machine
 from stippler.contracts.content import Pixels, Voxels
@@ -47,18 +49,24 @@ def _needs_on(machine: Machine) -> Needs:
     return choose_format(installed().exporters[machine.exporter], {}, machine, 2).needs
 
 
-def can_make(machine: Machine, things: list[Thing]) -> list[Thing]:
-    """Those of all the things that this machine makes."""
-    needs, is_round = _needs_on(machine), {each.usual.get("manifold") for each in things}
+def _has_band(thing: Thing) -> bool:
+    with contextlib.suppress(StipplerError):  # a broken machine costs only its own thing
+        return isinstance(thing.machine, str) and bool(_needs_on(load_machine(thing.machine)).band)
+    return False
+
+
+def can_make(machine: Machine, needs: Needs | None = None) -> list[str]:
+    """The names of the things that this machine makes, with its profile's `needs` or others."""
+    things, needs = usable_things(), needs or _needs_on(machine)
     # A machine that turns its work makes only what goes round, such as a mug.
-    manifold = machine.manifold if machine.manifold in is_round else None
+    is_turned = machine.manifold in {each.usual.get("manifold") for each in things}
     return [
-        each
+        each.name
         for each in things
         if each.machine
         and MEDIA[needs.stock].name in each.media
-        and each.usual.get("manifold") == manifold
-        and bool(needs.band) == bool((own := machine_of(each, None)) and _needs_on(own).band)
+        and each.usual.get("manifold") == (machine.manifold if is_turned else None)
+        and _has_band(each) == bool(needs.band)
     ]
 
 
@@ -66,7 +74,7 @@ def machine_of(thing: Thing, named: Machine | None) -> Machine | None:
     """The one that is named, if it can make this, or else the thing's own."""
     if named is None:
         return load_machine(thing.machine) if isinstance(thing.machine, str) else None
-    able = [each.name for each in can_make(named, usable_things())]
+    able = can_make(named)
     if thing.name not in able:
         cure = "Name another machine" if thing.machine else "Leave out --machine"
         cure += f", or use --make {listed(able)}" if able else ""
@@ -83,16 +91,14 @@ def inferred(
     formats: list[Format],
 ) -> str:
     """The first thing that is most like the job. It only names the job, and changes nothing."""
-    things = usable_things()
-    machines = [each.machine for each in formats if each.machine]
-    able = can_make(machines[0], things) if machines else things
+    able = next((can_make(each.machine, each.needs) for each in formats if each.machine), [])
     made = {each.exporter.name for each in formats if each.needs.stock != "none"}
 
     def likeness(thing: Thing) -> tuple[bool, ...]:
         place = (thing.usual | thing.settings).get("manifold")
         is_its_input = thing.inputs[0] == _kind(reading, manifold)
         is_its_format = bool(made & set(thing.formats))
-        return place == manifold.name, not place, thing in able, is_its_format, is_its_input
+        return place == manifold.name, not place, thing.name in able, is_its_format, is_its_input
 
-    alike = [each for each in things if medium.name in each.media and takes(each, reading)]
+    alike = [each for each in usable_things() if medium.name in each.media and takes(each, reading)]
     return max(alike, key=likeness).name if alike and manifold.makeable else ""

@@ -81,7 +81,7 @@ function applies({flag, about}) {
 function note() {
   const {origin, kind} = state.source;
   if (origin) return `This line is already solved. To change its look, open ${origin.name || "its picture"}: these settings carry over. A saved line holds no mask, so load yours under Paint out if it does not come back.`;
-  return kind === "mesh" && !offer().hidden.includes("--crop") ? "The mesh is seen from above, and Up picks the side." : "";
+  return kind === "mesh" && !offer().hidden.includes("--crop") ? "The mesh is drawn flat, and Up picks the side that faces you." : "";
 }
 
 function defaultsInForce() {

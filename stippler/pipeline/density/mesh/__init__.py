@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from stippler.contracts.content import Mesh
 from stippler.pipeline.data import Density, Job, Pen, Reading
 from stippler.pipeline.density.mesh.joined import kept_mesh
 from stippler.pipeline.density.mesh.shapes import far_strays, shape_of_mesh
 from stippler.pipeline.density.mesh.top_view import top_view
 from stippler.pipeline.density.mesh.up_axis import likeliest_up
-from stippler.pipeline.density.mesh.upright import turned_axis, upright
+from stippler.pipeline.density.mesh.upright import mesh_extent, turned_axis, upright
 from stippler.pipeline.density.picture import picture_density
 from stippler.pipeline.density.picture.auto_crop import box_to_keep
 from stippler.pipeline.density.picture.framing import framed, mask_values
@@ -20,6 +22,7 @@ def mesh_density(parts: list[Mesh], reading: Reading, job: Job) -> Density:
     settings, is_wire = job.settings, "shape" in job.manifold.inputs
     parts, hints = _standing(parts, reading, settings.up, wants_hint=is_wire)
     if not is_wire:
+        parts = _broadest_side_up(parts, job.name) if settings.up == "auto" else parts
         pixels, heights = top_view(parts, settings.density == "colour", job.name)
         mask = mask_values(reading.mask)
         box = box_to_keep(pixels, mask, settings, job.name)
@@ -31,6 +34,14 @@ def mesh_density(parts: list[Mesh], reading: Reading, job: Job) -> Density:
     shape = shape_of_mesh(parts, settings.density, job.name, spacing)
     shape = replace(shape, mesh=kept_mesh(parts))
     return Density([Pen()], [shape], warnings=(*hints, *far_strays(shape)))
+
+
+def _broadest_side_up(parts: list[Mesh], name: str) -> list[Mesh]:
+    """A figure is laid on its back or its side, with its head at the top. A plate stays flat."""
+    thinnest = int(np.argmin(mesh_extent(parts)))
+    if thinnest == 0:
+        parts = [Turn(1, mirror=False).mesh(part, (0, 0)) for part in parts]
+    return parts if thinnest == 2 else upright(parts, "-y", name)
 
 
 def _standing(

@@ -1,0 +1,112 @@
+"""In a real Chromium: the studio asks what is being made, and its files are views of one line."""
+
+from pathlib import Path
+
+import pytest
+from helpers import THINGS, files_in
+from serving import command_when_ready, downloaded, drop, make, put
+
+SHOWN = """[...document.querySelectorAll(".setting:not([hidden]) label.name")]
+    .map(each => each.htmlFor.replace("control", ""))"""
+COUNT_DRAFTS = """() => {
+    window.drafts = 0;
+    new MutationObserver(() => { drafts += /final/.test(status_.textContent); })
+        .observe(window.status_ = document.getElementById("status"), {childList: true});
+}"""
+
+
+def values(page, selector):
+    return page.eval_on_selector_all(selector, "all => all.map(each => each.value)")
+
+
+def start(page, studio, source, **settings):
+    page.goto(studio.address)
+    page.wait_for_selector("#samples button")
+    script = """async values => (await import(new URL("state.js", document.scripts[1].src)))
+        .setValues(values)"""
+    page.evaluate(script, {f"--{name}": str(each) for name, each in settings.items()})
+    page.set_input_files("#file", source)
+
+
+@pytest.mark.asks
+@pytest.mark.parametrize("name", THINGS)
+def test_one_button_gives_the_things_files_and_its_saved_result_holds_them(studio, page, run, name):
+    source, size, formats = THINGS[name]
+    start(page, studio, source, size=size, quality="draft")
+    page.click(f"#things [value={name}]")
+    command_when_ready(page, f"--make {name}")
+    files = downloaded(page)
+    assert len(files) == len(formats.split())
+    put(page, "--to", "npz")
+    command_when_ready(page, "--to npz")
+    Path("a.npz").write_bytes(*downloaded(page).values())
+    assert run("a.npz", "-o", "again/").code == 0
+    assert sorted(files_in("again").values()) == sorted(files.values())
+
+
+@pytest.mark.asks
+def test_it_asks_first_and_then_shows_only_what_applies(studio, page, run):
+    start(page, studio, "f.png", size=60)
+    assert page.locator("#things img").first.evaluate("e => e.decode().then(() => e.naturalWidth)")
+    offered = values(page, "#things button")
+    assert offered[0] == "drawing" and "inlay" not in offered and page.is_hidden("#stage")
+    page.click("#things [value=flat-wire]")
+    command_when_ready(page, "flat-wire")
+    shown = set(page.evaluate(SHOWN))
+    assert {"--bend-radius", "--stl-base"} <= shown
+    assert not shown & {"--inks", "--lift", "--struts", "--up", "--flow-angle", "--gcode-feed"}
+    assert values(page, "#control--machine option") == ["", "wire-bender", "/own"]
+    make(page, "coaster")
+    assert page.input_value("#control--size") == ""
+    assert page.get_attribute("#control--size", "placeholder") == "90"
+    assert {"--inks", "--flow-angle"} <= set(page.evaluate(SHOWN)) - {"--bend-radius"}
+    assert {"", "dxf", "npz"} <= set(values(page, "#control--to option"))
+    assert not {"stl", "gcode", "thr"} & set(values(page, "#control--to option"))
+    drop(page, "mine.toml", b'extends = "eggbot"\nsize = 8')
+    command_when_ready(page, "--machine mine.toml --make egg")
+
+
+def test_another_format_is_never_solved_again_and_keeps_the_benders_options(opened):
+    make(opened, "machine-bent-wire")
+    put(opened, "--size", "110")
+    put(opened, "--gcode-flip", True)
+    command_when_ready(opened, "--size 110 --gcode-flip")
+    files = downloaded(opened)
+    opened.evaluate(COUNT_DRAFTS)
+    for format in ("bends", "html"):
+        put(opened, "--to", format)
+        command_when_ready(opened, f"--gcode-flip --to {format}")
+        assert downloaded(opened).items() <= files.items()
+    assert b"left-handed" in files["f-line.bends.csv"] and opened.evaluate("drafts") == 0
+    put(opened, "--seed", "8181")
+    command_when_ready(opened, "8181")
+    assert opened.evaluate("drafts") > 0
+
+
+def test_a_strangers_thing_and_style_option_appear(opened, run):
+    opened.evaluate("document.querySelector('#control--make').click()")
+    assert opened.text_content("#things [value=tag] small") == "A <b>tag</b>."
+    make(opened, "tag")
+    command_when_ready(opened, "--make tag")
+    before = downloaded(opened)
+    assert before["f-line.odd"] == b"force 8" and opened.is_checked("#control--mirror")
+    put(opened, "--wiggle-luck", "7")
+    command_when_ready(opened, "--wiggle-luck 7")
+    assert downloaded(opened)["f-line.svg"] != before["f-line.svg"]
+    put(opened, "--mirror", False)
+    command_when_ready(opened, "--no-mirror")
+    opened.click("input[value=maze]")
+    assert "luck" not in command_when_ready(opened, "--style maze")
+    assert opened.is_hidden("#control--wiggle-luck")
+
+
+def test_each_ink_has_a_colour_picker(opened):
+    put(opened, "--inks", "black,red")
+    assert values(opened, ".pens input") == ["#000000", "#ff0000"]
+    opened.fill("[aria-label='Ink 1']", "#203080")
+    command_when_ready(opened, "#203080,red")
+    assert b'"#203080"' in downloaded(opened)["f-line.svg"]
+    opened.click("text=Add an ink")
+    assert opened.input_value("#control--inks") == "#203080,red,black"
+    put(opened, "--inks", "cmyk")
+    assert len(values(opened, ".pens input")) == 4
