@@ -19,7 +19,7 @@ from stippler.plugin import (
     read_saved,
 )
 from stippler_plugins.readers import input_limits
-from stippler_plugins.readers.zips import ZIP_MARK, names_in
+from stippler_plugins.readers.signatures import ZIP_MARK, names_in
 
 
 class Npy(Reader):

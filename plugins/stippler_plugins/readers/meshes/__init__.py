@@ -9,7 +9,7 @@ import numpy as np
 from stippler.plugin import Mesh, Reader, Source, StipplerError, Wanted
 from stippler_plugins.readers.input_limits import check_count
 from stippler_plugins.readers.meshes import gltf, obj, off, ply, stl, threemf
-from stippler_plugins.readers.zips import is_packed, names_in
+from stippler_plugins.readers.signatures import is_packed, names_in
 
 
 class MeshReader(Reader):

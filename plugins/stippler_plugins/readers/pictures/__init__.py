@@ -3,9 +3,8 @@
 import re
 
 from stippler.plugin import Pixels, Reader, Source, Wanted
-from stippler_plugins.readers.pictures import pdf, raster
-from stippler_plugins.readers.pictures.bitmaps import read_bitmap
-from stippler_plugins.readers.pictures.markup import is_markup
+from stippler_plugins.readers.pictures import raster
+from stippler_plugins.readers.signatures import is_markup
 
 SEARCHED = 1 << 20  # bytes of markup within which an SVG's root must open
 
@@ -13,10 +12,10 @@ SEARCHED = 1 << 20  # bytes of markup within which an SVG's root must open
 def read_picture(source: Source, wanted: Wanted) -> Pixels:
     """By its content, as a file may be misnamed, and a mesh's texture has no reader of its own."""
     if not is_markup(source.data):
-        return read_bitmap(source, wanted)
+        return raster.read(source, wanted)
     from stippler_plugins.readers.pictures import svg  # its libraries are slow to import
 
-    return svg.read(source, wanted)
+    return raster.read(Source(source.name, svg.rasterised(source, wanted.pixels)), wanted)
 
 
 class PictureReader(Reader):
@@ -25,7 +24,7 @@ class PictureReader(Reader):
 
 
 class Raster(PictureReader):
-    """It also tries any unclaimed file, as some of Pillow's formats have no sure mark."""
+    """It also tries any unclaimed file, as some of Pillow's formats have no reliable signature."""
 
     name = "raster"
     suffixes = (".png", ".jpg", ".jpeg", ".webp", ".avif", ".heic", ".bmp", ".tif", ".tiff", ".gif")
@@ -40,7 +39,7 @@ class Pdf(PictureReader):
     suffixes = (".pdf",)
 
     def recognises(self, source: Source) -> bool:
-        return pdf.is_pdf(source.data)
+        return raster.is_pdf(source.data)
 
 
 class Svg(PictureReader):

@@ -4,23 +4,12 @@ import threading
 
 from PIL import Image
 
-from stippler.plugin import Pixels, Source, StipplerError, Wanted, importing
-from stippler_plugins.readers.pictures import raster
-from stippler_plugins.readers.zips import is_packed
+from stippler.plugin import Source, StipplerError, importing
 
 PDFIUM = threading.Lock()  # it must not be entered by two threads at once
 
 
-def is_pdf(data: bytes) -> bool:
-    is_other = data.startswith(raster.MARKS) or is_packed(data)
-    return b"%PDF-" in data[:1024] and not is_other
-
-
-def read(source: Source, wanted: Wanted) -> Pixels:
-    return raster.pixels_of(_first_page(source, wanted.pixels), source, wanted)
-
-
-def _first_page(source: Source, longest: int) -> Image.Image:
+def first_page(source: Source, longest: int) -> Image.Image:
     with importing("pypdfium2", "Reading PDF"):
         import pypdfium2
 
@@ -34,7 +23,7 @@ def _first_page(source: Source, longest: int) -> Image.Image:
             page = document[0]
             if len(document) > 1:
                 source.warnings.append(f"Only the first of its {len(document)} pages is drawn.")
-            # The sides are rounded up, so the longer must not pass a whole number by a hair.
+            # The sides are rounded up, so the longer must stay just below a whole number.
             bitmap = page.render(scale=(longest - 0.01) / max(page.get_size()))
             image: Image.Image = bitmap.to_pil().convert("RGB")
             return image

@@ -1,4 +1,4 @@
-"""Pictures that are stored as pixels: upright, in sRGB, and reduced to what a line can show."""
+"""Bitmaps and rendered PDF pages: upright, in sRGB, and reduced to what a line can show."""
 
 import io
 import warnings
@@ -14,8 +14,8 @@ from PIL import Image, ImageOps, UnidentifiedImageError
 
 from stippler.plugin import Array, Pixels, Source, StipplerError, Wanted, importing
 from stippler_plugins.readers import input_limits
-from stippler_plugins.readers.pictures import high_range, jpeg, tiff
-from stippler_plugins.readers.pictures.colour_profiles import in_srgb
+from stippler_plugins.readers.pictures import colour_spaces, jpeg, pdf, tiff
+from stippler_plugins.readers.signatures import is_packed
 
 MARKS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"RIFF", *tiff.MARKS)
 FORMATS = ("PNG", "JPEG", "WEBP", "AVIF", "BMP", "GIF", "PPM", "ICO", "JPEG2000", "TGA")
@@ -25,10 +25,17 @@ NEARLY_SQUARE, MOST_OBLONG = 1.02, 4.2  # a pixel's sides beyond these are round
 QUARTER_TURNS = (5, 6, 7, 8)  # of the EXIF orientations
 
 
+def is_pdf(data: bytes) -> bool:
+    is_other = data.startswith(MARKS) or is_packed(data)
+    return b"%PDF-" in data[:1024] and not is_other
+
+
 def read(source: Source, wanted: Wanted) -> Pixels:
+    if is_pdf(source.data):
+        return _pixels(pdf.first_page(source, wanted.pixels), source, wanted)
     try:
         with _our_limits(), tiff.quietly(), warnings.catch_warnings(action="ignore"):
-            return pixels_of(_open(source), source, wanted)
+            return _pixels(_open(source), source, wanted)
     except (OSError, ValueError, SyntaxError, EOFError, RuntimeError, IndexError) as error:
         reason = "" if isinstance(error, UnidentifiedImageError) else f" ({error})"
         raise StipplerError(
@@ -68,10 +75,10 @@ def _open(source: Source) -> Image.Image:
     return image
 
 
-def pixels_of(image: Image.Image, source: Source, wanted: Wanted) -> Pixels:
-    sides, codes, tall = sorted(image.size), high_range.codes_of(source.data), _pixel_height(image)
-    reduced = _within(image.size, wanted.pixels)
-    image.draft(None, reduced)  # JPEG can skip the detail while it decodes
+def _pixels(image: Image.Image, source: Source, wanted: Wanted) -> Pixels:
+    sides, tall = sorted(image.size), _pixel_height(image)
+    codes = colour_spaces.codes_of(source.data)
+    image.draft(None, _within(image.size, wanted.pixels))  # JPEG can decode at a lower scale
     key = image.info.get("transparency")
     if image.format == "PNG" and key is not None and image.mode in ("L", "RGB"):
         image.info["transparency"] = _key_in_8_bits(key, depth=source.data[24])
@@ -79,28 +86,28 @@ def pixels_of(image: Image.Image, source: Source, wanted: Wanted) -> Pixels:
     ImageOps.exif_transpose(image, in_place=True)
     width, height = sides if image.width < image.height else sides[::-1]
     size = round(width * max(1 / tall, 1)), round(height * max(tall, 1))
+    reduced = _within(size, wanted.pixels)
     from_array = partial(Pixels.from_array, name=source.name, pixels=wanted.pixels)
     if image.mode in DEEP_MODES:
         # Pillow's own conversion would clip these to white.
         values = np.asarray(image)
         grey = from_array(values).colour
         alpha = None if key is None else from_array(values != key).colour[:, :, 0]
-        grey = high_range.in_usual_range(grey, *codes) if codes else grey
-        reduced = _within(size, wanted.pixels)
+        grey = colour_spaces.in_usual_range(grey, *codes) if codes else grey
         alpha = None if alpha is None else _resized(alpha, reduced)
         return Pixels(_resized(grey[:, :, 0], reduced)[:, :, None], alpha, size)
     if image.has_transparency_data:
         image = image.convert("RGBA")
     elif image.mode not in ("L", "RGB", "CMYK"):
         image = image.convert("L" if image.mode == "1" else "RGB")
-    image = image.resize(_within(size, wanted.pixels), Image.Resampling.BILINEAR, reducing_gap=2)
+    image = image.resize(reduced, Image.Resampling.BILINEAR, reducing_gap=2)
     if profile and image.mode in (("CMYK",) if wanted.stored_values else ("CMYK", "RGB", "RGBA")):
-        image = in_srgb(image, profile)
+        image = colour_spaces.in_srgb(image, profile)
     if image.mode == "CMYK":
         image = image.convert("RGB")
     pixels = replace(from_array(np.asarray(image)), size=size)
     if codes:
-        return replace(pixels, colour=high_range.in_usual_range(pixels.colour, *codes))
+        return replace(pixels, colour=colour_spaces.in_usual_range(pixels.colour, *codes))
     return pixels
 
 

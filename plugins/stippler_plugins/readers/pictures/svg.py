@@ -12,12 +12,10 @@ from urllib.parse import unquote_to_bytes
 import numpy as np
 from PIL import Image
 
-from stippler.plugin import Pixels, Source, StipplerError, Wanted, importing
+from stippler.plugin import Source, StipplerError, Wanted, importing
 from stippler_plugins.readers import input_limits
 from stippler_plugins.readers.pictures import css, raster
-from stippler_plugins.readers.pictures.bitmaps import read_bitmap
-from stippler_plugins.readers.pictures.markup import is_markup
-from stippler_plugins.readers.zips import GZIP_MARK
+from stippler_plugins.readers.signatures import GZIP_MARK, is_markup
 
 with importing("lxml", "Reading SVG"):
     from lxml import etree
@@ -36,11 +34,7 @@ UNDRAWN = {
 }
 
 
-def read(source: Source, wanted: Wanted) -> Pixels:
-    return raster.read(Source(source.name, _rasterised(source, wanted.pixels)), wanted)
-
-
-def _rasterised(source: Source, longest: int) -> bytes:
+def rasterised(source: Source, longest: int) -> bytes:
     """A PNG of the drawing."""
     try:
         with tempfile.TemporaryDirectory() as folder:
@@ -93,11 +87,10 @@ def _embed(element: Any, name: str, link: str, fonts: Fonts, depth: int) -> None
         data = base64.b64decode(data + b"==") if "base64" in about.lower() else data
         if data.startswith(GZIP_MARK):
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(input_limits.METADATA_BYTES)
-        source = Source("picture", data)
-        if not is_markup(source.data):
-            kind, data = "png", _as_png(source, element)
+        if not is_markup(data):
+            kind, data = "png", _as_png(data, element)
         elif depth < DEEPEST:
-            root = _self_contained(source.data, fonts, depth + 1)
+            root = _self_contained(data, fonts, depth + 1)
             if etree.QName(root).localname != "svg":
                 raise ValueError(root.tag)
             kind, data = "svg+xml", etree.tostring(root)
@@ -111,8 +104,8 @@ def _embed(element: Any, name: str, link: str, fonts: Fonts, depth: int) -> None
     element.set(name, f"data:image/{kind};base64,{base64.b64encode(data).decode()}")
 
 
-def _as_png(source: Source, element: Any) -> bytes:
-    pixels = read_bitmap(source, Wanted())
+def _as_png(data: bytes, element: Any) -> bytes:
+    pixels = raster.read(Source("picture", data), Wanted())
     if element.get("width") is None and element.get("height") is None:
         # The picture's own size then counts, and reading may have reduced it.
         element.attrib.update({"width": str(pixels.size[0]), "height": str(pixels.size[1])})

@@ -12,7 +12,7 @@ from PIL import Image, _imaging
 
 from stippler.plugin import Array, Source, importing
 from stippler_plugins.readers import input_limits
-from stippler_plugins.readers.pictures.colour_profiles import in_srgb
+from stippler_plugins.readers.pictures.colour_spaces import in_srgb
 
 MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 BITS, ORIENTATION, SAMPLE_FORMAT, PROFILE = 258, 274, 339, 34675  # tags

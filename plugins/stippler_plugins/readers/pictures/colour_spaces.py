@@ -1,8 +1,10 @@
-"""HDR pictures, whose stored values follow the PQ or HLG curve of ITU-R BT.2100, in sRGB."""
+"""Conversion to sRGB, from an ICC profile or from the PQ and HLG curves of HDR (ITU-R BT.2100)."""
 
+import io
 import re
 
 import numpy as np
+from PIL import Image
 
 from stippler.plugin import Array
 
@@ -14,6 +16,21 @@ FROM_WIDE = np.array(
 )
 PEAK_PERCENTILE = 99.5  # brighter glints are clipped
 SEARCHED = 1 << 16  # bytes; the codes come before the pixels
+
+
+def in_srgb(image: Image.Image, profile: bytes) -> Image.Image:
+    """Colours as an embedded ICC profile means them."""
+    from PIL import ImageCms
+
+    try:
+        own = ImageCms.ImageCmsProfile(io.BytesIO(profile))
+        if "srgb" in ImageCms.getProfileDescription(own).lower():
+            return image
+        mode = "RGBA" if image.mode == "RGBA" else "RGB"
+        srgb = ImageCms.createProfile("sRGB")
+        return ImageCms.profileToProfile(image, own, srgb, outputMode=mode) or image
+    except (OSError, ImageCms.PyCMSError):
+        return image  # as viewers do with a profile that is damaged or does not fit
 
 
 def codes_of(data: bytes) -> tuple[int, int] | None:

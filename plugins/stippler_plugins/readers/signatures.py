@@ -1,4 +1,4 @@
-"""Telling archives from the formats that are ZIP files."""
+"""Telling ZIP, gzip and XML files by their first bytes."""
 
 import contextlib
 import io
@@ -9,8 +9,13 @@ from stippler.plugin import Source
 ZIP_MARK, GZIP_MARK = b"PK\x03\x04", b"\x1f\x8b"
 
 
+def is_markup(data: bytes) -> bool:
+    """In UTF-8, UTF-16 or UTF-32."""
+    return data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
+
+
 def is_packed(data: bytes) -> bool:
-    """A file that was stored without compression shows through its archive, but is not it."""
+    """Whether it is an archive, which may hold the signature of an uncompressed member."""
     return data.startswith((ZIP_MARK, GZIP_MARK))
 
 
