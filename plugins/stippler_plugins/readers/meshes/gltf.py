@@ -9,8 +9,8 @@ import scipy
 from stippler.plugin import Array, Mesh, Paint, Source
 from stippler_plugins.readers.input_limits import check_count
 from stippler_plugins.readers.meshes.colours import grey, read_texture
+from stippler_plugins.readers.meshes.geometry import NO_FACES, check_indices, transformed
 from stippler_plugins.readers.meshes.gltf_data import DRACO, Document, Json
-from stippler_plugins.readers.meshes.parts import NO_FACES, check_indices, transformed
 
 TRIANGLES, STRIP, FAN = 4, 5, 6
 INSTANCING = "EXT_mesh_gpu_instancing"

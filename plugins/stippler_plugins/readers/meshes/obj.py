@@ -11,9 +11,8 @@ from stippler.plugin import Array, Mesh, Paint, Source
 from stippler_plugins.readers import input_limits
 from stippler_plugins.readers.input_limits import check_count
 from stippler_plugins.readers.meshes.colours import UNTEXTURED, colour_file, grey, read_texture
+from stippler_plugins.readers.meshes.geometry import check_indices, triangulated
 from stippler_plugins.readers.meshes.lines import CHUNK, broken_line, lines_of
-from stippler_plugins.readers.meshes.parts import check_indices
-from stippler_plugins.readers.meshes.polygons import triangulated
 
 # An option of a texture: up to three numbers, or one word.
 MAP_OPTION = re.compile(

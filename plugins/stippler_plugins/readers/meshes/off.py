@@ -8,9 +8,8 @@ import numpy as np
 from stippler.plugin import Mesh, Paint, Source
 from stippler_plugins.readers.input_limits import check_count
 from stippler_plugins.readers.meshes.colours import grey
+from stippler_plugins.readers.meshes.geometry import check_indices, triangulated
 from stippler_plugins.readers.meshes.lines import broken_line, cut_short, lines_of
-from stippler_plugins.readers.meshes.parts import check_indices
-from stippler_plugins.readers.meshes.polygons import triangulated
 
 
 def read(source: Source, coloured: bool) -> list[Mesh]:

@@ -14,9 +14,8 @@ import numpy as np
 from stippler.plugin import Array, Mesh, Paint, Source
 from stippler_plugins.readers.input_limits import check_count
 from stippler_plugins.readers.meshes.colours import grey, read_texture
+from stippler_plugins.readers.meshes.geometry import NO_FACES, check_indices, triangulated
 from stippler_plugins.readers.meshes.lines import broken_line, cut_short, lines_of
-from stippler_plugins.readers.meshes.parts import NO_FACES, check_indices
-from stippler_plugins.readers.meshes.polygons import triangulated
 
 # PLY's two sets of names for types, and the codes that both NumPy and struct know them by.
 TYPES = {

@@ -16,8 +16,8 @@ from stippler.plugin import Array, Mesh, Paint, Source, StipplerError
 from stippler_plugins.readers.input_limits import check_count
 from stippler_plugins.readers.meshes import slicers
 from stippler_plugins.readers.meshes.colours import UNTEXTURED, grey, read_texture
+from stippler_plugins.readers.meshes.geometry import check_indices, transformed
 from stippler_plugins.readers.meshes.lines import CHUNK
-from stippler_plugins.readers.meshes.parts import check_indices, transformed
 from stippler_plugins.readers.meshes.threemf_xml import Model, Object, Reference
 
 USUAL_MODEL = "3D/3dmodel.model"

@@ -1,8 +1,21 @@
-"""Triangles that cover polygons exactly, whether those are convex or not."""
+"""Checking and placing a mesh, and triangulating its polygons, whether convex or not."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from stippler.plugin import Array, importing, unit
+from stippler.plugin import Array, Mesh, StipplerError, importing, unit
+
+NO_FACES = np.zeros((0, 3), int)
+
+
+def transformed(mesh: Mesh, matrix: Array) -> Mesh:
+    return replace(mesh, vertices=mesh.vertices @ matrix[:3, :3].T + matrix[:3, 3])
+
+
+def check_indices(name: str, indices: Array, count: int) -> None:
+    if indices.size and not 0 <= indices.min() <= indices.max() < count:
+        raise StipplerError(f"{name} names vertices that it lacks. Export it again.")
 
 
 def triangulated(vertices: Array, indices: Array, sizes: Array) -> tuple[Array, Array]:
@@ -34,7 +47,7 @@ def _triangles(points: Array) -> Array:
     # With at most one inward corner, a fan from that corner stays inside.
     fan = np.column_stack([np.zeros(size - 2, int), np.arange(1, size - 1), np.arange(2, size)])
     triangles: Array = (inward.argmax(axis=1)[:, None, None] + fan) % size
-    # A corner that is written twice hides its own turn.
+    # A repeated vertex makes an edge of no length, which hides a concave corner.
     doubled = ~sides.any(axis=2).all(axis=1) & (size > 4) & normals.any(axis=1)
     for which in np.flatnonzero((inward.sum(axis=1) > 1) | doubled):
         found = _ears(points[which], normals[which])
