@@ -51,11 +51,6 @@ def _faces(mode: int, indices: Array) -> Array:
     return NO_FACES
 
 
-def _seen(linear: Array) -> Array:
-    """The lightness of colours that glTF stores in linear light."""
-    return grey(np.clip(linear[:, :3], 0, 1) ** (1 / 2.2))
-
-
 class Scene:
     def __init__(self, document: Document, coloured: bool) -> None:
         self.document, self.json, self.coloured = document, document.json, coloured
@@ -76,7 +71,7 @@ class Scene:
         if self.json.get("scenes"):
             roots = list(self.json["scenes"][self.json.get("scene", 0)].get("nodes", ()))
         shown: dict[int, None] = {}
-        for number in roots:  # it grows as it goes
+        for number in roots:  # breadth first: children are appended to the list
             switch = self.nodes[number].get("extensions", {}).get("KHR_node_visibility", {})
             if number not in shown and switch.get("visible", True):
                 shown[number] = None
@@ -149,7 +144,8 @@ class Scene:
         colours = values.get("COLOR_0", np.ones((len(values["POSITION"]), 3)))
         if colours.dtype.kind == "u":  # the writer forgot to call them normalised
             colours = colours / np.iinfo(colours.dtype).max
-        lightness = _seen(colours[:, :3] * factor[:3])
+        # glTF stores colours in linear light.
+        lightness = grey(np.clip(colours[:, :3] * factor[:3], 0, 1) ** (1 / 2.2))
         if not len(faces):
             return Paint(lightness)
         paint = Paint(lightness[faces])

@@ -21,13 +21,9 @@ Json = dict[str, Any]
 class Document:
     def __init__(self, source: Source) -> None:
         self.name, self.source = source.name, source
-        text, self.buffers = source.data, dict[int, bytes]()
-        if text.startswith(b"glTF"):
-            chunks = self._chunks(source.data)
-            text, self.binary = chunks[b"JSON"], chunks.get(b"BIN\0", b"")
-        else:
-            self.binary = b""
-        self.json: Json = json.loads(Source(source.name, text).text().rstrip("\0"))
+        chunks = self._chunks(source.data)
+        self.binary, self.buffers = chunks.get(b"BIN\0", b""), dict[int, bytes]()
+        self.json: Json = json.loads(Source(source.name, chunks[b"JSON"]).text().rstrip("\0"))
         if not str(self.json.get("asset", {}).get("version", 2)).startswith("2"):
             raise self._not_version_2()
         if any("meshopt" in each for each in self.json.get("extensionsRequired", ())):
@@ -40,6 +36,8 @@ class Document:
         return StipplerError(f"{self.name} is not glTF 2. Export it again as glTF 2 or STL.")
 
     def _chunks(self, data: bytes) -> dict[bytes, bytes]:
+        if not data.startswith(b"glTF"):
+            return {b"JSON": data}
         version, length = struct.unpack_from("<II", data, 4)
         if length > len(data):
             raise cut_short(self.name)
@@ -100,8 +98,8 @@ class Document:
         return rows
 
     def primitive(self, about: Json, wanted: list[str]) -> tuple[dict[str, Array], Array | None]:
-        """Those of the wanted attributes that a primitive has, and its indices."""
-        numbers = {key: about["attributes"][key] for key in wanted if key in about["attributes"]}
+        """These attributes of a primitive, and its indices."""
+        numbers = {key: about["attributes"][key] for key in wanted}
         packed = about.get("extensions", {}).get(DRACO)
         if not packed or "bufferView" in self.json["accessors"][numbers["POSITION"]]:
             indices = self.accessor(about["indices"]).ravel() if "indices" in about else None

@@ -1,4 +1,4 @@
-"""What slicers keep beside the model in a 3MF: which parts are helpers, and the filaments."""
+"""What slicers keep beside the model in a 3MF: which parts are printed, and the filaments."""
 
 import json
 import re

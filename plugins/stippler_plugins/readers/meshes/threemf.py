@@ -1,4 +1,4 @@
-"""3MF: what is built, from all its model files, without a slicer's helper volumes."""
+"""3MF: what is built, from all its model files, without supports and slicer modifiers."""
 
 import io
 import posixpath
@@ -160,9 +160,8 @@ class Package:
         texture = self.texture(model.groups[int(group.attributes["texid"])].attributes["path"])
         if texture is None:
             return paint
-        paint.uv[here] = np.array([(each["u"], each["v"]) for each in group.members], float)[
-            indices
-        ]
+        coordinates = np.array([(each["u"], each["v"]) for each in group.members], float)
+        paint.uv[here] = coordinates[indices]
         paint.corners[here], paint.texture_of[here] = 1, len(paint.textures)
         return replace(paint, textures=(*paint.textures, texture))
 

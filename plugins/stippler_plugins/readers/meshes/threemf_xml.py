@@ -10,8 +10,9 @@ import numpy as np
 from stippler.plugin import Array
 
 NONE = -1
-# Cura's settings that make a mesh a helper and not a part.
+# Cura's settings that make a mesh a support or a modifier, and not a printed part.
 CURA_HELPERS = ("anti_overhang_mesh", "support_mesh", "cutting_mesh", "infill_mesh")
+GROUPS = ("basematerials", "colorgroup", "texture2d", "texture2dgroup", "multiproperties")
 UNREAD = {
     "beamlattice": "beam lattices",
     "booleanshape": "boolean shapes",
@@ -51,16 +52,14 @@ class Group:
     members: list[Attributes] = field(default_factory=list)
 
 
-def _prefixed(attributes: Attributes, name: str) -> str | None:
-    return next((text for key, text in attributes.items() if key.rpartition(":")[2] == name), None)
-
-
 def _reference(attributes: Attributes) -> Reference:
     matrix = np.eye(4)
     if attributes.get("transform", "").strip():
         matrix[:3] = np.array(attributes["transform"].split(), float).reshape(4, 3).T
     printable = attributes.get("printable") not in ("0", "false")
-    return Reference(int(attributes["objectid"]), _prefixed(attributes, "path"), matrix, printable)
+    # Its namespace may have any prefix.
+    path = next((text for key, text in attributes.items() if key.split(":")[-1] == "path"), None)
+    return Reference(int(attributes["objectid"]), path, matrix, printable)
 
 
 class Model:
@@ -111,13 +110,7 @@ class Model:
             self._object = Object(False, (NONE, NONE))
         elif tag == "item":
             self.items.append(_reference(at))
-        elif tag in (
-            "basematerials",
-            "colorgroup",
-            "texture2d",
-            "texture2dgroup",
-            "multiproperties",
-        ):
+        elif tag in GROUPS:
             self._group = self.groups[int(at["id"])] = Group(tag, at)
         elif tag in ("base", "color", "tex2coord", "multi"):
             self._group.members.append(at)
@@ -128,7 +121,7 @@ class Model:
             self.unread.add(UNREAD[tag])
 
     def _await_truth(self, owner: Object) -> None:
-        """Text is listened to only here, as it would otherwise cost a call for every line."""
+        """Reads the setting's value. A handler for all text would cost a call for every line."""
 
         def hear(text: str) -> None:
             owner.is_helper |= text.strip().lower() in ("true", "1")
