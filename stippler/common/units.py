@@ -37,13 +37,9 @@ class Sheet(tuple[float, ...]):
     """A named paper size, which may be turned to suit the picture."""
 
 
-def _refuse_comma(text: str) -> None:
+def _split(text: str) -> tuple[float, str]:
     if re.search(r"\d,\d", text):
         raise StipplerError(f"{text!r} has a comma. Write a decimal point, and no separators.")
-
-
-def _split(text: str) -> tuple[float, str]:
-    _refuse_comma(text)
     match = QUANTITY.fullmatch(" ".join(text.lower().split()))
     if not match or not math.isfinite(float(match[1])):
         raise StipplerError(f"{text!r} is not a number. Write one such as 150 or 0.3.")

@@ -68,7 +68,7 @@ def _rows(source: Source) -> list[tuple[int, list[str]]]:
         rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
     except csv.Error as error:
         raise StipplerError(f"{source.name} is not a table ({error}). Save it as CSV.") from None
-    # A comment has a space after its mark; #DIV/0! and #N/A are values gone wrong.
+    # A comment has a space after its #, unlike the spreadsheet errors #DIV/0! and #N/A.
     return [(number, row) for number, row in rows if any(row) and row[0][:2] not in ("#", "# ")]
 
 

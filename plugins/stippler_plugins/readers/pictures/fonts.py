@@ -56,7 +56,7 @@ def _generic(families: list[str]) -> str:
 
 
 def _drawn(trials: list[tuple[str, str]], options: dict[str, Any]) -> Array:
-    """The ink of each trial, which is a list of families and a letter."""
+    """The rendered alpha of each trial, which is a list of font families and a letter."""
     rows = "".join(
         f'<text x="4" y="{CELL * place + 22}" font-size="16" font-family={quoteattr(families)}>'
         f"{escape(letter)}</text>"
