@@ -5,7 +5,7 @@ import gc
 import platform
 
 NEW_OBJECTS = 100_000  # between collections; imports make many, and hardly any are garbage
-# The numbers of glibc's settings, and their bytes:
+# The parameters of glibc's mallopt, and their values in bytes:
 TRIM_THRESHOLD, MMAP_THRESHOLD = -1, -3
 KEPT, LARGEST_KEPT = 128 * 2**20, 32 * 2**20
 

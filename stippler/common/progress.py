@@ -14,7 +14,7 @@ Progress = Callable[[float], None]
 T = TypeVar("T")
 
 INTERVAL = 0.1  # seconds between two calls of the listener, at least
-CREEP = 0.002  # of what is left: the move that shows that work of an unknown size goes on
+CREEP = 0.002  # of the remainder, added at each report, so that progress never seems stuck
 
 _current: ContextVar["_Meter | None"] = ContextVar("meter", default=None)
 
@@ -34,7 +34,7 @@ def still_working() -> None:
 
 
 def reported(task: Callable[[Progress], T], listener: Progress) -> T:
-    """While the task runs, the listener hears shares that only rise, and at the end it hears 1."""
+    """The listener is called with rising fractions while the task runs, and with 1 at its end."""
     meter = _Meter(listener)
     token = _current.set(meter)
     cause: Exception | None = None

@@ -1,4 +1,4 @@
-"""Tasks side by side on threads. NumPy and SciPy let go of Python's lock for their long loops."""
+"""Tasks side by side on threads. NumPy and SciPy release the GIL in their long loops."""
 
 import functools
 import os
@@ -16,7 +16,7 @@ from stippler.common.progress import INTERVAL, Progress, reported
 
 T = TypeVar("T")
 
-MOST_THREADS = 4  # each needs its own memory, and more would only wait for Python's lock
+MOST_THREADS = 4  # each needs its own memory, and more would only wait for the GIL
 
 
 @functools.lru_cache(maxsize=1)
@@ -29,8 +29,8 @@ def _thread_pools(modules_loaded: int) -> ThreadpoolController:
 def one_blas_thread() -> Iterator[None]:
     """BLAS threads spin between short products, and stall each other when a core is busy.
 
-    This holds only the libraries that are loaded by now, and SciPy's comes late. So each stage
-    that may be the first to use it asks again.
+    This limits only the libraries that are loaded by now, and SciPy's is loaded late. So each
+    stage that may be the first to use it calls this again.
     """
     with _thread_pools(len(sys.modules)).limit(limits=1, user_api="blas"):
         yield

@@ -1,4 +1,4 @@
-"""Checks what a reader returns, so that its mistake is told as such and never drawn."""
+"""Checks what a reader returns, so that a bug in it is reported and never drawn."""
 
 from typing import Any
 

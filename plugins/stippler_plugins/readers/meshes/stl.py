@@ -1,4 +1,4 @@
-"""STL. It is checked and made plain before trimesh reads it, as that skips what it cannot parse."""
+"""STL. It is checked and normalised before trimesh reads it, as that skips what it cannot parse."""
 
 import io
 import re

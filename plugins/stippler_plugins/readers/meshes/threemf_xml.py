@@ -39,7 +39,7 @@ class Object:
     points: "array[float]" = field(default_factory=lambda: array("d"))
     triangles: "array[int]" = field(default_factory=lambda: array("i"))
     properties: "array[int]" = field(default_factory=lambda: array("i"))  # group and 3 indices
-    brushwork: dict[int, str] = field(default_factory=dict)  # a slicer's painting, by triangle
+    brushwork: dict[int, str] = field(default_factory=dict)  # multi-material paint, by triangle
     components: list[Reference] = field(default_factory=list)
 
 

@@ -5,7 +5,7 @@ import io
 from PIL import Image
 
 END = b"\xff\xd9"
-FILLER = b"\x5a\xa5\x3c" * 20  # stands for data; it holds no marker
+FILLER = b"\x5a\xa5\x3c" * 20  # arbitrary scan data, with no marker in it
 
 
 def _decoded(data: bytes, in_full: bool = False) -> Image.Image:
@@ -27,8 +27,8 @@ def completed(data: bytes) -> bytes:
     # A decoder that meets the end too early fills the rest with middle grey.
     if len(body) < len(data) and not set(corner) <= {127, 128}:
         return data
-    # Only a decoder that is still hungry reads what follows. A progressive one waits for the
-    # marker, and its last passes change only fine detail.
+    # Appended bytes change the picture only if scan data is missing. A progressive JPEG needs the
+    # end marker, and is decoded in full, as its last scans change only fine detail.
     progressive = bool(small.info.get("progressive"))
     plain, fed = (body + END, body + FILLER + END * progressive)
     if _decoded(plain, progressive).tobytes() != _decoded(fed, progressive).tobytes():

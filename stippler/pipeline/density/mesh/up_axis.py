@@ -9,10 +9,10 @@ from stippler.pipeline.density.mesh.surface import sample_surface
 from stippler.pipeline.density.mesh.upright import UPRIGHT, turned_axis
 
 SAMPLES, PROBES = 12_000, 600
-# What speaks for an axis. Nearly every file has y or z up, and most keep to their kind's habit.
+# Weights in an axis's score. Nearly every file has y or z up, and most follow their format's usage.
 HABIT, Y_OR_Z, FOOTING, MIRRORED = 0.3, 0.75, 0.7, -0.7
-FEET = 0.012  # of the longest side: what lies so near the ground stands on it
-FIRM = 0.25  # of the way from the middle to the side: a stance with so much room counts in full
+FEET = 0.012  # of the longest side: points this near the ground touch it
+FIRM = 0.25  # of the half-width: a stability margin this large gets the full score
 MIRROR_SLACK = 0.012  # of the longest side, within which a point meets its mirror image
 LIKENESS = (0.7, 0.95)  # shares of such points, from no symmetry to a plain one
 
@@ -50,7 +50,7 @@ def _symmetries(points: Array) -> Array:
 
 
 def _footing(points: Array) -> float:
-    """From 0 to 1: how far within its feet the middle of the shape lies, with z up."""
+    """From 0 to 1: how far inside its support polygon the centroid lies, with z up."""
     feet = points[points[:, 2] < points[:, 2].min() + FEET, :2]
     try:
         sides = scipy.spatial.ConvexHull(feet).equations

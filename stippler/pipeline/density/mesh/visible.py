@@ -12,7 +12,7 @@ from stippler.common.arrays import Array, neighbour_tree, unit
 from stippler.common.progress import still_working
 from stippler.pipeline.density.mesh.surface import Surface
 
-# Along these, and against them, the surface is looked at.
+# The directions of view, each used both ways.
 VIEWS = unit(np.array([e for e in itertools.product((-1.0, 0, 1), repeat=3) if e > (0, 0, 0)]))
 POINTS_A_PIXEL = 8  # in a view, so that no pixel of the nearest surface is empty
 REACHES = (0.01, 0.035)  # of the longest side: the bounds on how near two sheets count as one
@@ -58,7 +58,7 @@ def _is_seen(points: Array, pixel: float) -> Array:
 
 
 def _sheets(points: Array, area: float, reach: float, single: float) -> Array | float:
-    """How many lie within the reach of each point, by the area that is found there.
+    """How many layers of surface lie within `reach` of each point, judged by the area there.
 
     Up to `single` count as one.
     """
