@@ -1,4 +1,4 @@
-"""3MF: what is built, from all its model files, without a slicer's helper volumes."""
+"""3MF: what is built, from all its model files, without supports and slicer modifiers."""
 
 import io
 import posixpath
@@ -16,8 +16,8 @@ from stippler.plugin import Array, Mesh, Paint, Source, StipplerError
 from stippler_plugins.readers.input_limits import check_count
 from stippler_plugins.readers.meshes import slicers
 from stippler_plugins.readers.meshes.colours import UNTEXTURED, grey, read_texture
+from stippler_plugins.readers.meshes.geometry import check_indices, transformed
 from stippler_plugins.readers.meshes.lines import CHUNK
-from stippler_plugins.readers.meshes.parts import check_indices, transformed
 from stippler_plugins.readers.meshes.threemf_xml import Model, Object, Reference
 
 USUAL_MODEL = "3D/3dmodel.model"
@@ -160,9 +160,8 @@ class Package:
         texture = self.texture(model.groups[int(group.attributes["texid"])].attributes["path"])
         if texture is None:
             return paint
-        paint.uv[here] = np.array([(each["u"], each["v"]) for each in group.members], float)[
-            indices
-        ]
+        coordinates = np.array([(each["u"], each["v"]) for each in group.members], float)
+        paint.uv[here] = coordinates[indices]
         paint.corners[here], paint.texture_of[here] = 1, len(paint.textures)
         return replace(paint, textures=(*paint.textures, texture))
 
