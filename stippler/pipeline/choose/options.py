@@ -1,6 +1,7 @@
 """Which machine and options a format gets: those named now, or those that the line carries."""
 
-from collections.abc import Collection, Mapping
+import contextlib
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -15,6 +16,30 @@ from stippler.host.registry import installed
 from stippler.pipeline.data import Format, Request
 
 LONGEST_QUOTE = 100  # characters of a stranger's text that a warning shows
+
+
+def formats_named(
+    names: Sequence[str],
+    request: Request,
+    dimension: int,
+    earlier: Toolpath | None = None,
+    beside: Sequence[str] = (),
+) -> list[Format]:
+    """`beside` names the job's other formats, which one of these may follow."""
+    machines = [request.machine, *(earlier.choices.machines if earlier else ())]
+    present = {*names, *beside, *(each.exporter for each in machines if each)}
+
+    def chosen(name: str, follows: bool = True) -> Format:
+        exporter = installed().exporters[name]
+        presets = dict(request.thing.options.get(name, {})) if request.thing else {}
+        if follows and exporter.follows in present:
+            with contextlib.suppress(StipplerError):  # the named machine takes another format
+                shared = vars(chosen(exporter.follows, follows=False).options)
+                presets |= {key: shared[key] for key in shared.keys() & declared(exporter.options)}
+        options = request.options.get(name, {})
+        return choose_format(exporter, options, request.machine, dimension, earlier, presets)
+
+    return [chosen(name) for name in names]
 
 
 def choose_format(
