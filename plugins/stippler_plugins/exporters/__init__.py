@@ -15,9 +15,8 @@ from stippler_plugins.exporters.on_mesh.mandrel import Mandrel
 from stippler_plugins.exporters.plaque import Plaque
 from stippler_plugins.exporters.previews.html import Html
 from stippler_plugins.exporters.previews.png import Png
-from stippler_plugins.exporters.tables import Csv, Npz
+from stippler_plugins.exporters.tables import Csv, Npz, StrutList
 from stippler_plugins.exporters.wire.solids import Stl, ThreeMf
-from stippler_plugins.exporters.wire.struts import StrutList
 
 
 @hookimpl

@@ -3,7 +3,6 @@
 import base64
 import html
 import json
-import math
 import string
 from dataclasses import replace
 from pathlib import Path
@@ -14,9 +13,7 @@ import numpy as np
 from stippler.plugin import (
     STRUT_WIDTH,
     Array,
-    Exporter,
     Layer,
-    Needs,
     NoOptions,
     Toolpath,
     length_text,
@@ -24,6 +21,7 @@ from stippler.plugin import (
     size_text,
 )
 from stippler_plugins.exporters import fitting
+from stippler_plugins.exporters.any_line import AnyLine
 from stippler_plugins.exporters.previews.pieces import (
     cut_list,
     cuts_of,
@@ -41,17 +39,11 @@ def _encoded(values: Array, dtype: str) -> str:
     return base64.b64encode(values.astype(dtype).tobytes()).decode()
 
 
-class Html(Exporter[NoOptions]):
+class Html(AnyLine[NoOptions]):
     name = "html"
     suffix = ".html"
     description = "It is one offline page on which to zoom, turn and play the line."
     default_for = ("studio",)
-
-    def needs(self, options: NoOptions) -> Needs:
-        return Needs(dimensions=(3, 2), stock="none")
-
-    def width_rate(self, options: NoOptions, least: float, most: float) -> float:
-        return math.inf
 
     def script(self) -> str:
         """It defines `Viewer`, which shows a `scene`. The studio asks for both."""

@@ -1,22 +1,13 @@
 """A picture of the line at its true width; in 3D, a shaded wire."""
 
 import io
-import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
-from stippler.plugin import (
-    Array,
-    Exporter,
-    Layer,
-    Needs,
-    Toolpath,
-    option,
-    rgb,
-    still_working,
-)
+from stippler.plugin import Array, Layer, Toolpath, option, rgb, still_working
+from stippler_plugins.exporters.any_line import AnyLine
 from stippler_plugins.exporters.polylines import widths_beside
 from stippler_plugins.exporters.previews.canvas import Canvas, dabs_along
 from stippler_plugins.exporters.previews.shading import shaded_wire
@@ -39,18 +30,12 @@ class PngOptions(ViewOptions):
     )
 
 
-class Png(Exporter[PngOptions]):
+class Png(AnyLine[PngOptions]):
     name = "png"
     suffix = ".png"
     description = "It shows the line at its true width, to look at before you make it."
     default_for = ("preview",)
     options = PngOptions
-
-    def needs(self, options: PngOptions) -> Needs:
-        return Needs(dimensions=(3, 2), stock="none")
-
-    def width_rate(self, options: PngOptions, least: float, most: float) -> float:
-        return math.inf
 
     def check(self, toolpath: Toolpath, options: PngOptions) -> None:
         camera(options.view)
