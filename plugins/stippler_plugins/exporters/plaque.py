@@ -22,12 +22,7 @@ from stippler.plugin import (
 from stippler_plugins.exporters import fitting
 from stippler_plugins.exporters.drawings.outlines import outline
 from stippler_plugins.exporters.wire.booleans import Outline, library, triangles_of
-from stippler_plugins.exporters.wire.files import (
-    Part,
-    components_option,
-    threemf_for_prusa,
-    threemf_of_components,
-)
+from stippler_plugins.exporters.wire.files import Part, components_option, threemf_of_parts
 
 RIM = 2.0  # mm of plate round the picture
 TOLERANCE = 0.02  # mm; a slicer simplifies outlines by about as much
@@ -74,13 +69,12 @@ class Plaque(Exporter[PlaqueOptions]):
             Part("plate", toolpath.background.upper(), triangles_of(plate)),
             Part("line", toolpath.layers[0].colour.upper(), triangles_of(line)),
         ]
-        write = threemf_of_components if options.components else threemf_for_prusa
         thin = (
             f"A slicer will widen or drop a line of {toolpath.line_width:g}mm. Draw it with "
             "--line-width 0.5mm or more, unless your nozzle is finer than 0.4mm.",
         )
         return Output(
-            write(parts, plain_text(toolpath.title)),
+            threemf_of_parts(parts, plain_text(toolpath.title), options.components),
             {"triangles": sum(len(part.mesh[1]) for part in parts)},
             thin if toolpath.line_width < THINNEST else (),
         )

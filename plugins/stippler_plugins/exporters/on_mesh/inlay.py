@@ -2,22 +2,17 @@
 
 from dataclasses import dataclass
 
-from stippler.plugin import Exporter, Needs, Output, Toolpath, plain_text
+from stippler.plugin import Output, Toolpath, plain_text
 from stippler_plugins.exporters.on_mesh.ridge import ridge
 from stippler_plugins.exporters.on_mesh.seating import seated
-from stippler_plugins.exporters.on_mesh.solid import check_has_solid, solid_of
+from stippler_plugins.exporters.on_mesh.solid import OnMesh, solid_of
 from stippler_plugins.exporters.wire.booleans import (
     body_of,
     triangles_of,
     triangles_of_all,
     without_crumbs,
 )
-from stippler_plugins.exporters.wire.files import (
-    Part,
-    components_option,
-    threemf_for_prusa,
-    threemf_of_components,
-)
+from stippler_plugins.exporters.wire.files import Part, components_option, threemf_of_parts
 from stippler_plugins.exporters.wire.solids import FacetOptions
 from stippler_plugins.exporters.wire.tube import as_chords, tube
 
@@ -30,17 +25,11 @@ class InlayOptions(FacetOptions):
     components: bool = components_option()
 
 
-class Inlay(Exporter[InlayOptions]):
+class Inlay(OnMesh[InlayOptions]):
     name = "inlay"
     suffix = ".inlay.3mf"
     description = "It holds the solid mesh and the line half sunk in it, to print in two colours."
     options = InlayOptions
-
-    def needs(self, options: InlayOptions) -> Needs:
-        return Needs(dimensions=(3,), stock="wire")
-
-    def check(self, toolpath: Toolpath, options: InlayOptions) -> None:
-        check_has_solid(toolpath)
 
     def export(self, toolpath: Toolpath, options: InlayOptions) -> Output:
         solid, warnings = solid_of(toolpath)
@@ -54,7 +43,6 @@ class Inlay(Exporter[InlayOptions]):
         body = triangles_of_all(rest or [solid])
         parts = [Part("body", BODY_COLOUR, body), Part("line", LINE_COLOUR, line)]
         figures = {"triangles": len(body[1]) + len(line[1])}
-        write = threemf_of_components if options.components else threemf_for_prusa
-        data = write(parts, plain_text(toolpath.title))
+        data = threemf_of_parts(parts, plain_text(toolpath.title), options.components)
         warnings += [NO_STRUTS] * (toolpath.struts is not None)
         return Output(data, figures, (*warnings, *on.warnings))

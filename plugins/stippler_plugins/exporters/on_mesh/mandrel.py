@@ -1,17 +1,9 @@
 """The whole mesh with a groove along the line, to wind wire on."""
 
-from stippler.plugin import (
-    Exporter,
-    Needs,
-    Output,
-    StipplerError,
-    Toolpath,
-    distances_along,
-    plain_text,
-)
+from stippler.plugin import Output, StipplerError, Toolpath, distances_along, plain_text
 from stippler_plugins.exporters.jig import GrooveOptions
 from stippler_plugins.exporters.on_mesh.seating import seated
-from stippler_plugins.exporters.on_mesh.solid import check_has_solid, solid_of
+from stippler_plugins.exporters.on_mesh.solid import OnMesh, solid_of
 from stippler_plugins.exporters.wire.booleans import Body, body_of, triangles_of_all, without_crumbs
 from stippler_plugins.exporters.wire.files import stl_file
 from stippler_plugins.exporters.wire.tube import as_chords, tube
@@ -25,17 +17,11 @@ def _handles(parts: list[Body]) -> int:
     return sum(part.genus() for part in parts)
 
 
-class Mandrel(Exporter[GrooveOptions]):
+class Mandrel(OnMesh[GrooveOptions]):
     name = "mandrel"
     suffix = ".mandrel.stl"
     description = "It holds the solid mesh with a groove along the line, to wind wire on."
     options = GrooveOptions
-
-    def needs(self, options: GrooveOptions) -> Needs:
-        return Needs(dimensions=(3,), stock="wire")
-
-    def check(self, toolpath: Toolpath, options: GrooveOptions) -> None:
-        check_has_solid(toolpath)
 
     def export(self, toolpath: Toolpath, options: GrooveOptions) -> Output:
         solid, warnings = solid_of(toolpath)

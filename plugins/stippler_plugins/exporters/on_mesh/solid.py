@@ -3,7 +3,17 @@
 import numpy as np
 import scipy
 
-from stippler.plugin import Array, Mesh, StipplerError, Toolpath, extent_of, neighbour_tree
+from stippler.plugin import (
+    Array,
+    Exporter,
+    Mesh,
+    Needs,
+    StipplerError,
+    Toolpath,
+    extent_of,
+    neighbour_tree,
+)
+from stippler_plugins.exporters.any_line import OptionsT
 from stippler_plugins.exporters.wire.booleans import Body, body_of, library, union
 from stippler_plugins.exporters.wire.checks import check_one_wire
 from stippler_plugins.exporters.wire.tube import Triangles
@@ -15,19 +25,19 @@ AS_WIRE = "or print the line alone with --to stl."
 CAPPED = "The mesh is open, so its holes were closed with flat caps. Check them in your slicer."
 
 
-def _is_globe(toolpath: Toolpath) -> bool:
-    return toolpath.manifold == "sphere"
+class OnMesh(Exporter[OptionsT]):
+    def needs(self, options: OptionsT) -> Needs:
+        return Needs(dimensions=(3,), stock="wire")
 
-
-def check_has_solid(toolpath: Toolpath) -> None:
-    check_one_wire(toolpath)
-    if not (toolpath.mesh or _is_globe(toolpath)):
-        raise StipplerError(
-            "This line has no mesh to lie on. Points, volumes and results saved by an older "
-            "stippler have none, and one of over a million triangles is not kept. Draw it anew "
-            f"from a smaller mesh, {AS_WIRE}"
-        )
-    library()
+    def check(self, toolpath: Toolpath, options: OptionsT) -> None:
+        check_one_wire(toolpath)
+        if not (toolpath.mesh or toolpath.manifold == "sphere"):
+            raise StipplerError(
+                "This line has no mesh to lie on. Points, volumes and results saved by an older "
+                "stippler have none, and one of over a million triangles is not kept. Draw it anew "
+                f"from a smaller mesh, {AS_WIRE}"
+            )
+        library()
 
 
 def _welded(mesh: Mesh) -> Triangles:

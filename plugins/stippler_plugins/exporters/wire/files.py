@@ -94,7 +94,11 @@ def _meshes(parts: list[Part]) -> list[Triangles]:
     return [(part.mesh[0] - low, part.mesh[1]) for part in parts]
 
 
-def threemf_of_components(parts: list[Part], title: str) -> bytes:
+def threemf_of_parts(parts: list[Part], title: str, components: bool) -> bytes:
+    return (_as_components if components else _for_prusa)(parts, title)
+
+
+def _as_components(parts: list[Part], title: str) -> bytes:
     """As the format itself describes an object of several bodies."""
     text, whole = _materials(parts), len(parts) + 2
     for place, (part, mesh) in enumerate(zip(parts, _meshes(parts), strict=True)):
@@ -105,7 +109,7 @@ def threemf_of_components(parts: list[Part], title: str) -> bytes:
     return _package(f"{text}</components></object>", whole, {})
 
 
-def threemf_for_prusa(parts: list[Part], title: str) -> bytes:
+def _for_prusa(parts: list[Part], title: str) -> bytes:
     """PrusaSlicer takes components for separate objects. Its own parts are ranges of one mesh."""
     counts = [len(part.mesh[1]) for part in parts]
     mesh = _mesh_text(joined(_meshes(parts)), np.repeat(np.arange(len(parts)), counts))

@@ -1,6 +1,6 @@
 """The wire as a solid to print: STL and 3MF."""
 
-from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from stippler.plugin import STRUT_WIDTH, Exporter, Needs, Output, Toolpath, option, plain_text
@@ -31,10 +31,6 @@ class SolidOptions(FacetOptions):
     )
 
 
-def _has_struts(toolpath: Toolpath) -> bool:
-    return toolpath.struts is not None and len(toolpath.struts) > 0
-
-
 def _tied(mesh: Triangles, toolpath: Toolpath, tolerance: float) -> Body:
     radius = STRUT_WIDTH * toolpath.line_width / 2
     struts = () if toolpath.struts is None else toolpath.struts
@@ -43,6 +39,7 @@ def _tied(mesh: Triangles, toolpath: Toolpath, tolerance: float) -> Body:
 
 class Solid(Exporter[SolidOptions]):
     options = SolidOptions
+    encode: Callable[[Triangles, str], bytes]  # from the mesh and its title
 
     def needs(self, options: SolidOptions) -> Needs:
         return Needs(dimensions=(3, 2), stock="wire", material="pla")
@@ -65,7 +62,7 @@ class Solid(Exporter[SolidOptions]):
                     f"--{self.name}-base {options.base:g}mm is too thin to hold this wire, so the "
                     f"base is {thickness:.3g}mm thick."
                 )
-        elif _has_struts(toolpath):
+        elif toolpath.struts is not None and len(toolpath.struts):
             mesh = triangles_of(_tied(mesh, toolpath, options.tolerance))
         if not options.base and toolpath.dimension == 3 and tips_over(line, width):
             warnings.append(
@@ -80,24 +77,17 @@ class Solid(Exporter[SolidOptions]):
         figures["triangles"] = len(mesh[1])
         return Output(self.encode(mesh, plain_text(toolpath.title)), figures, tuple(warnings))
 
-    @abstractmethod
-    def encode(self, mesh: Triangles, title: str) -> bytes: ...
-
 
 class Stl(Solid):
     name = "stl"
     suffix = ".stl"
     description = "It holds the line as a solid wire, for a 3D printer."
     default_for = ("sculpture",)
-
-    def encode(self, mesh: Triangles, title: str) -> bytes:
-        return stl_file(mesh, title)
+    encode = staticmethod(stl_file)
 
 
 class ThreeMf(Solid):
     name = "3mf"
     suffix = ".3mf"
     description = "It holds the same solid as stl, in a smaller file that knows its unit."
-
-    def encode(self, mesh: Triangles, title: str) -> bytes:
-        return threemf_file(mesh, title)
+    encode = staticmethod(threemf_file)
