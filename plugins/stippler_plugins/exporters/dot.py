@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stippler.plugin import Array, still_working
+from stippler.plugin import Array, Toolpath, still_working
 
 DASH = 0.1  # line widths: the stroke that stands for a dot in a drawing file
 SHORTEST_DASH = 0.002  # mm; its ends must still differ when they are rounded
@@ -29,3 +29,7 @@ def burnt_dash(width: float) -> Array:
     """The same length in strokes to and fro, for a firmware that drops the shortest moves."""
     stroke = max(SHORTEST_MOVE, LASER_RING * width)
     return np.resize([[0, -stroke / 2], [0, stroke / 2]], (max(round(width / stroke), 1) + 1, 2))
+
+
+def has_only_dots(toolpath: Toolpath) -> bool:
+    return all(len(stroke) == 1 for stroke in toolpath.strokes)

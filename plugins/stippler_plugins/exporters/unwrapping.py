@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stippler.plugin import Array, Layer, Toolpath, extent_of
+from stippler.plugin import Array, Layer, Toolpath, extent_of, margin_of
 from stippler_plugins.exporters.polylines import widths_beside
 
 SAME = 1e-6  # of the way round: nearer ends are one point
@@ -52,3 +52,10 @@ def near_turn(rows: Array, axis: int, place: float, period: float) -> Array:
     moved = rows.copy()
     moved[:, axis] += period * round((place - rows[0, axis]) / period)
     return moved
+
+
+def wrapped(rows: Array, toolpath: Toolpath) -> list[Array]:
+    """Back on the page, and so cut at the seam."""
+    period = way_round(toolpath)
+    turns = np.floor((rows[:, 0] - margin_of(toolpath)[0]) / period)
+    return np.split(rows - np.outer(turns, [period, 0, 0]), np.flatnonzero(np.diff(turns)) + 1)

@@ -94,7 +94,7 @@ class Svg(Exporter[SvgOptions]):
         reasons |= plotters.idle_options(toolpath, options)
         if toolpath.dimension == 3:
             reasons["tolerance"] = "a view of a 3D line keeps every point"
-        if all(len(stroke) == 1 for stroke in toolpath.strokes):
+        if dot.has_only_dots(toolpath):
             reasons["split"] = "each dot is a path of one segment"
         elif all(layer.tints for layer in toolpath.layers):
             reasons["split"] = "a line that changes colour is in short pieces already"

@@ -37,7 +37,7 @@ def directions(options: GcodeOptions) -> Array:
     return np.where(options.inwards & (np.array(ORIGINS[options.origin]) == 1), -1, 1)
 
 
-def _whole_bed(options: GcodeOptions) -> Array:
+def whole_bed(options: GcodeOptions) -> Array:
     shares = np.subtract.outer([0, 1], ORIGINS[options.origin])
     return np.sort(shares * (options.bed or (0, 0))[:2] * directions(options), axis=0)
 
@@ -46,7 +46,7 @@ def room(options: GcodeOptions) -> Array:
     """The least and the greatest X and Y that a job may have."""
     if options.area:
         return np.asarray((options.area_corner or (0, 0)) + np.outer([0, 1], options.area[:2]))
-    return _whole_bed(options)
+    return whole_bed(options)
 
 
 def z_travel(options: GcodeOptions) -> float:
@@ -66,12 +66,6 @@ def page_corner(size: tuple[float, ...], options: GcodeOptions) -> Array:
     return np.asarray(corner + (options.offset or 0))
 
 
-def corners_round(toolpath: Toolpath, options: GcodeOptions) -> Array:
-    """Those of the bed, measured from the page."""
-    on_page = _whole_bed(options) - page_corner(toolpath.size, options)
-    return np.asarray(on_page * directions(options))
-
-
 def moved(rows: Array, signs: Array, corner: Array, has_arcs: bool = False) -> Array:
     """Rows of x, y and anything more. A mirror makes each arc bend the other way."""
     rows = np.column_stack([rows[:, :2] * signs + corner, rows[:, 2:]])
@@ -89,7 +83,7 @@ def check_keys(options: GcodeOptions) -> None:
             raise StipplerError(
                 f"{flag} needs an X and a Y. Write them as in 45x30mm.", about=[flag]
             )
-    area, bed = room(options), _whole_bed(options)
+    area, bed = room(options), whole_bed(options)
     if abs(np.clip(area, *bed) - area).max() > 2 * SLACK:  # both are rounded in a profile
         (left, front), (right, back) = (map(number, each) for each in area)
         raise StipplerError(

@@ -25,9 +25,6 @@ class Bender(Tool):
             (not cuts_pieces(options), "the wire is not cut into pieces", ["pause"]),
         ]
 
-    def bed_corners(self, toolpath: Toolpath, options: GcodeOptions) -> None:
-        return None
-
     def pieces(self, toolpath: Toolpath, options: GcodeOptions) -> list[tuple[float, float]]:
         return pieces_to_show(toolpath, options)
 

@@ -8,7 +8,7 @@ import numpy as np
 from stippler.plugin import Array, Layer, Output, StipplerError, Toolpath, bounds_of
 from stippler_plugins.exporters import dot
 from stippler_plugins.exporters.gcode import texts
-from stippler_plugins.exporters.gcode.marker import Marker, finish, has_arcs, has_only_dots
+from stippler_plugins.exporters.gcode.marker import Marker, finish, has_arcs
 from stippler_plugins.exporters.gcode.options import GcodeOptions
 from stippler_plugins.exporters.gcode.program import GcodeProgram, using
 from stippler_plugins.exporters.gcode.tool import Idle
@@ -63,7 +63,7 @@ class Laser(Marker):
         self, toolpath: Toolpath, options: GcodeOptions, given: Collection[str]
     ) -> dict[str, str]:
         reasons = super().ignored(toolpath, options, given)
-        if has_only_dots(toolpath) and not options.frame:
+        if dot.has_only_dots(toolpath) and not options.frame:
             reasons.pop("arc_tolerance", None)  # it tells the firmware, and so how a dot is burnt
         return reasons
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from stippler.plugin import Array, Layer, Output, StipplerError, Toolpath, plain_text
 from stippler_plugins.exporters import fitting, pauses
-from stippler_plugins.exporters.gcode import bed, heights, planner, rotary, speeds, texts
+from stippler_plugins.exporters.dot import has_only_dots
+from stippler_plugins.exporters.gcode import bed, heights, planner, rotary, texts
 from stippler_plugins.exporters.gcode.options import (
     GcodeOptions,
     MarkerOptions,
@@ -15,7 +16,7 @@ from stippler_plugins.exporters.gcode.options import (
     RotaryOptions,
 )
 from stippler_plugins.exporters.gcode.program import NEEDS, GcodeProgram
-from stippler_plugins.exporters.gcode.tool import ARC_KEYS, PATH_KEYS, Idle, Tool
+from stippler_plugins.exporters.gcode.tool import ARC_KEYS, PATH_KEYS, BedTool, Idle
 from stippler_plugins.exporters.numbers import number
 from stippler_plugins.exporters.unwrapping import unwrapped
 
@@ -23,7 +24,7 @@ SAME_PLACE = 2e-3  # mm by which rounding may part the end of a turn from its st
 DEEP_PRESS = 3.0  # mm; a pen's spring gives about so much, and a laser's head is about so clear
 
 
-class Marker(Tool):
+class Marker(BedTool):
     """A line swells by the tool's depth, unless a subclass has another way."""
 
     own_options = (MarkerOptions, PassOptions, RotaryOptions)
@@ -95,19 +96,10 @@ class Marker(Tool):
             (has_only_dots(toolpath), "the tool stands still for a dot", ["feed", *PATH_KEYS]),
         ]
 
-    def planned_speeds(self, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
-        return speeds.planned(
-            toolpath,
-            options,
-            lambda layer, whole: self.fitted(layer, whole, options),
-            lambda program, rows: self.follow(program, rows, toolpath, options.passes),
-        )
-
     def fitted(self, layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
-        """Rows of x and y, then the curvature if there are arcs, then the width if it swells."""
         if has_arcs(toolpath, options):
             return fitting.fit_arcs(toolpath, options.tolerance, layer, widths=True)
-        return fitting.fit_chords(toolpath, options.tolerance, layer, gentle=True, widths=True)
+        return super().fitted(layer, toolpath, options)
 
     def on_machine(self, layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
         paths, arcs = self.fitted(layer, toolpath, options), has_arcs(toolpath, options)
@@ -201,10 +193,6 @@ class Marker(Tool):
     def swell(self, program: GcodeProgram, path: Array, levels: Array, count: int) -> None:
         program.template("tool_on", float(levels[0]))
         program.follow(path, heights=levels[1:])
-
-
-def has_only_dots(toolpath: Toolpath) -> bool:
-    return all(len(stroke) == 1 for stroke in toolpath.strokes)
 
 
 def has_arcs(toolpath: Toolpath, options: GcodeOptions) -> bool:

@@ -14,12 +14,12 @@ from stippler.plugin import (
     distances_along,
     is_closed,
 )
-from stippler_plugins.exporters import fitting
-from stippler_plugins.exporters.gcode import bed, plate, relief, speeds, texts
+from stippler_plugins.exporters.dot import has_only_dots
+from stippler_plugins.exporters.gcode import bed, plate, relief, texts
 from stippler_plugins.exporters.gcode.nozzle import HOP, Nozzle, bead_area
 from stippler_plugins.exporters.gcode.options import GcodeOptions, PrinterOptions
 from stippler_plugins.exporters.gcode.program import GcodeProgram
-from stippler_plugins.exporters.gcode.tool import Idle, Tool
+from stippler_plugins.exporters.gcode.tool import BedTool, Idle
 
 BORDER = 5.0  # mm round the picture, for the plate's rim and the prime line
 PRIME_GAP, PRIME_LENGTH = 4.0, 100.0  # mm: clear of the plate, and long enough to fill the nozzle
@@ -38,9 +38,9 @@ KLIPPER_PAUSE = (
 )
 
 
-class Printer(Tool):
+class Printer(BedTool):
     own_options = (PrinterOptions,)
-    placeholder_keys = tuple(key for key in Tool.placeholder_keys if key != "safe_z")
+    placeholder_keys = tuple(key for key in BedTool.placeholder_keys if key != "safe_z")
 
     def needs(self, options: GcodeOptions) -> Needs:
         return Needs(stock="bead")
@@ -58,15 +58,9 @@ class Printer(Tool):
             (not relief.is_curved(toolpath, options), "the layers are flat", ["clear_angle"]),
         ]
 
-    def planned_speeds(self, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
-        return speeds.planned(
-            toolpath,
-            options,
-            lambda layer, whole: fitting.fit_chords(
-                whole, options.tolerance, layer, gentle=True, widths=True
-            ),
-            lambda program, rows: program.follow(rows[:, :2], np.zeros(len(rows) - 1)),
-        )
+    def follow(self, program: GcodeProgram, rows: Array, toolpath: Toolpath, count: int) -> None:
+        """Only for the planned speeds, so it lays no filament."""
+        program.follow(rows[:, :2], np.zeros(len(rows) - 1))
 
     def as_made(self, toolpath: Toolpath, options: GcodeOptions) -> Toolpath:
         if toolpath.relief is None or options.frame:
@@ -84,8 +78,8 @@ class Printer(Tool):
             "A nozzle cannot print several inks over each other. Leave out --inks, or use a pen.": (
                 len(toolpath.layers) > 1
             ),
-            "A nozzle cannot print dots. Leave out --dots, or use a pen or a laser.": all(
-                len(stroke) == 1 for stroke in toolpath.strokes
+            "A nozzle cannot print dots. Leave out --dots, or use a pen or a laser.": (
+                has_only_dots(toolpath)
             ),
             f"A bead of {thinnest:g}mm is narrower than its layer is high. Use a wider {thin_flag} "
             "or a lower --gcode-layer-height.": thinnest < options.layer_height,
@@ -114,10 +108,8 @@ class Printer(Tool):
 
     def export(self, toolpath: Toolpath, options: GcodeOptions) -> Output:
         program = GcodeProgram(options)
-        nozzle, corner = (
-            Nozzle(program, toolpath.line_width),
-            bed.page_corner(toolpath.size, options),
-        )
+        nozzle = Nozzle(program, toolpath.line_width)
+        corner = bed.page_corner(toolpath.size, options)
         program.open(toolpath)
         if options.frame:
             program.add("G90")
@@ -133,7 +125,7 @@ class Printer(Tool):
         modes = ("G90", "M83", "G92 E0")
         program.add(*modes)
         under, count = layer_counts(toolpath, options)
-        paths = fitting.fit_chords(toolpath, options.tolerance, gentle=True, widths=True)
+        paths = self.fitted(toolpath.layers[0], toolpath, options)
         curved, layers = None, [paths] * count
         if toolpath.relief is not None and relief.is_curved(toolpath, options):
             curved = relief.curved_layers(paths, toolpath, toolpath.relief, options)

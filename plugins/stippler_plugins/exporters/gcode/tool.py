@@ -5,9 +5,12 @@ from abc import abstractmethod
 from collections.abc import Collection
 from typing import ClassVar
 
-from stippler.plugin import Array, Exporter, Output, StipplerError, Toolpath
+import numpy as np
+
+from stippler.plugin import Array, Exporter, Layer, Output, StipplerError, Toolpath
 from stippler_plugins.exporters import fitting
-from stippler_plugins.exporters.gcode import bed, texts
+from stippler_plugins.exporters.dot import has_only_dots
+from stippler_plugins.exporters.gcode import bed, planner, texts
 from stippler_plugins.exporters.gcode.options import (
     BenderOptions,
     GcodeOptions,
@@ -17,6 +20,8 @@ from stippler_plugins.exporters.gcode.options import (
     RotaryOptions,
     SwellingOptions,
 )
+from stippler_plugins.exporters.gcode.program import GcodeProgram, last_plan
+from stippler_plugins.exporters.unwrapping import has_seam, unwrapped, wrapped
 
 Idle = tuple[object, str, Collection[str]]  # if the first holds, why these options do nothing
 
@@ -56,9 +61,6 @@ class Tool(Exporter[GcodeOptions]):
         """A servo or a spindle may be switched with a fixed S, and its profile keep the keys."""
         is_fixed = re.search(texts.SPINDLE_ON, texts.commands(options, *texts.TEMPLATES))
         return bool(is_fixed) or "power" in texts.placeholders(options, *texts.TEMPLATES)
-
-    def bed_corners(self, toolpath: Toolpath, options: GcodeOptions) -> Array | None:
-        return None if options.rotary else bed.corners_round(toolpath, options)
 
     def ignored(
         self, toolpath: Toolpath, options: GcodeOptions, given: Collection[str]
@@ -114,3 +116,35 @@ class Tool(Exporter[GcodeOptions]):
                     f"such as --machine {machine}.",
                     about=[flag],
                 )
+
+
+class BedTool(Tool):
+    """One that moves over a bed, or along a rotary axis."""
+
+    def fitted(self, layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
+        """Rows of x and y, then the curvature if there are arcs, then the width if it swells."""
+        return fitting.fit_chords(toolpath, options.tolerance, layer, gentle=True, widths=True)
+
+    @abstractmethod
+    def follow(self, program: GcodeProgram, rows: Array, toolpath: Toolpath, count: int) -> None:
+        """Writes the pass of this number along one stroke."""
+
+    def bed_corners(self, toolpath: Toolpath, options: GcodeOptions) -> Array | None:
+        if options.rotary:
+            return None
+        on_page = bed.whole_bed(options) - bed.page_corner(toolpath.size, options)
+        return np.asarray(on_page * bed.directions(options))
+
+    def planned_speeds(self, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
+        """Of one pass or layer. The moves are written, as their bytes may hold a serial link up."""
+        if options.frame or has_only_dots(toolpath):
+            return []
+        is_turned, found = bool(options.rotary) and has_seam(toolpath), []
+        toolpath = unwrapped(toolpath) if is_turned else toolpath
+        for path in (e for layer in toolpath.layers for e in self.fitted(layer, toolpath, options)):
+            program = GcodeProgram(options, arcs=path.shape[1] - bool(toolpath.max_width) > 2)
+            self.follow(program, rows := program.snapped(path), toolpath, options.passes)
+            if (plan := last_plan(program)) and plan.length:
+                feeds = planner.feeds_along(rows[0, :2], plan)
+                found += wrapped(feeds, toolpath) if is_turned else [feeds]
+        return found
