@@ -10,7 +10,7 @@ from stippler_plugins.exporters import dot
 from stippler_plugins.exporters.gcode import texts
 from stippler_plugins.exporters.gcode.marker import Marker, finish, has_arcs
 from stippler_plugins.exporters.gcode.options import GcodeOptions
-from stippler_plugins.exporters.gcode.program import GcodeProgram, using
+from stippler_plugins.exporters.gcode.program import GcodeProgram
 from stippler_plugins.exporters.gcode.tool import Idle
 from stippler_plugins.exporters.numbers import number
 
@@ -112,9 +112,10 @@ class Laser(Marker):
         program = self.begun(toolpath, options[0])
         program.template("warm_up")
         for layer, own in zip(toolpath.layers, options, strict=True):
-            with using(program, own):
-                program.add(f"; power {own.power:g} per cent, feed {own.feed:g} mm/min")
-                self.draw(program, layer, toolpath)
+            program.options = own
+            program.add(f"; power {own.power:g} per cent, feed {own.feed:g} mm/min")
+            self.draw(program, layer, toolpath)
+        program.options = options[0]
         finish(program)
         return program.output()
 

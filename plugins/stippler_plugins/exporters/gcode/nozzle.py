@@ -1,9 +1,6 @@
 """A printer's nozzle: its beads, its layers and its travels."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -11,7 +8,7 @@ import numpy as np
 from stippler.plugin import Array, distances_along
 from stippler_plugins.exporters.gcode import planner
 from stippler_plugins.exporters.gcode.bed import z_travel
-from stippler_plugins.exporters.gcode.program import GcodeProgram, using
+from stippler_plugins.exporters.gcode.program import GcodeProgram
 from stippler_plugins.exporters.numbers import number
 
 HOP = 0.4  # mm of lift for travel, which clears the beads
@@ -60,20 +57,11 @@ class Nozzle:
             speed = round(FULL_FAN * self.options.fan / 100)
             self.program.add("M107" if self.layers == 1 else f"M106 S{speed}")
 
-    @contextmanager
-    def laying(self, width: float, feed: float) -> Iterator[None]:
-        """For beads that are not the line's."""
-        usual, self.width = self.width, width
-        self.program.add(f";WIDTH:{number(width)}")
-        with using(self.program, replace(self.options, feed=feed)):
-            yield
-        self.width = usual
-
     def lay(self, line: Array, kind: str | None = None, curved: Array | None = None) -> None:
         """One bead on the current layer. If it starts where the last ended, nothing stops.
 
-        A third column is the width of a bead that swells. `curved` has the Z of the bead's bottom
-        and top at each point, if the layer is not flat.
+        A third column is the bead's width, if it is not the line's. `curved` has the Z of its
+        bottom and top at each point, if the layer is not flat.
         """
         count = len(line)
         widths = line[:, 2] if line.shape[1] > 2 else np.full(count, self.width)

@@ -1,12 +1,14 @@
 """The backing plate under a printed picture."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from stippler.plugin import Array, Toolpath, bounds_of
 from stippler_plugins.exporters.gcode.nozzle import Nozzle, bead_area
 from stippler_plugins.exporters.gcode.options import GcodeOptions
+from stippler_plugins.exporters.numbers import number
 
 RIM = 2.0  # mm of plate round the line
 NOZZLES_WIDE = 1.75  # a bead that any nozzle's flat tip still presses down
@@ -42,9 +44,11 @@ def lay(nozzle: Nozzle, count: int, toolpath: Toolpath, corner: Array) -> None:
     for level in range(count):
         line = _zigzag(box, pitch, level % 2, toolpath.shape == "oval")
         own = feed if level else max(FIRST_LAYER * feed, min(feed, options.feed))
-        with nozzle.laying(width, own):
-            nozzle.lay(line, "Solid infill")
+        nozzle.program.options = replace(options, feed=own)
+        nozzle.program.add(f";WIDTH:{number(width)}")
+        nozzle.lay(np.insert(line, 2, width, axis=1), "Solid infill")
         nozzle.next_layer()
+    nozzle.program.options = options
 
 
 def _zigzag(box: Array, pitch: float, axis: int, is_oval: bool) -> Array:

@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -172,14 +171,6 @@ class GcodeProgram:
         if needs := re.findall(f"\\n{NEEDS}(.*)", text):
             figures["needs"] = "; ".join(dict.fromkeys(needs))
         return Output(text.encode("utf-8" if self.options.verbatim else "ascii"), figures, warnings)
-
-
-@contextmanager
-def using(program: GcodeProgram, options: GcodeOptions) -> Iterator[None]:
-    """For a part of the job that has its own feed or power."""
-    usual, program.options = program.options, options
-    yield
-    program.options = usual
 
 
 def last_plan(program: GcodeProgram) -> planner.Plan | None:
