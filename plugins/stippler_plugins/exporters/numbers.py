@@ -11,7 +11,8 @@ def rounded(values: Array, decimals: int) -> Array:
 
 
 def without_repeats(line: Array) -> Array:
-    kept: Array = line[np.r_[True, np.diff(line, axis=0).any(axis=1)]]
+    """Of a flat line. Columns beyond x and y are carried along."""
+    kept: Array = line[np.r_[True, np.diff(line[:, :2], axis=0).any(axis=1)]]
     return kept
 
 

@@ -44,8 +44,8 @@ class Fit:
     warnings: tuple[str, ...] = ()
 
     @property
-    def moves(self) -> bool:
-        return self.turned or bool(self.shift.any())
+    def moves(self) -> str:
+        return " and ".join(["turned"] * self.turned + ["shifted"] * bool(self.shift.any()))
 
     def applied(self, points: Array, toolpath: Toolpath) -> Array:
         if self.turned:  # anticlockwise
@@ -107,7 +107,6 @@ class Hpgl(Exporter[HpglOptions]):
                         "PD" + each_row("%d,%d,", steps[first:][:POINTS_A_COMMAND])[:-1]
                     )
             commands.append("PU")
-        how = ["turned"] * fit.turned + ["shifted"] * bool(fit.shift.any())
-        figures = {"drawing": f"{' and '.join(how)} to fit the plotter"} if how else {}
+        figures = {"drawing": f"{fit.moves} to fit the plotter"} if fit.moves else {}
         data = (";\n".join([*commands, "SP0"]) + ";\n").encode("ascii")
         return Output(data, figures, fit.warnings)

@@ -1,4 +1,4 @@
-"""What the plotters that take SVG ask of it: their travel, and layers that pause."""
+"""The plotters that take SVG: their options, and how far an AxiDraw travels."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,6 @@ from stippler.plugin import (
     size_text,
 )
 from stippler_plugins.exporters import pauses
-from stippler_plugins.exporters.drawings import eggs
 
 PLOTTERS = "Plotters"  # a heading of the help
 SLACK = 0.1  # mm; the AxiDraw's own figures are rounded to hundredths of an inch
@@ -43,19 +42,8 @@ class PlotterOptions:
     )  # fmt: skip
 
 
-def stretch_length(options: PlotterOptions) -> float | None:
-    return options.pause_every if options.plotter == "axidraw" else None
-
-
-def check(toolpath: Toolpath, options: PlotterOptions) -> None:
-    if options.plotter == "eggbot":
-        eggs.check(toolpath, options.egg)
-    elif options.plotter and options.bed:
-        _check_travel(toolpath, options.bed)
-
-
 def bed_corners(toolpath: Toolpath, options: PlotterOptions) -> Array | None:
-    """As `_check_travel` lays the page on an AxiDraw."""
+    """As `check_travel` lays the page on an AxiDraw."""
     if options.plotter != "axidraw" or not options.bed:
         return None
     (width, height), (across, down) = toolpath.size, options.bed
@@ -64,7 +52,7 @@ def bed_corners(toolpath: Toolpath, options: PlotterOptions) -> Array | None:
     return np.array([[0, height - down], [across, height]])
 
 
-def _check_travel(toolpath: Toolpath, bed: tuple[float, ...]) -> None:
+def check_travel(toolpath: Toolpath, bed: tuple[float, ...]) -> None:
     """The driver starts at the page's top left, and first turns an upright page anticlockwise."""
     if len(bed) != 2:
         raise StipplerError("--svg-bed needs two sides, such as 430x297mm.")
@@ -81,14 +69,3 @@ def _check_travel(toolpath: Toolpath, bed: tuple[float, ...]) -> None:
         f"moves {size_text(bed)}. Use {cure}, or --svg-bed for a larger model.",
         about=["--size", "--page", "--svg-bed"],
     )
-
-
-def idle_options(toolpath: Toolpath, options: PlotterOptions) -> dict[str, str]:
-    reasons = {}
-    if options.plotter != "axidraw":
-        reasons = dict.fromkeys(("bed", "pause_every"), "it is for --machine axidraw")
-    elif not pauses.is_cut(toolpath, options.pause_every):
-        reasons["pause_every"] = pauses.NO_PAUSE
-    if options.plotter != "eggbot":
-        reasons["egg"] = "it is for --machine eggbot"
-    return reasons

@@ -85,13 +85,21 @@ class Svg(Exporter[SvgOptions]):
 
     def check(self, toolpath: Toolpath, options: SvgOptions) -> None:
         camera(options.view)
-        plotters.check(toolpath, options)
+        if options.plotter == "eggbot":
+            eggs.check(toolpath, options.egg)
+        elif options.plotter and options.bed:
+            plotters.check_travel(toolpath, options.bed)
 
     def ignored(
         self, toolpath: Toolpath, options: SvgOptions, given: Collection[str]
     ) -> dict[str, str]:
         reasons = idle_view(toolpath) | fitting.idle_tolerance(toolpath)
-        reasons |= plotters.idle_options(toolpath, options)
+        if options.plotter != "axidraw":
+            reasons |= dict.fromkeys(("bed", "pause_every"), "it is for --machine axidraw")
+        elif not pauses.is_cut(toolpath, options.pause_every):
+            reasons["pause_every"] = pauses.NO_PAUSE
+        if options.plotter != "eggbot":
+            reasons["egg"] = "it is for --machine eggbot"
         if toolpath.dimension == 3:
             reasons["tolerance"] = "a view of a 3D line keeps every point"
         if dot.has_only_dots(toolpath):
@@ -141,14 +149,15 @@ def _document(toolpath: Toolpath, options: SvgOptions, unit: str) -> Output:
     )
     drawing["xmlns:inkscape"] = INKSCAPE
     drawing.set_desc(title=printable(toolpath.title))
-    stretches = pauses.stretches(toolpath, plotters.stretch_length(options))
+    can_pause = options.plotter == "axidraw"
+    stretches = pauses.stretches(toolpath, options.pause_every if can_pause else None)
     toolpath = replace(toolpath, layers=tuple(layer for _, layer in stretches))
     is_filled = toolpath.max_width and not options.centre_line
     paths, too_large = (_filled if is_filled else _stroked)(toolpath, options)
     for place, (ink, layer) in enumerate(stretches, 1):
         group = drawing.add(drawing.g(id=f"layer{place}"))
         # Plotter software reads a layer's leading number as its pen, and an AxiDraw waits at a !.
-        waits = "!" * (options.plotter == "axidraw" and place > 1)
+        waits = "!" * (can_pause and place > 1)
         group["inkscape:label"] = f"{waits}{ink} {printable(layer.name)}"
         group["inkscape:groupmode"] = "layer"
         stand_in = group.add(drawing.path("M0,0")).tostring()

@@ -19,10 +19,8 @@ TURN = 2  # radians in one pair, as a first guess; each arc then stays well unde
 
 def _biarcs(samples: Sampled, ends: Array) -> tuple[Array, Array, Array]:
     """The start, joint and end, with the tangents there, and the two curvatures; as complex."""
-    (start, stop), (leaving, arriving) = (
-        samples.points[ends] @ [1, 1j],
-        samples.tangents[ends] @ [1, 1j],
-    )
+    start, stop = samples.points[ends] @ [1, 1j]
+    leaving, arriving = samples.tangents[ends] @ [1, 1j]
     chord = stop - start + 1e-30
     before, after = np.angle(leaving / chord), np.angle(arriving / chord)
     # The joint on the chord's perpendicular bisector keeps the two arcs alike in length.

@@ -10,7 +10,7 @@ import numpy as np
 from stippler.plugin import Array, Output, Toolpath, norms, plain_text, size_text
 from stippler_plugins.exporters.gcode import planner, texts
 from stippler_plugins.exporters.gcode.options import GcodeOptions
-from stippler_plugins.exporters.numbers import each_row, number, rounded
+from stippler_plugins.exporters.numbers import each_row, number, rounded, without_repeats
 
 NEEDS = "; needs "  # opens a comment that the summary repeats
 POWER_STEPS = 1000  # at least, between no power and full; an S has the decimals for that many
@@ -94,8 +94,7 @@ class GcodeProgram:
         """Rows of x, y and anything more, on the file's grid and without repeated points."""
         rows = rows.copy()
         rows[:, :2] = rounded(rows[:, :2] / self._unit, self._decimals) * self._unit
-        kept: Array = rows[np.r_[True, np.diff(rows[:, :2], axis=0).any(axis=1)]]
-        return kept
+        return without_repeats(rows)
 
     def follow(
         self,

@@ -115,11 +115,8 @@ def curved_layers(
     paths = [_with_steps_of(path, max(side, 2 * toolpath.line_width))[0] for path in paths]
     cells = [_shares(path, toolpath) * (extent / side)[:, None] for path in paths]
     printed = np.zeros(shares.shape, bool)
-    np.put(
-        printed,
-        np.ravel_multi_index(np.rint(np.hstack(cells)).astype(int), shares.shape, "clip"),
-        True,
-    )
+    visited = np.ravel_multi_index(np.rint(np.hstack(cells)).astype(int), shares.shape, "clip")
+    printed.flat[visited] = True
     printed |= scipy.ndimage.binary_closing(printed, iterations=GAP_CELLS)
     # Only the top is seen, so its lowest part gets the thinnest layers, whatever lies below it.
     depths = (shares[printed].max() - shares) / max(float(np.ptp(shares[printed])), LEVEL)

@@ -49,11 +49,8 @@ def _solid_under(corner: Array, cell: float, heights: Array) -> Triangles:
     )
     rim = np.r_[index[:-1, 0], index[-1, :-1], index[:0:-1, -1], index[0, :0:-1]]
     foot = heights.size + np.arange(len(rim))
-    middle, next_rim, next_foot = (
-        np.full(len(rim), foot[-1] + 1),
-        np.roll(rim, -1),
-        np.roll(foot, -1),
-    )
+    middle = np.full(len(rim), foot[-1] + 1)
+    next_rim, next_foot = np.roll(rim, -1), np.roll(foot, -1)
     faces = [
         (a, b, c),
         (a, c, d),

@@ -61,7 +61,7 @@ class Html(AnyLine[NoOptions]):
             "background": toolpath.background,
             "layers": [_layer(each, toolpath) for each in layers],
             "joints": joints_of(pieces, toolpath) if pieces else [],
-            "cuts": cuts_of(toolpath) if pieces else [],
+            "cuts": cuts_of(pieces, toolpath) if pieces else [],
             "struts": [] if toolpath.struts is None else toolpath.struts.round(3).tolist(),
             "strutWidth": STRUT_WIDTH * toolpath.line_width,
         }

@@ -11,11 +11,6 @@ COLOURS = ("#332288", "#cc6677", "#117733", "#999933", "#882255", "#44aa99", "#a
 CLOSING_COLOUR = "#555555"  # for a last piece that would otherwise have the first one's
 
 
-def _colours(count: int) -> list[str]:
-    colours = [COLOURS[each % len(COLOURS)] for each in range(count)]
-    return [*colours[:-1], CLOSING_COLOUR] if count > 1 and colours[-1] == colours[0] else colours
-
-
 def _part(line: Array, along: Array, start: float, stop: float) -> Array:
     places = np.r_[start, along[(along > start) & (along < stop)], stop]
     return np.column_stack([np.interp(places, along, axis) for axis in line.T])
@@ -25,9 +20,12 @@ def layers_of_pieces(toolpath: Toolpath) -> list[Layer]:
     line = toolpath.strokes[0]
     along, starts = distances_along(line), [start for start, _ in toolpath.pieces]
     parts = [_part(line, along, *span) for span in itertools.pairwise([*starts, along[-1]])]
+    colours = [COLOURS[each % len(COLOURS)] for each in range(len(parts))]
+    if len(parts) > 1 and colours[-1] == colours[0]:
+        colours[-1] = CLOSING_COLOUR
     return [
         Layer(strokes=(part,), curve=part, closed=False, colour=colour)
-        for part, colour in zip(parts, _colours(len(parts)), strict=True)
+        for part, colour in zip(parts, colours, strict=True)
     ]
 
 
@@ -37,15 +35,13 @@ def joints_of(pieces: list[Layer], toolpath: Toolpath) -> list[list[float]]:
     return joints if is_closed(toolpath.strokes[0]) else [*joints, toolpath.strokes[0][-1].tolist()]
 
 
-def cuts_of(toolpath: Toolpath) -> list[dict[str, str]]:
+def cuts_of(pieces: list[Layer], toolpath: Toolpath) -> list[dict[str, str]]:
     """For each piece, its colour, the length to cut in mm, and its two joints."""
-    count = len(toolpath.pieces)
-    joints = count + (not is_closed(toolpath.strokes[0]))
+    joints = len(pieces) + (not is_closed(toolpath.strokes[0]))
+    cuts = [(e.colour, length) for e, (_, length) in zip(pieces, toolpath.pieces, strict=True)]
     return [
         {"colour": colour, "length": f"{length:.1f}", "ends": f"{number} to {number % joints + 1}"}
-        for number, (colour, (_, length)) in enumerate(
-            zip(_colours(count), toolpath.pieces, strict=True), 1
-        )
+        for number, (colour, length) in enumerate(cuts, 1)
     ]
 
 

@@ -69,11 +69,8 @@ class Png(AnyLine[PngOptions]):
 
 
 def _bytes(values: Array) -> Array:
-    return np.asarray(
-        (np.clip(values, 0, 1) * 255 + 0.5)
-        .astype(np.uint8)
-        .squeeze(axis=2 if values.shape[2] == 1 else ())
-    )
+    levels: Array = (np.clip(values, 0, 1) * 255 + 0.5).astype(np.uint8)
+    return levels[:, :, 0] if levels.shape[2] == 1 else levels
 
 
 def _drawing(toolpath: Toolpath, scale: float) -> Array:

@@ -42,18 +42,14 @@ def read_first_layer(sliced: Sliced, head: Head) -> FirstLayer:
     z = beads[0].z + head.z_shift if beads else math.nan
     height = math.nan
     if math.isfinite(z):
-        is_cura = sliced.is_cura
-        height = _cura_height(sliced, beads, head) if is_cura else beads[0].z - _z_offset(sliced)
+        named = beads[0].z - (setting(sliced, "z_offset") or 0)
+        height = _cura_height(sliced, beads, head) if sliced.is_cura else named
     if not 0 < height < THICKEST_LAYER:
         raise StipplerError(f"{sliced.name} does not begin with a layer on the bed. {AGAIN}")
     z_offset = z - height
     if _has_raft(sliced):  # its base is too thick for a line
         height = max(ordinary_layer(sliced, head, height).thickness, min(height, STICKS))
     return FirstLayer(beads, head.primings[0], height, z_offset, head.z_shift)
-
-
-def _z_offset(sliced: Sliced) -> float:
-    return setting(sliced, "z_offset") or 0.0
 
 
 def _has_raft(sliced: Sliced) -> bool:

@@ -34,11 +34,10 @@ def setting(sliced: Sliced, *keys: str) -> float | None:
     return None
 
 
-def _known(sliced: Sliced, what: str, *values: float | None) -> float:
-    for value in values:
-        if value is not None:
-            return value
-    raise StipplerError(f"{sliced.name} does not say what its {what} is. {AGAIN}")
+def _known(sliced: Sliced, what: str, value: float | None) -> float:
+    if value is None:
+        raise StipplerError(f"{sliced.name} does not say what its {what} is. {AGAIN}")
+    return value
 
 
 def _last_set(sliced: Sliced, names: tuple[str, ...], argument: str) -> float | None:
