@@ -14,6 +14,7 @@ from stippler.plugin import (
     distances_along,
     is_closed,
 )
+from stippler_plugins.exporters import fitting
 from stippler_plugins.exporters.dot import has_only_dots
 from stippler_plugins.exporters.gcode import bed, plate, relief, texts
 from stippler_plugins.exporters.gcode.nozzle import HOP, Nozzle, bead_area
@@ -125,7 +126,7 @@ class Printer(BedTool):
         modes = ("G90", "M83", "G92 E0")
         program.add(*modes)
         under, count = layer_counts(toolpath, options)
-        paths = self.fitted(toolpath.layers[0], toolpath, options)
+        paths = fitting.fit_chords(toolpath, options.tolerance, gentle=True, widths=True)
         curved, layers = None, [paths] * count
         if toolpath.relief is not None and relief.is_curved(toolpath, options):
             curved = relief.curved_layers(paths, toolpath, toolpath.relief, options)

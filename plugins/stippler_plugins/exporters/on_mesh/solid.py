@@ -1,5 +1,7 @@
 """The solid that a line was drawn on."""
 
+from typing import TypeVar
+
 import numpy as np
 import scipy
 
@@ -13,7 +15,6 @@ from stippler.plugin import (
     extent_of,
     neighbour_tree,
 )
-from stippler_plugins.exporters.any_line import OptionsT
 from stippler_plugins.exporters.wire.booleans import Body, body_of, library, union
 from stippler_plugins.exporters.wire.checks import check_one_wire
 from stippler_plugins.exporters.wire.tube import Triangles
@@ -23,6 +24,8 @@ WELD = 1e-6  # of the size: CAD programs round the copies of a vertex differentl
 THINNEST = 0.25  # line widths: a solid that is thinner on average could not hold the line
 AS_WIRE = "or print the line alone with --to stl."
 CAPPED = "The mesh is open, so its holes were closed with flat caps. Check them in your slicer."
+
+OptionsT = TypeVar("OptionsT")
 
 
 class OnMesh(Exporter[OptionsT]):
