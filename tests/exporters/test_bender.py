@@ -148,3 +148,11 @@ def test_a_row_of_cramped_corners_loses_one_and_does_not_buckle():
         corners, _ = corners_for(line, 2, 3.5, BendOptions())
         assert straights_of(corners, 3.5).min() >= 3
         assert np.degrees(turns_of(corners)[1]).max() <= 135
+
+
+def test_units_and_a_frame_are_idle_on_a_bender_and_stay_refused(duck):
+    for key, harmless, refused in (("units", "mm", "inch"), ("frame", False, True)):
+        warnings = stippler.export(duck, "gcode", **{key: harmless}).warnings
+        assert any(each.startswith(key) and "has no effect" in each for each in warnings)
+        with pytest.raises(stippler.StipplerError, match="neither inches nor a frame"):
+            stippler.export(duck, "gcode", **{key: refused})

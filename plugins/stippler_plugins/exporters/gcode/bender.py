@@ -22,6 +22,7 @@ class Bender(Tool):
     def idle(self, toolpath: Toolpath, options: GcodeOptions) -> list[Idle]:
         return [
             (True, "a bender has no bed to move on", ["bed", "origin", "offset", *PATH_KEYS]),
+            (True, "a bender has neither inches nor a frame", ["units", "frame"]),
             (not cuts_pieces(options), "the wire is not cut into pieces", ["pause"]),
         ]
 
