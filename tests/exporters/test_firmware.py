@@ -67,6 +67,17 @@ def test_a_laser_for_which_s255_is_off(tmp_path, text, level):
         assert f"The {key} text switches the laser on" in warning
 
 
+@pytest.mark.parametrize(
+    ("base", "scale"), [("marlin-laser", "S up to 255,"), ("grbl-laser", "$30=255;")]
+)
+def test_the_summary_gives_an_inverted_outputs_whole_scale(tmp_path, base, scale):
+    text = INVERTED.format("{power}").replace("marlin-laser", base)
+    (tmp_path / "fan.toml").write_text(text + "power_min = 255\npower_max = 0")
+    needs = gcode(RING, tmp_path / "fan.toml").figures["needs"]
+    assert scale in needs and "off at S255 and at full power at S0" in needs
+    assert "inverted" not in gcode(RING, base).figures["needs"]
+
+
 def test_swapped_powers_are_refused_unless_tool_off_agrees():
     with pytest.raises(stippler.StipplerError, match="sets S1000"):
         gcode(RING, "grbl-laser", power_min=1000, power_max=0)

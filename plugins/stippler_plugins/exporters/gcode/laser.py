@@ -77,6 +77,9 @@ class Laser(Marker):
         if "$30=" in options.start and options.power_max > FLUIDNC_POWER:
             cure = "a lower power_max" if options.rotary else "the fluidnc profile"
             found.append(f"on FluidNC {cure}, as {FLUIDNC_POWER} is full power there")
+        if texts.is_inverted(options):
+            off, full = number(options.power_min), number(options.power_max)
+            found.append(f"an inverted output, off at S{off} and at full power at S{full}")
         if most := not options.frame and toolpath.max_width:
             thin = _thin_power(toolpath.line_width, most, options)
             found.append(

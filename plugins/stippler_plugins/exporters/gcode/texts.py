@@ -13,6 +13,8 @@ LONGEST_LINE = 79
 TEMPLATES = ("start", "load_mesh", "warm_up", "tool_on", "tool_off", "pause", "end")
 VERBATIM = ("start", "pause", "end")
 PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
+# In a comment on the firmware's scale, this stands for the greatest S, even if that is no power.
+TOP_OF_SCALE = re.compile(r"(;.*(?:S up to |\$30=))\{power_max\}")
 LENGTHS = ("safe_z", "feed", "travel_feed", "plunge_feed", "tolerance")
 SPINDLE_ON = r"M0?[34](?!\d)"
 SETS = r"(?!\d)[^\n]*?[SR]"  # between a command and its value there may be a tool's number
@@ -63,7 +65,9 @@ def filled(options: GcodeOptions, key: str, z: float = 0.0, decimals: int = 3) -
             )
         return values[match[1]]
 
-    text = PLACEHOLDER.sub(value, getattr(options, key).replace("\\n", "\n"))
+    greatest = number(max(options.power_min, options.power_max))
+    text = TOP_OF_SCALE.sub(rf"\g<1>{greatest}", getattr(options, key).replace("\\n", "\n"))
+    text = PLACEHOLDER.sub(value, text)
     lines = [" ".join(line.split()) for line in text.split("\n") if line.strip()]
     for line in lines:
         comment = line.partition(";")[2]
