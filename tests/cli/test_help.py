@@ -21,6 +21,10 @@ def test_the_gcode_help_opens_with_what_every_machine_has_and_ends_with_benders(
     page = run("help", "gcode").out
     places = [page.index(f"--gcode-{key} ") for key in ("feed", "power", "plate", "springback")]
     assert places == sorted(places) and "--svg" not in page
+    _, first, *_, last = page.strip().split("\n\n")
+    for key in ("tool", "bed", "origin", "offset", "units", "feed", "travel-feed"):
+        assert f"  --gcode-{key} " in first
+    assert last.startswith("Wire benders:") and "--gcode-axes " in last
 
 
 @pytest.mark.parametrize(
