@@ -22,11 +22,9 @@ class Bender(Tool):
     def idle(self, toolpath: Toolpath, options: GcodeOptions) -> list[Idle]:
         return [
             (True, "a bender has no bed to move on", ["bed", "origin", "offset", *PATH_KEYS]),
+            (True, "a bender has neither inches nor a frame", ["units", "frame"]),
             (not cuts_pieces(options), "the wire is not cut into pieces", ["pause"]),
         ]
-
-    def bed_corners(self, toolpath: Toolpath, options: GcodeOptions) -> None:
-        return None
 
     def pieces(self, toolpath: Toolpath, options: GcodeOptions) -> list[tuple[float, float]]:
         return pieces_to_show(toolpath, options)

@@ -8,9 +8,9 @@ import numpy as np
 from stippler.plugin import Array, Layer, Output, StipplerError, Toolpath, bounds_of
 from stippler_plugins.exporters import dot
 from stippler_plugins.exporters.gcode import texts
-from stippler_plugins.exporters.gcode.marker import Marker, finish, has_arcs, has_only_dots
+from stippler_plugins.exporters.gcode.marker import Marker, finish, has_arcs
 from stippler_plugins.exporters.gcode.options import GcodeOptions
-from stippler_plugins.exporters.gcode.program import GcodeProgram, using
+from stippler_plugins.exporters.gcode.program import GcodeProgram
 from stippler_plugins.exporters.gcode.tool import Idle
 from stippler_plugins.exporters.numbers import number
 
@@ -63,7 +63,7 @@ class Laser(Marker):
         self, toolpath: Toolpath, options: GcodeOptions, given: Collection[str]
     ) -> dict[str, str]:
         reasons = super().ignored(toolpath, options, given)
-        if has_only_dots(toolpath) and not options.frame:
+        if dot.has_only_dots(toolpath) and not options.frame:
             reasons.pop("arc_tolerance", None)  # it tells the firmware, and so how a dot is burnt
         return reasons
 
@@ -77,6 +77,9 @@ class Laser(Marker):
         if "$30=" in options.start and options.power_max > FLUIDNC_POWER:
             cure = "a lower power_max" if options.rotary else "the fluidnc profile"
             found.append(f"on FluidNC {cure}, as {FLUIDNC_POWER} is full power there")
+        if texts.is_inverted(options):
+            off, full = number(options.power_min), number(options.power_max)
+            found.append(f"an inverted output, off at S{off} and at full power at S{full}")
         if most := not options.frame and toolpath.max_width:
             thin = _thin_power(toolpath.line_width, most, options)
             found.append(
@@ -112,9 +115,10 @@ class Laser(Marker):
         program = self.begun(toolpath, options[0])
         program.template("warm_up")
         for layer, own in zip(toolpath.layers, options, strict=True):
-            with using(program, own):
-                program.add(f"; power {own.power:g} per cent, feed {own.feed:g} mm/min")
-                self.draw(program, layer, toolpath)
+            program.options = own
+            program.add(f"; power {own.power:g} per cent, feed {own.feed:g} mm/min")
+            self.draw(program, layer, toolpath)
+        program.options = options[0]
         finish(program)
         return program.output()
 
