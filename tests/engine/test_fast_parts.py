@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from scipy import ndimage
-from stippler_plugins.manifolds.gridded import FinufftBasis, SplineBasis
+from stippler_plugins.manifolds.gridded import FinufftBasis
+from stippler_plugins.manifolds.splines import SplineBasis
 from stippler_plugins.manifolds.waves import PreciseBasis
 
 from stippler.pipeline.density.picture.filters import window_max, window_mean, window_min

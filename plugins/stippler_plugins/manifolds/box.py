@@ -21,8 +21,8 @@ from stippler.plugin import (
 )
 from stippler_plugins.grid import BLANK, Grid
 from stippler_plugins.manifolds.fourier import fourier_basis, grid_coefficients
-from stippler_plugins.manifolds.gridded import SplineBasis
 from stippler_plugins.manifolds.seams import cut_at_seams
+from stippler_plugins.manifolds.splines import SplineBasis
 
 # Lengths are shares of the longest side.
 MAX_CELLS = 60_000_000  # of the fast transform's grid, to bound the memory

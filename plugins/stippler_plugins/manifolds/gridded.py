@@ -11,14 +11,12 @@ import numpy as np
 import scipy
 
 from stippler.plugin import Array
-from stippler_plugins.manifolds import splines
 from stippler_plugins.manifolds.nufft import UPSAMPLING, nufft_plan, set_angles
 from stippler_plugins.manifolds.waves import BoxBasis
 
 TOLERANCE = 4e-3  # of the fast transform; descent needs no more, and the window stays narrow
 FEWEST_MODES = 8  # along a side, so that the grid is wider than FINUFFT's window
 NUDGE = 0.01  # of a cell: the step of the finite differences that give gradients
-SMALL_SIDE, SMALL_UPSAMPLING = 256, 6  # a grid is made finer, up to these, while that costs little
 TWO_CORES_FROM = 250_000  # cells; below it a second thread costs more than it saves
 
 
@@ -76,10 +74,12 @@ class GriddedBasis(BoxBasis):
         """The factor that spreading puts on each mode of one axis."""
 
     @abstractmethod
-    def _spread(self, points: Array, masses: Array) -> Array: ...
+    def _spread(self, points: Array, masses: Array) -> Array:
+        """The grid, which the next call overwrites."""
 
     @abstractmethod
-    def _read(self, field: Array, points: Array) -> tuple[Array, Array]: ...
+    def _read(self, field: Array, points: Array) -> tuple[Array, Array]:
+        """The field at these points, and its gradient."""
 
     def analyse(self, points: Array, masses: Array) -> Array:
         half = scipy.fft.rfft(self._spread(points, masses), workers=self.workers)
@@ -96,28 +96,6 @@ class GriddedBasis(BoxBasis):
         axes = range(len(self.shape) - 1)
         half = scipy.fft.ifftn(coefficients * self.sharpen_back, axes=axes, **options)
         return self._read(scipy.fft.irfft(half, self.shape[-1], **options), points)
-
-
-class SplineBasis(GriddedBasis):
-    """The fastest, for two dimensions.
-
-    On a large grid its shortest waves are up to a third off. They weigh little, and the gradient
-    is exactly that of the sum as it is computed, so descent does not mind.
-    """
-
-    def __init__(self, periods: Array, degree: float) -> None:
-        affordable = min(SMALL_UPSAMPLING * 2 * degree, SMALL_SIDE / math.prod(periods) ** 0.5)
-        super().__init__(periods, degree, max(UPSAMPLING * 2 * degree, affordable))
-        self.grid = splines.SplineGrid(self.shape, periods)
-
-    def _response(self, modes: Array, side: int) -> Array:
-        return splines.response(modes / side)
-
-    def _spread(self, points: Array, masses: Array) -> Array:
-        return self.grid.spread(points, masses)
-
-    def _read(self, field: Array, points: Array) -> tuple[Array, Array]:
-        return self.grid.read(field, points)
 
 
 class FinufftBasis(GriddedBasis):

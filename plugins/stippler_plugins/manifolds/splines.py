@@ -4,32 +4,42 @@ Each point touches three cells by three. One reading gives the field and its gra
 it is real, so this is several times faster than FINUFFT's gridding.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from stippler.plugin import Array
+from stippler_plugins.manifolds.gridded import GriddedBasis
+from stippler_plugins.manifolds.nufft import UPSAMPLING
 
 TAPS = 3  # cells along an axis
 BATCH = 16_384  # points at a time, so that their weights stay in the processor's cache
+SMALL_SIDE, SMALL_UPSAMPLING = 256, 6  # a grid is made finer, up to these, while that costs little
 
 
-def response(waves: Array) -> Array:
-    """The factor that spreading puts on a wave which makes so many turns in a cell."""
-    # The three cells start at the point's own, so their middle lies half a cell beyond it.
-    factor: Array = np.sinc(waves) ** TAPS * np.exp(-1j * np.pi * waves)
-    return factor
+class SplineBasis(GriddedBasis):
+    """The fastest, for two dimensions.
 
+    On a large grid its shortest waves are up to a third off. They weigh little, and the gradient
+    is exactly that of the sum as it is computed, so descent does not mind.
+    """
 
-class SplineGrid:
-    def __init__(self, shape: tuple[int, ...], periods: Array) -> None:
-        self.shape = shape
-        self.sides = np.array(shape, np.float32)[:, None]
-        self.per_unit = (np.array(shape) / periods).astype(np.float32)[:, None]
+    def __init__(self, periods: Array, degree: float) -> None:
+        affordable = min(SMALL_UPSAMPLING * 2 * degree, SMALL_SIDE / math.prod(periods) ** 0.5)
+        super().__init__(periods, degree, max(UPSAMPLING * 2 * degree, affordable))
+        self.sides = np.array(self.shape, np.float32)[:, None]
+        self.per_unit = (np.array(self.shape) / periods).astype(np.float32)[:, None]
         # A rim repeats the first cells beyond the last, so that only a point's own cell wraps.
-        self.padded: Array = np.zeros(np.add(shape, TAPS - 1), np.float32)
-        cells, self.stride = self.padded.ravel(), shape[1] + TAPS - 1
+        self.padded: Array = np.zeros(np.add(self.shape, TAPS - 1), np.float32)
+        cells, self.stride = self.padded.ravel(), self.shape[1] + TAPS - 1
         self.shifted = [[cells[x * self.stride + y :] for y in range(TAPS)] for x in range(TAPS)]
+
+    def _response(self, modes: Array, side: int) -> Array:
+        waves = modes / side
+        # The three cells start at the point's own, so their middle lies half a cell beyond it.
+        factor: Array = np.sinc(waves) ** TAPS * np.exp(-1j * np.pi * waves)
+        return factor
 
     def _batches(self, points: Array) -> Iterator[tuple[slice, Array, Array]]:
         """Some points, the number of each one's cell, and how far into it they lie by axis."""
@@ -44,8 +54,7 @@ class SplineGrid:
             x, y = cells.astype(np.intp)
             yield batch, x * self.stride + y, places
 
-    def spread(self, points: Array, masses: Array) -> Array:
-        """The grid, which the next call overwrites."""
+    def _spread(self, points: Array, masses: Array) -> Array:
         padded, (width, height) = self.padded, self.shape
         padded.fill(0)
         for batch, cells, shares in self._batches(points):
@@ -58,8 +67,7 @@ class SplineGrid:
         padded[:, : TAPS - 1] += padded[:, height:]
         return padded[:width, :height]
 
-    def read(self, field: Array, points: Array) -> tuple[Array, Array]:
-        """The field at these points, and its gradient."""
+    def _read(self, field: Array, points: Array) -> tuple[Array, Array]:
         padded, (width, height) = self.padded, self.shape
         padded[:width, :height] = field
         padded[width:, :height] = field[: TAPS - 1]
