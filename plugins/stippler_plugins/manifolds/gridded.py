@@ -5,13 +5,12 @@ import os
 from abc import abstractmethod
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, reduce
-from typing import Any
 
 import numpy as np
 import scipy
 
 from stippler.plugin import Array
-from stippler_plugins.manifolds.nufft import UPSAMPLING, nufft_plan, set_angles
+from stippler_plugins.manifolds.nufft import UPSAMPLING, Nufft
 from stippler_plugins.manifolds.waves import BoxBasis
 
 TOLERANCE = 4e-3  # of the fast transform; descent needs no more, and the window stays narrow
@@ -20,12 +19,9 @@ NUDGE = 0.01  # of a cell: the step of the finite differences that give gradient
 TWO_CORES_FROM = 250_000  # cells; below it a second thread costs more than it saves
 
 
-def _gridding_plan(kind: int, shape: tuple[int, ...]) -> Any:
+def _gridding_plan(kind: int, shape: tuple[int, ...]) -> Nufft:
     # Points along a curve are already near each other in memory, so sorting them is wasted.
-    return nufft_plan(
-        kind, shape, eps=TOLERANCE, dtype="complex64", upsampfac=UPSAMPLING,
-        spreadinterponly=1, spread_sort=0,
-    )  # fmt: skip
+    return Nufft(kind, shape, eps=TOLERANCE, dtype="complex64", spreadinterponly=1, spread_sort=0)
 
 
 @cache
@@ -38,8 +34,8 @@ def _window(dimension: int) -> tuple[Array, Array]:
     plan = _gridding_plan(1, (side,) * dimension)
     profiles = []
     for shift in shifts:
-        set_angles(plan, np.full((dimension, 1), 2 * np.pi * shift / side, np.float32))
-        grid = plan.execute(np.ones(1, np.complex64)).real.astype(float)
+        angles = np.full((dimension, 1), 2 * np.pi * shift / side, np.float32)
+        grid = plan(angles, np.ones(1, np.complex64)).real.astype(float)
         profile = grid.reshape(side, -1).sum(axis=1)
         profiles.append(profile / profile.sum() ** (1 - 1 / dimension))
     offsets = np.arange(side) - side // 2 - shifts[:, None]
@@ -120,8 +116,8 @@ class FinufftBasis(GriddedBasis):
         return np.asarray(factors * (1 - 2 * (modes % 2)))
 
     def _spread(self, points: Array, masses: Array) -> Array:
-        set_angles(self.spreader, points.T.astype(np.float32, copy=False) * self.radians)
-        self.spreader.execute(masses.astype(np.complex64), out=self.grid)
+        angles = points.T.astype(np.float32, copy=False) * self.radians
+        self.spreader(angles, masses.astype(np.complex64), out=self.grid)
         return self.grid.real
 
     def _read(self, field: Array, points: Array) -> tuple[Array, Array]:
@@ -133,15 +129,16 @@ class FinufftBasis(GriddedBasis):
         fields = np.concatenate(parts, axis=1)
         return fields[0], fields[1:].T
 
-    def _probe(self, plan: Any, angles: Array) -> Array:
+    def _probe(self, plan: Nufft, angles: Array) -> Array:
         """The field and its derivatives at these points, one a row."""
         dimension = len(angles)
         nudges = (2 * np.pi * NUDGE / np.array(self.shape)).astype(np.float32)
         probes = np.repeat(angles[:, None, :], dimension + 1, axis=1)
         for axis in range(dimension):
             probes[axis, axis + 1] += nudges[axis]
-        set_angles(plan, probes.reshape(dimension, -1))
-        fields: Array = plan.execute(self.grid).real.reshape(dimension + 1, -1).copy()
+        fields = (
+            plan(probes.reshape(dimension, -1), self.grid).real.reshape(dimension + 1, -1).copy()
+        )
         fields[1:] -= fields[0]
         fields[1:] *= self.radians / nudges[:, None]
         return fields

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from stippler.plugin import Array, Basis
-from stippler_plugins.manifolds.nufft import UPSAMPLING, nufft_plan, number_types, set_angles
+from stippler_plugins.manifolds.nufft import UPSAMPLING, Nufft, number_types
 from stippler_plugins.manifolds.unit_sphere import polar_angles
 
 # FINUFFT's tolerance and upsampling, which keep the gradients within what `Manifold.basis` asks.
@@ -58,8 +58,8 @@ class SphereBasis(Basis):
         self.middle = (top + 1) // 2  # FINUFFT centres its modes, so ours are shifted by this
         options = PRECISE if precise else FAST
         shape = (top + 1, 2 * self.circles)
-        self.forward = nufft_plan(1, shape, dtype=self.complex, **options)
-        self.backward = nufft_plan(2, shape, n_trans=3, dtype=self.complex, **options)
+        self.forward = Nufft(1, shape, dtype=self.complex, **options)
+        self.backward = Nufft(2, shape, n_trans=3, dtype=self.complex, **options)
 
     def _per_order(self, values: Array, to_circles: bool) -> Array:
         result = np.zeros(
@@ -79,9 +79,9 @@ class SphereBasis(Basis):
 
     def analyse(self, points: Array, masses: Array) -> Array:
         colatitude, longitude = polar_angles(points)
-        set_angles(self.forward, np.array([longitude, colatitude], self.real))
+        angles = np.array([longitude, colatitude], self.real)
         strengths = masses * np.exp(-1j * self.middle * longitude)
-        modes = np.fft.ifftshift(self.forward.execute(strengths.astype(self.complex)), axes=1)
+        modes = np.fft.ifftshift(self.forward(angles, strengths.astype(self.complex)), axes=1)
         whole = scipy.fft.ifft(modes * self.shift.conj())
         folded = whole[:, : self.circles] + self.parity * whole[:, : self.circles - 1 : -1]
         return self._per_order(folded, to_circles=False)
@@ -93,8 +93,8 @@ class SphereBasis(Basis):
         plain, east = scipy.fft.fft([whole, eastward], norm="forward") * self.shift
         fields = np.fft.fftshift([plain, 1j * self.waves * plain, east], axes=2)
         colatitude, longitude = polar_angles(points)
-        set_angles(self.backward, np.array([longitude, colatitude], self.real))
-        found = self.backward.execute(fields.astype(self.complex))
+        angles = np.array([longitude, colatitude], self.real)
+        found = self.backward(angles, fields.astype(self.complex))
         values, south, east = (found * np.exp(1j * self.middle * longitude)).real
         outward, cos, sin = south * np.cos(colatitude), np.cos(longitude), np.sin(longitude)
         gradients = [

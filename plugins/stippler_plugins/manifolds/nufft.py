@@ -15,16 +15,19 @@ def number_types(precise: bool) -> tuple[Any, Any]:
     return (np.float64, np.complex128) if precise else (np.float32, np.complex64)
 
 
-def nufft_plan(kind: int, shape: tuple[int, ...], **options: Any) -> Any:
+class Nufft:
     """A FINUFFT plan on one thread: its OpenMP threads crawl when a core is busy elsewhere."""
-    with importing("finufft", "Solving"):
-        import finufft
 
-    return finufft.Plan(kind, shape, nthreads=1, isign=-1 if kind == 1 else 1, **options)
+    def __init__(self, kind: int, shape: tuple[int, ...], **options: Any) -> None:
+        with importing("finufft", "Solving"):
+            import finufft
 
+        options.setdefault("upsampfac", UPSAMPLING)
+        self.plan = finufft.Plan(kind, shape, nthreads=1, isign=-1 if kind == 1 else 1, **options)
 
-def set_angles(plan: Any, angles: Array) -> None:
-    """Give a plan its points, one axis a row."""
-    if not np.isfinite(angles).all():  # FINUFFT would crash the interpreter
-        raise FloatingPointError("a point of the curve is not finite")
-    plan.setpts(*np.ascontiguousarray(angles))
+    def __call__(self, angles: Array, values: Array, out: Array | None = None) -> Array:
+        """The transform of `values` from or to the points at `angles`, one axis a row."""
+        if not np.isfinite(angles).all():  # FINUFFT would crash the interpreter
+            raise FloatingPointError("a point of the curve is not finite")
+        self.plan.setpts(*np.ascontiguousarray(angles))
+        return np.asarray(self.plan.execute(values, out=out))

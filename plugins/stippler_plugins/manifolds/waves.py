@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 
 from stippler.plugin import Array, Basis, still_working
-from stippler_plugins.manifolds.nufft import PRECISE_TOLERANCE, UPSAMPLING, nufft_plan, set_angles
+from stippler_plugins.manifolds.nufft import PRECISE_TOLERANCE, Nufft
 
 
 class BoxBasis(Basis):
@@ -47,22 +47,17 @@ class PreciseBasis(BoxBasis):
     def __init__(self, periods: Array, degree: float) -> None:
         modes = [np.arange(-top, top + 1) for top in (degree * periods + 1e-9).astype(int)]
         super().__init__(periods, modes, np.float64)
-        options = {"eps": PRECISE_TOLERANCE, "upsampfac": UPSAMPLING}
-        self.forward = nufft_plan(1, self.weights.shape, **options)
-        self.backward = nufft_plan(2, self.weights.shape, n_trans=2, **options)
+        self.forward = Nufft(1, self.weights.shape, eps=PRECISE_TOLERANCE)
+        self.backward = Nufft(2, self.weights.shape, n_trans=2, eps=PRECISE_TOLERANCE)
 
     def analyse(self, points: Array, masses: Array) -> Array:
-        set_angles(self.forward, (2 * np.pi / self.periods * points).T)
-        coefficients: Array = self.forward.execute(masses.astype(complex))
-        return coefficients
+        return self.forward((2 * np.pi / self.periods * points).T, masses.astype(complex))
 
     def synthesise(self, coefficients: Array, points: Array) -> tuple[Array, Array]:
         slopes = np.meshgrid(*self.frequencies, indexing="ij", sparse=True)
         # Twice the real part has this spectrum, and two real fields fit in one complex transform.
         real = coefficients + np.flip(coefficients).conj()
         x, y, z = (2j * np.pi * f for f in (*slopes, 0)[:3])
-        set_angles(self.backward, (2 * np.pi / self.periods * points).T)
-        first, second = (
-            self.backward.execute(np.stack([real * (1 + 1j * z), real * (x + 1j * y)])) / 2
-        )
+        spectra = np.stack([real * (1 + 1j * z), real * (x + 1j * y)])
+        first, second = self.backward((2 * np.pi / self.periods * points).T, spectra) / 2
         return first.real, np.array([second.real, second.imag, first.imag][: len(slopes)]).T

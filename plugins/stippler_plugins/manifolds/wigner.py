@@ -3,13 +3,7 @@
 import numpy as np
 
 from stippler.plugin import Array, Basis
-from stippler_plugins.manifolds.nufft import (
-    PRECISE_TOLERANCE,
-    UPSAMPLING,
-    nufft_plan,
-    number_types,
-    set_angles,
-)
+from stippler_plugins.manifolds.nufft import PRECISE_TOLERANCE, Nufft, number_types
 from stippler_plugins.manifolds.unit_sphere import spin_matrices
 
 FAST_TOLERANCE = 5e-4  # FINUFFT's; it keeps the gradients within what `Manifold.basis` asks
@@ -45,17 +39,16 @@ class WignerBasis(Basis):
             tilt = np.sqrt(size) * vectors[:, :, None] * vectors.conj().T
             self.tilts.append(tilt.astype(self.complex))
         self.shape = (2 * self.top + 1,) * 3
-        options = {"upsampfac": UPSAMPLING, "dtype": self.complex}
-        options["eps"] = PRECISE_TOLERANCE if precise else FAST_TOLERANCE
-        self.forward = nufft_plan(1, self.shape, **options)
-        self.backward = nufft_plan(2, self.shape, n_trans=2, **options)
+        tolerance = PRECISE_TOLERANCE if precise else FAST_TOLERANCE
+        self.forward = Nufft(1, self.shape, eps=tolerance, dtype=self.complex)
+        self.backward = Nufft(2, self.shape, n_trans=2, eps=tolerance, dtype=self.complex)
 
     def _cube(self, degree: int) -> tuple[slice, ...]:
         return (slice(self.top - degree, self.top + degree + 1),) * 3
 
     def analyse(self, points: Array, masses: Array) -> Array:
-        set_angles(self.forward, euler_angles(points).astype(self.real))
-        modes = self.forward.execute(masses.astype(self.complex)).conj()
+        angles = euler_angles(points).astype(self.real)
+        modes = self.forward(angles, masses.astype(self.complex)).conj()
         blocks = [(tilt * modes[self._cube(k)]).sum(axis=1) for k, tilt in enumerate(self.tilts)]
         return np.concatenate([block.ravel() for block in blocks]).conj()
 
@@ -68,8 +61,8 @@ class WignerBasis(Basis):
             fields[:, *self._cube(k)] += np.array([block, *turned])[:, :, None] * self.tilts[k]
         # The real parts of two fields fit in one complex transform.
         fields += fields[:, ::-1, ::-1, ::-1].conj()
-        set_angles(self.backward, euler_angles(points).astype(self.real))
-        found = self.backward.execute((fields[:2] + 1j * fields[2:]) / 2)
+        angles = euler_angles(points).astype(self.real)
+        found = self.backward(angles, (fields[:2] + 1j * fields[2:]) / 2)
         values, a, b, c = np.concatenate([found.real, found.imag])
         w, x, y, z = points.T
         # The quaternion times (0, a, b, c); a unit of distance is two radians of rotation.
