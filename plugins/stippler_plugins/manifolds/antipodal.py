@@ -1,6 +1,5 @@
 """What SO(3) and G(2,4) share: a point and its negative are one, and samples are the target."""
 
-from abc import abstractmethod
 from typing import ClassVar
 
 import numpy as np
@@ -21,7 +20,7 @@ from stippler_plugins.manifolds import unit_sphere
 
 
 class Antipodal(Manifold):
-    """A product of equal unit spheres, up to a common sign."""
+    """A product of equal unit spheres, up to a common sign. Without samples it is uniform."""
 
     factors: ClassVar[int]
     volume: ClassVar[float]
@@ -47,13 +46,6 @@ class Antipodal(Manifold):
     def normalised(self, points: Array) -> Array:
         return self.together(self.apart(points) / norms(self.apart(points))[:, None])
 
-    @abstractmethod
-    def random_points(self, count: int, rng: np.random.Generator) -> Array:
-        """Points that follow the built-in target."""
-
-    @abstractmethod
-    def built_in_coefficients(self, basis: Basis) -> Array: ...
-
     def exp(self, points: Array, vectors: Array) -> Array:
         return self.together(unit_sphere.exp(self.apart(points), self.apart(vectors)))
 
@@ -73,13 +65,14 @@ class Antipodal(Manifold):
         if isinstance(self.target, Samples):
             weights = self.target.weights
             return basis.analyse(self.target.points, weights / weights.sum())
-        return self.built_in_coefficients(basis)
+        constant: Array = (basis.degrees == 0) * np.ones_like(basis.weights)
+        return constant
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
         if isinstance(self.target, Samples):
             points: Array = self.target.points[weighted_choice(self.target.weights, count, rng)]
             return points
-        return self.random_points(count, rng)
+        return self.normalised(rng.normal(size=(count, len(self.columns))))
 
     def table(self, points: Array) -> Array:
         return unit_sphere.without_flips(points)

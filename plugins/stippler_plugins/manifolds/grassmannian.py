@@ -99,13 +99,6 @@ class Grassmannian(Antipodal):
     def basis(self, degree: float, precise: bool) -> Basis:
         return ProductBasis(degree, precise)
 
-    def built_in_coefficients(self, basis: Basis) -> Array:
-        constant: Array = (basis.degrees == 0) * np.ones_like(basis.weights)
-        return constant
-
-    def random_points(self, count: int, rng: np.random.Generator) -> Array:
-        return self.normalised(rng.normal(size=(count, 6)))
-
     def loop(self) -> Array:
         angle = np.linspace(0, 2 * np.pi, 128, endpoint=False)
         u = [np.cos(angle), np.sin(angle), 0.5 * np.sin(2 * angle)]

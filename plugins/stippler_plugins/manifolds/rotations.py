@@ -34,8 +34,8 @@ class Rotations(Antipodal):
     def basis(self, degree: float, precise: bool) -> Basis:
         return WignerBasis(degree, precise)
 
-    def built_in_coefficients(self, basis: Basis) -> Array:
-        coefficients = (basis.degrees == 0) * np.ones_like(basis.weights) + 0j
+    def coefficients(self, basis: Basis) -> Array:
+        coefficients = super().coefficients(basis) + 0j
         if self.target == "doughnut":
             k = np.arange(1, int(basis.degrees.max()) + 1)
             rise = scipy.special.eval_legendre(k - 1, 0.0) - scipy.special.eval_legendre(k + 1, 0.0)
@@ -44,8 +44,8 @@ class Rotations(Antipodal):
             coefficients[middles] = rise / np.sqrt(2 * k + 1)
         return np.asarray(coefficients)
 
-    def random_points(self, count: int, rng: np.random.Generator) -> Array:
-        points = unit(rng.normal(size=(count, 4)))
+    def sample(self, count: int, rng: np.random.Generator) -> Array:
+        points = super().sample(count, rng)
         if self.target == "doughnut":
             outside = points[:, 1] ** 2 + points[:, 2] ** 2 > 0.5
             points[outside] = points[outside][:, [1, 0, 3, 2]]
