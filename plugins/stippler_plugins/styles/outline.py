@@ -7,7 +7,7 @@ import scipy
 
 from stippler.plugin import Array, Manifold, dots, neighbour_tree, norms, still_working, unit
 from stippler_plugins.styles.directions import Field
-from stippler_plugins.styles.tree import BARE, bareness, spanning_tree
+from stippler_plugins.styles.tree import BARE, bareness, cycle_order, spanning_tree
 
 NORMAL_NEIGHBOURS = 16  # points of the surface that give the tangent plane at a node
 SIDE_OFFSET = 1 / 4  # of an edge's length, at most; beyond, the outline would cross itself
@@ -61,11 +61,7 @@ def _walk(tails: Array, angles: Array) -> Array:
     following[last] = np.searchsorted(tails[fan], tails[fan][last])
     next_round = np.empty(count, int)
     next_round[fan] = fan[following]
-    successor = np.roll(next_round, count // 2).tolist()  # turn round, then take the next edge
-    walk = [0]
-    for _ in range(count - 1):
-        walk.append(successor[walk[-1]])
-    return np.array(walk)
+    return cycle_order(np.roll(next_round, count // 2))  # turn round, then take the next edge
 
 
 def outline(

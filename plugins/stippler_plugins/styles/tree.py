@@ -81,6 +81,13 @@ def joining_parts(places: Array, pairs: Array, owner: Array) -> Array:
         pairs = np.concatenate([pairs, _nearest_strangers(places, part[owner])])
 
 
+def cycle_order(following: Array) -> Array:
+    """The elements of a cyclic permutation, in the order in which it visits them from 0."""
+    count = len(following)
+    graph = scipy.sparse.csr_matrix((np.ones(count), following, np.arange(count + 1)))
+    return np.asarray(scipy.sparse.csgraph.breadth_first_order(graph, 0)[0], np.intp)
+
+
 def spanning_tree(
     manifold: Manifold, nodes: Array, density: Field, across: Field | None
 ) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ from stippler.plugin import Array, Manifold, dots, neighbour_tree, norms, still_
 from stippler_plugins.styles.directions import Field
 from stippler_plugins.styles.outline import BRIDGE
 from stippler_plugins.styles.stripes.loops import Loops
-from stippler_plugins.styles.tree import BARE, BLANK_COST, bareness, joining_parts
+from stippler_plugins.styles.tree import BARE, BLANK_COST, bareness, cycle_order, joining_parts
 
 NEIGHBOURS = 7  # the nearest steps, itself included, with which a step may be exchanged
 TURNING = 0.5  # the share of its cost that a stitch saves at each end where the line turns anyway
@@ -26,7 +26,7 @@ def stitched(
     following = loops.following
     for a, b in zip(one.tolist(), other.tolist(), strict=True):
         following[a], following[b] = following[b], following[a]
-    walk = _walk(following)
+    walk = cycle_order(following)
     is_stitch = (following != loops.following)[walk]
 
     # A bridge's two strands might lie on each other, so each keeps to the right of its middle.
@@ -45,18 +45,6 @@ def stitched(
     after = np.tile(bridges + 1, 2)
     line = np.insert(loops.points[walk], after, np.concatenate(lanes), axis=0)
     return manifold.confine(line), np.insert(is_stitch, after, True)
-
-
-def _walk(following: Array) -> Array:
-    """The points in order. Most lead to the next in the array, so whole runs are taken at once."""
-    lasts = np.flatnonzero(following != np.arange(1, len(following) + 1))
-    firsts = np.r_[0, lasts[:-1] + 1]
-    order, successor = [0], np.searchsorted(firsts, following[lasts]).tolist()
-    for _ in range(len(successor) - 1):
-        order.append(successor[order[-1]])
-    counts = (lasts - firsts + 1)[order]
-    shifts = np.repeat(firsts[order] - np.cumsum(counts) + counts, counts)
-    return np.asarray(shifts + np.arange(len(following)))
 
 
 def _stitches(
