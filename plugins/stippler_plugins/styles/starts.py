@@ -25,7 +25,6 @@ from stippler_plugins.manifolds.fourier import grid_coefficients
 from stippler_plugins.styles.bridges import paying_for, share_left, with_bridges
 from stippler_plugins.styles.directions import Field
 from stippler_plugins.styles.outline import Outline, outline
-from stippler_plugins.styles.tangent_planes import TangentPlanes
 from stippler_plugins.styles.tree import CANDIDATES, even_nodes
 from stippler_plugins.styles.winding import winding
 
@@ -37,6 +36,8 @@ ISLAND = 2.5  # line spacings of line; a part with less ink than this is a speck
 # On a surface that is given by points:
 FEWEST_NODES = 4  # a smaller tree is no better than a loop
 ON_SURFACE = 0.4  # line spacings from the nearest point; any further is blank
+PLANE_NEIGHBOURS = 10  # points of the surface that each tangent plane is fitted to
+ON_BRIDGE = 0.7  # line spacings from the surface, beyond which a point keeps to no plane
 
 
 def tree_start(
@@ -70,9 +71,8 @@ def wound_start(manifold: Manifold, length: float, rng: np.random.Generator) -> 
     surface = manifold.target_points(manifold.spacing(length), rng)
     if surface is None:
         return None
-    rings, nodes = winding(manifold, surface, length, rng), NODES * length**2
-    places, across = (rings.nodes, rings.across) if rings else (None, None)
-    start = _on_surface(manifold, surface, length, nodes, across, rng, places)
+    places, across = winding(manifold, surface, length, rng) or (None, None)
+    start = _on_surface(manifold, surface, length, NODES * length**2, across, rng, places)
     return replace(start or manifold.start(length, "flow", rng), across=across)
 
 
@@ -166,6 +166,16 @@ def _on_surface(
         left *= share_left(bridges)
         return with_bridges(left, extra, bridges, basis)
 
+    def tangent_planes(points: Array) -> tuple[Array, Array]:
+        """They keep a wire from cutting the surface's corners."""
+        gaps, near = search.query(manifold.embed(points), PLANE_NEIGHBOURS)
+        own = np.repeat(points, PLANE_NEIGHBOURS, axis=0)
+        offsets = manifold.log(own, surface.points[near.ravel()]).reshape(*near.shape, 3)
+        centres = offsets.mean(axis=1)
+        offsets -= centres[:, None]
+        normals = np.linalg.eigh(offsets.transpose(0, 2, 1) @ offsets)[1][:, :, 0]
+        normals *= gaps[:, :1] < ON_BRIDGE * spacing
+        return manifold.exp(points, centres).astype(points.dtype), normals.astype(points.dtype)
+
     in_space = manifold.support_dimension < manifold.dimension
-    planes = TangentPlanes(manifold, surface.points, spacing) if in_space else None
-    return Start(line.points, coefficients, tangent_planes=planes)
+    return Start(line.points, coefficients, tangent_planes=tangent_planes if in_space else None)

@@ -3,8 +3,6 @@
 Distances are counted in local line spacings, so the rings close up where the target is dense.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 import scipy
 
@@ -29,12 +27,6 @@ RINGS_APART = 2  # the outline of a tree has a strand on either side of each bra
 NEAR_RING = 0.5  # points within this of a ring are moved onto it
 NODES_APART = 1.5  # along a ring, at the least
 SURE = 0.5  # of the usual slope; where rings collide it is less, and gives no direction
-
-
-@dataclass(frozen=True, eq=False)
-class Winding:
-    nodes: Array  # along the rings, for the branches of a tree
-    across: Field
 
 
 def _feet(graph: "scipy.sparse.csr_matrix", places: Array, spacing: float) -> Array:
@@ -74,8 +66,8 @@ def _thinned(places: Array, radii: Array) -> Array:
 
 def winding(
     manifold: Manifold, surface: Samples, length: float, rng: np.random.Generator
-) -> Winding | None:
-    """None if the surface has too few points for it."""
+) -> tuple[Array, Field] | None:
+    """Nodes along the rings, and the direction across them. None if there are too few points."""
     spacing, darkness = manifold.spacing(length), surface.weights / peak_density(surface.weights)
     area = manifold.support_volume / darkness.mean()
     chosen = rng.permutation(np.flatnonzero(darkness > 0))
@@ -107,4 +99,4 @@ def winding(
     def across(where: Array) -> Array:
         return np.asarray(directions[tree.query(manifold.embed(where))[1]], where.dtype)
 
-    return Winding(nodes[_thinned(manifold.embed(nodes), NODES_APART / density[close])], across)
+    return nodes[_thinned(manifold.embed(nodes), NODES_APART / density[close])], across
