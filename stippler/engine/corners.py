@@ -66,13 +66,8 @@ def _toured(
         ratio = tour.length() / problem.length
         if corners.accepts(ratio):
             break
-        count *= _growth(ratio / SURPLUS)
+        count *= 1 / max((ratio / SURPLUS) ** 2, 1 / MOST_GROWTH)
     return replace(solution, curve=tour)
-
-
-def _growth(ratio: float) -> float:
-    """The factor on the corners of a tour that has this ratio to the length that it should have."""
-    return 1 / max(ratio**2, 1 / MOST_GROWTH)
 
 
 class _OnPicture:

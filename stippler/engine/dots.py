@@ -28,10 +28,6 @@ def dot_spacing(manifold: Manifold, count: int) -> float:
     return float((manifold.support_volume / count) ** (1 / manifold.support_dimension))
 
 
-def dot_degree(manifold: Manifold, spacing: float, quality: str) -> float:
-    return degree_for(manifold, DOT_EFFORTS[quality].waves, spacing)
-
-
 def scattered(manifold: Manifold, count: int, rng: np.random.Generator) -> Array:
     """Points that follow the target without clumps, each near the one before."""
     samples = manifold.sample(CANDIDATES * count, rng)
@@ -86,7 +82,7 @@ def spread(
             objective, manifold, points, evaluations, reach, lambda v: v * mobility, part
         )
     left = Discrepancy(basis, target, basis.weights * is_used).value(points, masses)
-    level = Level(0.0, len(points), degree, left)
+    level = Level(0.0, left)
     return Solution(Curve(manifold, points.astype(float)), (level,), converged, smooth=False)
 
 

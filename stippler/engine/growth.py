@@ -110,9 +110,9 @@ class _Rounds:
     ) -> None:
         self.start, self.style, self.effort, self.length = start, style, effort, length
         one_wave = manifold.base_wavelength / spacing  # the degree of one wave to a spacing
-        self.degree = max(effort.waves * one_wave, LOWEST_DEGREE)
-        basis = manifold.basis(self.degree, precise=False)
-        scale = length**2 / (kernel_slope(manifold, basis, self.degree) * spacing**3)
+        degree = max(effort.waves * one_wave, LOWEST_DEGREE)
+        basis = manifold.basis(degree, precise=False)
+        scale = length**2 / (kernel_slope(manifold, basis, degree) * spacing**3)
         target = (start.coefficients or manifold.coefficients)(basis)
         self.screens = np.geomspace(effort.first_screen, effort.screen, effort.rounds) * one_wave
         self.discrepancy = ScreenedDiscrepancy(
@@ -155,4 +155,4 @@ class _Rounds:
     def record(self, curve: Curve) -> Level:
         unscreened = Discrepancy(self.discrepancy.basis, self.discrepancy.target)
         value = unscreened.value(curve.points, ink_masses(curve, self.length))
-        return Level(self.length, len(curve), self.degree, value)
+        return Level(self.length, value)

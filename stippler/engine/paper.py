@@ -149,5 +149,5 @@ def follow_paper(
         )
         curve = curve.through(points)
         value = discrepancy.value(points, np.full(size, 1 / size))
-        levels.append(Level(curve.length(), size, level_degree, value))
+        levels.append(Level(curve.length(), value))
     return Solution(curve, tuple(levels), converged, smooth=False)

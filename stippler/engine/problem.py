@@ -86,9 +86,7 @@ class Problem:
 @dataclass(frozen=True)
 class Level:
     length: float
-    points: int
-    degree: float
-    discrepancy: float  # squared, under the true kernel up to `degree`
+    discrepancy: float  # squared, under the true kernel up to the level's degree
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from stippler.contracts.manifold import Manifold
 from stippler.engine import corners, dots, growth, paper
 from stippler.engine.clearance import within_limits
 from stippler.engine.curve import Curve
-from stippler.engine.effort import degree_for, effort_for
+from stippler.engine.effort import DOT_EFFORTS, degree_for, effort_for
 from stippler.engine.problem import Problem, Solution
 from stippler.engine.uncrossing import uncrossed
 from stippler.engine.widths import fit_widths
@@ -20,13 +20,12 @@ LENGTH_TOLERANCE = 0.004  # of the length asked
 
 def degree_needed(manifold: Manifold, problem: Problem) -> float:
     """The highest degree that `solve` will ask of the manifold, for checking beforehand."""
+    dot_waves = DOT_EFFORTS[problem.quality].waves
     if problem.dots:
-        return dots.dot_degree(manifold, dots.dot_spacing(manifold, problem.dots), problem.quality)
+        return degree_for(manifold, dot_waves, dots.dot_spacing(manifold, problem.dots))
     if problem.paper:
         return paper.paper_degree(manifold, problem.length, problem.paper)
-    if problem.style.corners:
-        return dots.dot_degree(manifold, manifold.spacing(problem.length), problem.quality)
-    waves = effort_for(manifold, problem).waves
+    waves = dot_waves if problem.style.corners else effort_for(manifold, problem).waves
     return degree_for(manifold, waves, manifold.spacing(problem.length))
 
 
