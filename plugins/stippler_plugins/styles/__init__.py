@@ -3,7 +3,6 @@
 import copy
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -19,7 +18,7 @@ NO_SURFACE = "--style flow needs a picture, or the surface of a mesh or a globe.
 class Maze(Style):
     name = "maze"
     description = "It winds in even, rounded meanders like a labyrinth, along the strongest edges."
-    default_for: ClassVar[tuple[str, ...]] = ("line",)
+    default_for = ("line",)
     thread_safe = True
 
     def start(self, manifold: Manifold, length: float, rng: np.random.Generator) -> Start:
@@ -86,11 +85,11 @@ class Flow(Style):
         return tree_start(manifold, length, rng, across=across, fallback=self.name)
 
 
-class Tsp(Maze):
+class Tsp(Style):
     name = "tsp"
     description = "It joins dots with straight segments, as TSP art does. Machines slow at corners."
     corners = True
-    default_for = ()
+    thread_safe = True
 
     def start(self, manifold: Manifold, length: float, rng: np.random.Generator) -> Start:
         return tree_start(manifold, length, rng)
