@@ -14,16 +14,16 @@ from stippler.engine.discrepancy import Discrepancy, screening
 from stippler.engine.ink import Ink, ink_masses
 
 PASSES = 2  # the second removes what the first overshoots
-SCREEN = 0.025  # waves to a line spacing up to which tone is corrected
-TOUR_PASSES, TOUR_SCREEN = 3, 0.04  # the same for a tour, whose tones start further off
-BLUR, DEGREE = 2, 4  # times the screen: where the correction fades out, and where it is cut off
+BANDWIDTH = 0.025  # waves per line spacing up to which tone is corrected
+TOUR_PASSES, TOUR_BANDWIDTH = 3, 0.04  # the same for a tour, whose tones start further off
+ROLL_OFF, CUT_OFF = 2, 4  # times the bandwidth: the low-pass filter's width, and its last degree
 BEND_POINTS = 3  # to each side of a point: the stretch whose bend is deepened or flattened
 DEEPEST, FLATTEST = -0.1, 0.2  # the bounds of a move, as shares of the way into its bend
-STRAIGHT = 1e-3  # of the most slack anywhere: the least that a place is taken to have
-# For parallel strokes:
-NUDGED_WAVES = 0.04  # to a line spacing, up to which tone is corrected
-NUDGE_SCREEN = 0.2  # of that: below it, all waves weigh alike
-ROOM = 4  # times that: the degree up to which the result is judged
+STRAIGHT = 1e-3  # of the greatest slack: a floor, as a straight stretch has none
+# For stripes:
+NUDGE_BANDWIDTH = 0.04  # waves per line spacing up to which tone is corrected
+NUDGE_SCREEN = 0.2  # of that: the wavenumber for `screening`
+CHECK_BANDWIDTH = 4  # times that: the band in which the result is checked
 NUDGES, NUDGE_REACH = 16, 0.03  # evaluations, and spacings a step: too few to pass a neighbour
 NUDGE_STIFFNESS = 1.0  # it smooths the moves along the line
 
@@ -38,12 +38,12 @@ def balanced(
     """
     manifold = curve.manifold
     spacing = manifold.spacing(length)
-    screen = (SCREEN if smooth else TOUR_SCREEN) * manifold.base_wavelength / spacing
-    if screen < 1:
+    bandwidth = (BANDWIDTH if smooth else TOUR_BANDWIDTH) * manifold.base_wavelength / spacing
+    if bandwidth < 1:
         return curve
-    basis = manifold.basis(DEGREE * screen, precise=False)
-    blur = basis.weights * screening(basis, screen, manifold.dimension)
-    blur *= np.exp(-((basis.degrees / (BLUR * screen)) ** 2))
+    basis = manifold.basis(CUT_OFF * bandwidth, precise=False)
+    low_pass = basis.weights * screening(basis, bandwidth, manifold.dimension)
+    low_pass *= np.exp(-((basis.degrees / (ROLL_OFF * bandwidth)) ** 2))
     target = coefficients(basis)
     # Waves this long cannot tell apart points within a spacing, so those are lumped.
     lump = max(int(len(curve) * spacing / length), 1)
@@ -62,9 +62,9 @@ def balanced(
         slack = dots(inwards, turns) / length  # the mass that a full move would take away
         places = curve.points[middles]
         residual = basis.analyse(places, np.add.reduceat(masses, firsts)) - target
-        excess = basis.synthesise(blur * residual, places)[0]
+        excess = basis.synthesise(low_pass * residual, places)[0]
         spare = basis.analyse(places, np.add.reduceat(slack, firsts))
-        available = basis.synthesise(blur * spare, places)[0]
+        available = basis.synthesise(low_pass * spare, places)[0]
         available = np.maximum(available, STRAIGHT * available.max())
         share = np.clip(excess / available, DEEPEST, FLATTEST)
         moves = np.repeat(share, lump)[: len(curve), None] * inwards
@@ -75,21 +75,21 @@ def balanced(
 def nudged(
     curve: Curve, drawn: Curve, coefficients: Callable[[Basis], Array], length: float
 ) -> Curve:
-    """As `balanced`, for parallel strokes, which have too few bends to deepen.
+    """As `balanced`, for stripes, which have too few bends to deepen.
 
     Descent on the long waves alone, weighted nearly alike, finds the least moves that remove them.
     It moves `curve`, and judges by `drawn`, which is the same line with more points.
     """
     manifold = curve.manifold
     spacing = manifold.spacing(length)
-    degree = max(NUDGED_WAVES * manifold.base_wavelength / spacing, 1)
-    basis = manifold.basis(degree * ROOM, precise=False)
+    degree = max(NUDGE_BANDWIDTH * manifold.base_wavelength / spacing, 1)
+    basis = manifold.basis(degree * CHECK_BANDWIDTH, precise=False)
     weights = basis.weights * screening(basis, NUDGE_SCREEN * degree, manifold.dimension)
     weights *= (basis.degrees <= degree) * np.float32((length / spacing) ** 2 / weights.max())
     coarse, fine = (basis.analyse(each.points, ink_masses(each, length)) for each in (curve, drawn))
     aim = coefficients(basis) + coarse - fine
     attraction = Discrepancy(basis, aim, weights)
-    ink = Ink(curve, attraction, length, spacing, bending=0, tautness=0, evenness=0)
+    ink = Ink(curve, attraction, length, spacing, bending=0, length_penalty=0, evenness=0)
     smooth = replace(ink, bending=NUDGE_STIFFNESS).preconditioner()
     points, _ = descend(ink, manifold, curve.points, NUDGES, NUDGE_REACH * spacing, smooth)
     # Where a shape has a line too many, the error only moves on to shorter waves, and grows.

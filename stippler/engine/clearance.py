@@ -12,17 +12,20 @@ from stippler.engine.curve import Curve
 from stippler.engine.descent import descend
 from stippler.engine.ink import Ink
 
-# A penalty never quite holds, so each limit is aimed beyond, by these factors.
-CLEARANCE_AIM, BEND_AIM = 1.06, 1.1
-BEND_PROOF = 1.02  # the radius that counts as kept, since chords read a little wide
-POINTS = 2.2  # to a clearance, so that no stretch slips between another's points
+# A quadratic penalty leaves some violation, so each limit gets a safety factor.
+CLEARANCE_MARGIN, BEND_MARGIN = 1.06, 1.1
+BEND_ACCEPTED = 1.02  # times the limit, since chords overestimate a radius
+POINTS = 2.2  # per clearance, so that no stretch slips between another's points
 BETWEEN_POINTS = 0.71  # steps, about √½: the furthest that a crossing lies from both its points
 ROUNDS, EVALUATIONS = 14, 25  # at most, and in each
-FIRMNESS, FIRMING = 3, 1.5  # the weight of the first round's penalty, and its growth each round
+PENALTY, PENALTY_GROWTH = (
+    3,
+    1.5,
+)  # the weight of the first round's penalty, and its growth each round
 BEND_SOFTNESS = 3  # the penalty on bends is this many times weaker, or it would lock them in place
-HOLD = 0.3  # the weight that keeps points near where they were, so that the tones stay
+PROXIMAL = 0.3  # the weight on each point's displacement, so that the tones stay
 STIFFNESS = 0.02  # just enough to smooth what the penalties push
-WATCHED = 1.5  # gaps: pairs this near may come to touch within a round
+PAIR_CUTOFF = 1.5  # gaps: pairs this near may come to touch within a round
 REACH = 1 / 8  # of the gap: the longest step of a point, so that stretches cannot pass through
 ORDER = 5  # of the polynomials that resample the curve; cubics would tighten its bends
 
@@ -34,7 +37,7 @@ def _keeps(curve: Curve, clearance: float, bend_radius: float) -> bool:
     within = math.hypot(clearance, step * BETWEEN_POINTS)
     places = curve.manifold.embed(curve.points)
     return bool(
-        radii[slice(None) if curve.closed else slice(1, -1)].min() >= BEND_PROOF * bend_radius
+        radii[slice(None) if curve.closed else slice(1, -1)].min() >= BEND_ACCEPTED * bend_radius
         and not len(close_pairs(places, step, curve.closed, clearance, within))
     )
 
@@ -48,7 +51,7 @@ class Tether:
     hold: float
     pairs: Array
     gap: float
-    firmness: float
+    penalty: float
 
     def __call__(self, points: Array, masses: Array) -> tuple[float, Array, Array]:
         back = self.manifold.log(points, self.home)
@@ -58,8 +61,8 @@ class Tether:
         between = self.manifold.log(ones, others)
         overlap = 1 - norms(between) / self.gap
         touching = overlap > 0
-        value += self.firmness * float(np.sum(overlap[touching] ** 2))
-        push = (2 * self.firmness / self.gap * overlap[touching])[:, None]
+        value += self.penalty * float(np.sum(overlap[touching] ** 2))
+        push = (2 * self.penalty / self.gap * overlap[touching])[:, None]
         backwards = self.manifold.log(others[touching], ones[touching])
         np.add.at(gradient, self.pairs[touching, 0], push * unit(between[touching]))
         np.add.at(gradient, self.pairs[touching, 1], push * unit(backwards))
@@ -73,23 +76,23 @@ def within_limits(
     manifold = curve.manifold
     count = max(len(curve), int(POINTS * length / clearance))
     step = length / count
-    gap = CLEARANCE_AIM * math.hypot(clearance, step * BETWEEN_POINTS)
+    gap = CLEARANCE_MARGIN * math.hypot(clearance, step * BETWEEN_POINTS)
     curve = curve.through(np.asfortranarray(curve.points)).resampled(count, order=ORDER)
     for number in range(ROUNDS):
         if _keeps(curve, clearance, bend_radius):
             return curve, True
-        firmness = FIRMNESS * FIRMING**number
+        penalty = PENALTY * PENALTY_GROWTH**number
         places = manifold.embed(curve.points)
-        pairs = close_pairs(places, step, curve.closed, clearance, WATCHED * gap)
-        tether = Tether(manifold, curve.points, HOLD * step / gap**3, pairs, gap, firmness)
+        pairs = close_pairs(places, step, curve.closed, clearance, PAIR_CUTOFF * gap)
+        tether = Tether(manifold, curve.points, PROXIMAL * step / gap**3, pairs, gap, penalty)
         ink = Ink(
             curve,
             tether,
             length,
             gap,
             STIFFNESS,
-            bend_radius=BEND_AIM * bend_radius,
-            firmness=firmness / BEND_SOFTNESS,
+            bend_radius=BEND_MARGIN * bend_radius,
+            bend_penalty=penalty / BEND_SOFTNESS,
         )
         points, _ = descend(
             ink, manifold, curve.points, EVALUATIONS, REACH * gap, ink.preconditioner()

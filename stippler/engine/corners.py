@@ -20,7 +20,7 @@ from stippler.errors import blaming
 
 FEWEST = 4  # corners
 EVALUATIONS = 0.7  # times those of dots, as the tour hides how regular its corners are
-STIFFNESS = 0.11  # local spacings that the tour goes further to spare a turn of 60°
+STIFFNESS = 0.11  # the cost of a turn of 60°, as a length in local spacings
 SURPLUS = 1.07  # the tour is aimed so much too long, which leaves room to straighten it
 STRAIGHTENINGS, STRAIGHTEST = 12, 0.2  # at most, and the bound on each as a share of a step
 SHORTEST, LONGEST = 0.99, 1.15  # of the length asked; another tour gets other corners
@@ -29,7 +29,7 @@ MOST_GROWTH = 2  # the factor by which an estimate may raise the number of corne
 # For corners on a picture:
 TRIAL_SHARE, FEWEST_ON_TRIAL = 1 / 4, 16  # of the corners that black would need, for an estimate
 STEP = 0.915  # of the tour, in the local spacings of dots that are not yet spread
-MISGUIDED = 2  # times the length in Hilbert's order, from which that is the better first tour
+LONGEST_GUIDE = 2  # times the length in Hilbert's order; beyond, that is the first tour
 # For corners along a draft of the line:
 SAMPLES = 2  # of the target for each point of that line, to measure the local spacing by
 NEIGHBOURS = 12  # samples in the disc that measures it
@@ -97,7 +97,7 @@ class _OnPicture:
         along = Curve(self.guide.manifold, points[np.argsort(nearest, kind="stable")])
         plain = in_hilbert_order(along)
         # A start may be a mere loop, which is no guide.
-        return along if along.length() < MISGUIDED * plain.length() else plain
+        return along if along.length() < LONGEST_GUIDE * plain.length() else plain
 
 
 class _AlongDraft:

@@ -40,11 +40,11 @@ class Discrepancy:
 
 
 class ScreenedDiscrepancy(Discrepancy):
-    """The discrepancy with its long waves weakened, and a multiplier that makes up for it.
+    """The discrepancy under `screening`, with a Lagrange multiplier that makes up for it.
 
     The true kernel weighs long waves so heavily that descent stalls. Here they weigh little,
-    and `tighten` shifts the aim by what they still miss: the method of multipliers, whose fixed
-    point is a minimum under the true kernel.
+    and `tighten` shifts the aim by their residual: the method of multipliers, whose fixed point
+    is a minimum under the true kernel.
     """
 
     def __init__(
@@ -55,7 +55,7 @@ class ScreenedDiscrepancy(Discrepancy):
         super().__init__(basis, target, basis.weights * self.kept * scale)
 
     def tighten(self, points: Array, masses: Array, screen: float) -> None:
-        """Keep the force that the points feel now, and go on under a lower screen."""
+        """Update the multiplier from the residual, and go on with weaker screening."""
         force = self.kept * (self.basis.analyse(points, masses) - self.aim)
         self.kept = screening(self.basis, screen, self.dimension)
         self.weights = self.basis.weights * self.kept * self.scale
@@ -63,7 +63,7 @@ class ScreenedDiscrepancy(Discrepancy):
 
 
 def screening(basis: Basis, screen: float, dimension: int) -> Array:
-    """The share of its weight that each function keeps when degrees below `screen` are damped."""
+    """Factors on the weights that damp degrees below `screen`, as in a screened Poisson kernel."""
     squared = 1 + basis.degrees**2
     kept: Array = (squared / (squared + screen**2)) ** ((dimension + 1) / 2)
     return kept

@@ -18,10 +18,10 @@ from stippler.engine.uncrossing import uncrossed
 
 CANDIDATES = 6  # samples of the target for each dot, of which it starts at one
 HEADROOM = 1.4  # on a flat picture's degree, as its shortest waves would pin dots to the grid
-JITTER = 20  # the spacing over this parts dots that start at one place
+JITTER = 20  # the spacing over this is the noise that parts coincident dots
 LIGHT_PERCENTILE = 5  # of the masses: these dots move a whole spacing, and heavier ones less
 NEIGHBOURS, NEIGHBOURS_REACH = 6, 1.4  # so many lie within so many spacings of a dot
-ROOMIEST = 8  # spacings; a dot with more room round it moves no faster
+MOST_REACH = 8  # spacings; it caps the step of an isolated dot
 
 
 def dot_spacing(manifold: Manifold, count: int) -> float:
@@ -66,7 +66,7 @@ def spread(
     screens = screens * manifold.base_wavelength / spacing
     target = manifold.coefficients(basis)
     discrepancy = ScreenedDiscrepancy(basis, target, scale, float(screens[0]), manifold.dimension)
-    room = np.clip(local_spacings(manifold, points) / spacing, 1, ROOMIEST).astype(np.float32)
+    room = np.clip(local_spacings(manifold, points) / spacing, 1, MOST_REACH).astype(np.float32)
     points, masses = np.asfortranarray(points, np.float32), masses.astype(np.float32)
     mobility = (spacing**2 * room * np.minimum(lightest / masses, 1) ** 2)[:, None]
 

@@ -11,17 +11,17 @@ from stippler.engine.uncrossing import MOST_PASSES
 
 @dataclass(frozen=True)
 class Effort:
-    points: float  # to a line spacing
-    waves: float  # to a line spacing, at the highest degree
+    points: float  # per line spacing
+    waves: float  # per line spacing, at the highest degree
     rounds: int
-    evaluations: int  # a round
-    screen: float  # waves to a line spacing below which the last round's kernel is damped
+    evaluations: int  # of the objective, per round
+    screen: float  # the last round's wavenumber for `screening`, in waves per line spacing
     start: float = 1.0  # the start's share of the length; a longer one leaves less to grow
-    passes: int = MOST_PASSES  # of uncrossing, a round
-    fine: int = 3  # points of the finished curve for each that was optimised
+    passes: int = MOST_PASSES  # of uncrossing, per round
+    fine: int = 3  # the finished curve's upsampling factor
     first_screen: float = 0.15  # as `screen`, in the first round
-    evenness: float = EVENNESS  # the weight that keeps steps equal, which also slows sliding
-    exact: bool = True  # whether what the screen leaves of the long waves is made up for
+    evenness: float = EVENNESS  # weight on unequal steps; it also slows tangential motion
+    exact: bool = True  # whether the long waves' error under screening is corrected
 
 
 EFFORTS = {
@@ -29,19 +29,19 @@ EFFORTS = {
     "normal": Effort(1.6, 1.1, rounds=6, evaluations=13, screen=0.02),
     "fine": Effort(2.0, 1.3, rounds=8, evaluations=25, screen=0.015),
 }
-# Parallel strokes bend little, so they need fewer points and waves. They start with the right
-# tones, which a high screen would let drift, and they settle by sliding, which takes long rounds.
-PARALLEL = Effort(1.1, 0.7, rounds=4, evaluations=24, screen=0.017, first_screen=0.05, evenness=0.4)
-PARALLEL_EFFORTS = {
+# Stripes have little curvature, so they need fewer points and waves. Their tones start right and
+# would drift under strong screening. They converge by tangential motion, which takes long rounds.
+STRIPES = Effort(1.1, 0.7, rounds=4, evaluations=24, screen=0.017, first_screen=0.05, evenness=0.4)
+STRIPE_EFFORTS = {
     "draft": replace(
-        PARALLEL, points=0.9, waves=0.6, rounds=2, evaluations=10, screen=0.03, passes=0, fine=2
+        STRIPES, points=0.9, waves=0.6, rounds=2, evaluations=10, screen=0.03, passes=0, fine=2
     ),
-    "normal": PARALLEL,
-    "fine": replace(PARALLEL, points=1.5, waves=1.0, rounds=8, evaluations=24),
+    "normal": STRIPES,
+    "fine": replace(STRIPES, points=1.5, waves=1.0, rounds=8, evaluations=24),
 }
-# They cannot pass ink from one shape to another, and to insist on it bends outlines. So unless the
-# tones must be exact, the first screen stays, and half the rounds will do if they are a bit longer.
-LENIENT = 1.15
+# Stripes cannot move mass between separate shapes without bending outlines. So unless the tones
+# must be exact, the screening stays constant, and half the rounds do, with this factor on each.
+LONGER_ROUNDS = 1.15
 DOT_EFFORTS = {
     "draft": Effort(1, 1.15, rounds=2, evaluations=10, screen=0.04),
     "normal": Effort(1, 1.5, rounds=3, evaluations=22, screen=0.03),
@@ -54,10 +54,10 @@ SPACE_POINTS, SPACE_ROUNDS = 2, 2  # a factor on the points, and rounds to add
 SPARSE, SPARSE_POINTS = 0.25, 1.8  # the share of the sheet, and a factor
 SHORT = 3000  # line spacings; a shorter line is so cheap that it gets more work than was asked
 SHORT_POINTS, SHORT_ROUNDS = 1.5, 2  # both are factors
-MEDIUM, MEDIUM_ROUNDS = 20_000, 2  # likewise for parallel strokes with exact tones
+MEDIUM, MEDIUM_ROUNDS = 20_000, 2  # likewise for stripes with exact tones
 
 
-def is_parallel(manifold: Manifold, problem: Problem) -> bool:
+def starts_as_stripes(manifold: Manifold, problem: Problem) -> bool:
     return problem.style.parallel and manifold.target_grid() is not None
 
 
@@ -66,23 +66,23 @@ def effort_for(manifold: Manifold, problem: Problem) -> Effort:
     if manifold.support_dimension < manifold.dimension:
         points, rounds = SPACE_POINTS * effort.points, effort.rounds + SPACE_ROUNDS
         return replace(effort, points=points, rounds=rounds, passes=MOST_PASSES)
-    if is_parallel(manifold, problem):
-        effort = _parallel_effort(manifold, problem, spacings)
+    if starts_as_stripes(manifold, problem):
+        effort = _stripe_effort(manifold, problem, spacings)
     if spacings < SHORT:
         points, rounds = SHORT_POINTS * effort.points, SHORT_ROUNDS * effort.rounds
         return replace(effort, points=points, rounds=rounds)
     return effort
 
 
-def _parallel_effort(manifold: Manifold, problem: Problem, spacings: float) -> Effort:
-    effort = PARALLEL_EFFORTS[problem.quality]
+def _stripe_effort(manifold: Manifold, problem: Problem, spacings: float) -> Effort:
+    effort = STRIPE_EFFORTS[problem.quality]
     if manifold.support_volume < SPARSE * math.prod(manifold.extent):
-        effort = replace(effort, points=SPARSE_POINTS * max(effort.points, PARALLEL.points))
+        effort = replace(effort, points=SPARSE_POINTS * max(effort.points, STRIPES.points))
     elif spacings < MEDIUM:  # its strokes lie so far apart that their tips would show corners
-        effort = replace(effort, points=max(effort.points, PARALLEL.points), fine=effort.fine + 1)
+        effort = replace(effort, points=max(effort.points, STRIPES.points), fine=effort.fine + 1)
     if not problem.exact_tones:
         effort = replace(effort, rounds=effort.rounds // 2, exact=False)
-        evaluations = round(LENIENT * effort.evaluations)
+        evaluations = round(LONGER_ROUNDS * effort.evaluations)
         return replace(effort, evaluations=evaluations, screen=effort.first_screen)
     if SHORT <= spacings < MEDIUM:
         return replace(effort, rounds=MEDIUM_ROUNDS * effort.rounds)

@@ -12,14 +12,14 @@ from stippler.engine.balance import balanced, nudged
 from stippler.engine.curve import Curve
 from stippler.engine.descent import descend
 from stippler.engine.discrepancy import Discrepancy, ScreenedDiscrepancy, kernel_slope
-from stippler.engine.effort import LOWEST_DEGREE, Effort, effort_for, is_parallel
-from stippler.engine.ink import TAUTNESS, Ink, ink_masses
+from stippler.engine.effort import LOWEST_DEGREE, Effort, effort_for, starts_as_stripes
+from stippler.engine.ink import LENGTH_PENALTY, Ink, ink_masses
 from stippler.engine.problem import Level, Problem, Solution
 from stippler.engine.uncrossing import uncrossed
 from stippler.errors import blaming
 
 # The start:
-STARTING = 0.3  # the time that it takes, as a share of the descent's
+START_TIME = 0.3  # the time that it takes, as a share of the descent's
 START_POINTS = 4  # for each of its own, so that resampling keeps its corners
 LONGEST_START = 2  # times the length; a longer start is shrunk round a point of the target
 SHORTEST_START = 1 / 1024  # of the length; it bounds the number of levels
@@ -29,17 +29,17 @@ FEWEST_POINTS = 64  # on a line so short that its spacing asks for fewer
 FEWEST_SPACINGS = 20  # in a line so short that it has no neighbours to be spaced from
 REACH = 0.8  # line spacings that a point may move in one step, without leaping a neighbour
 # Where faint ground is too far for the line to reach, descent ends short, and among many specks it
-# ends long. Extra rounds, each with a firmer hold on the length, then mend that smoothly.
-MISS = 0.015  # of the length; less is made up by deepening or flattening the bends
+# ends long. Extra rounds, with a rising penalty on the length, then correct that smoothly.
+LENGTH_ERROR = 0.015  # of the length; less is made up by deepening or flattening the bends
 EXTRA_ROUNDS = 10  # at most
-TIGHTENING = 2.0  # the factor on the hold, each round
+TIGHTENING = 2.0  # the factor on that penalty, per round
 FINAL_ORDER = 5  # of the polynomials through the optimised points; cubics would show kinks
 
 
 def grow(manifold: Manifold, problem: Problem, progress: Progress) -> Solution:
     effort = effort_for(manifold, problem)
     rng = np.random.default_rng(problem.seed)
-    asked, (_, descending) = problem.length, parts(progress, [STARTING, 1])
+    asked, (_, descending) = problem.length, parts(progress, [START_TIME, 1])
     with blaming(f"The {problem.style.name} style"):
         start = problem.style.start(manifold, asked * effort.start, rng)
         if problem.exact_tones:
@@ -56,21 +56,21 @@ def grow(manifold: Manifold, problem: Problem, progress: Progress) -> Solution:
     reports = iter(parts(descending, np.repeat(lengths**2, rounds)))
     levels, converged = [], False
     for length, count in zip(lengths.tolist(), rounds, strict=True):
-        # What a natural length adds lies in bridges and thin strokes, and crowds nothing.
+        # What `Start.natural` adds is in bridges and thin strokes, so the spacing stays.
         spacing = manifold.spacing(length * (asked / problem.length))
         level = _Rounds(manifold, start, problem.style, effort, length, spacing)
         for number in range(count):
             curve, converged = level.improved(curve, next(reports), number)
         for extra in range(1, EXTRA_ROUNDS + 1) if length == problem.length else ():
-            if abs(ink_masses(curve, length).sum() - 1) < MISS:
+            if abs(ink_masses(curve, length).sum() - 1) < LENGTH_ERROR:
                 break
-            curve, converged = level.improved(curve, unheard, 0, TAUTNESS * TIGHTENING**extra)
+            curve, converged = level.improved(curve, unheard, 0, LENGTH_PENALTY * TIGHTENING**extra)
         levels.append(level.record(curve))
 
     if manifold.support_dimension == 2:
         curve = uncrossed(curve)
     drawn = curve.resampled(effort.fine * len(curve), order=FINAL_ORDER)
-    if not is_parallel(manifold, problem):
+    if not starts_as_stripes(manifold, problem):
         drawn = balanced(drawn, coefficients, problem.length, smooth=True)
     elif effort.exact:
         curve = nudged(curve, drawn, coefficients, problem.length)
@@ -122,9 +122,9 @@ class _Rounds:
         self.points = max(int(effort.points * style.detail * length / self.spacing), FEWEST_POINTS)
 
     def improved(
-        self, curve: Curve, progress: Progress, number: int, tautness: float = TAUTNESS
+        self, curve: Curve, progress: Progress, number: int, length_penalty: float = LENGTH_PENALTY
     ) -> tuple[Curve, bool]:
-        """After one round, and whether it came to rest. A `number` above 0 lowers the screen."""
+        """After one round, and whether it converged. A `number` above 0 weakens the screening."""
         curve = curve.resampled(self.points)
         if curve.manifold.support_dimension == 2:
             curve = uncrossed(curve, self.effort.passes)
@@ -142,7 +142,7 @@ class _Rounds:
             self.style.stiffness,
             across=across(curve.points) * alignment if across else None,
             tangent_planes=planes(curve.points) if planes else None,
-            tautness=tautness,
+            length_penalty=length_penalty,
             evenness=self.effort.evenness,
             stiffening=calming,
         )

@@ -12,11 +12,11 @@ from stippler.engine.curve import Curve
 
 # The weights of the terms have no unit: each is scaled to make forces like the discrepancy's.
 EVENNESS = 1.2  # weight that keeps neighbouring steps equal
-TAUTNESS = 5.0  # weight that holds the length
-GRIP = 12.0  # weight that keeps a line on a surface in space
-HOLD = 0.3  # how firmly its neighbours hold a stretch of line in place, for the preconditioner
+LENGTH_PENALTY = 5.0  # weight on the squared relative error of the length
+SURFACE_PENALTY = 12.0  # weight on the squared distance from a surface in space
+CONFINEMENT = 0.3  # the preconditioner's spring constant between neighbouring stretches
 # The preconditioner's filter:
-SPECTRUM = 1024  # points of the curve on which it is designed; it reaches far less far
+SPECTRUM = 1024  # the FFT length on which it is designed; its support is far shorter
 CUT_OFF = 0.2  # of its least gain
 BLOCK = 32  # points
 
@@ -27,7 +27,7 @@ Attraction = Callable[[Array, Array], tuple[float, Array, Array]]
 def arc_lengths(steps: Array, spans: Array) -> Array:
     """The length of smooth curve that each point stands for.
 
-    Chords fall short in bends. Richardson's rule mends that from the span across two steps.
+    Chords fall short in bends. Richardson extrapolation from the two-step chord corrects that.
     """
     pairs = steps + np.roll(steps, 1)
     return np.asarray(np.where(spans > 0, pairs * (2 / 3) - spans / 6, pairs / 2))
@@ -41,9 +41,9 @@ def ink_masses(curve: Curve, length: float) -> Array:
 class Ink:
     """Discrepancy of a line with mass in proportion to arc length, plus stiffness.
 
-    Nothing normalises the mass: the line grows where ink is lacking, and the constant function
-    holds its length. Every term depends on geodesic distances only, so the gradient is exact on
-    any manifold. `attraction` must be scaled to make forces of order 1 / `spacing`.
+    Nothing normalises the mass: the line grows where ink is lacking, and the zero mode holds its
+    length. Every term depends on geodesic distances only, so the gradient is exact on any
+    manifold. `attraction` must be scaled to make forces of order 1 / `spacing`.
     """
 
     curve: Curve
@@ -54,8 +54,8 @@ class Ink:
     across: Array | None = None  # at each point, a vector that strokes should not follow
     tangent_planes: tuple[Array, Array] | None = None  # places and normals to keep to
     bend_radius: float = 0.0
-    firmness: float = 0.0  # weight of the penalty on bends tighter than `bend_radius`
-    tautness: float = TAUTNESS
+    bend_penalty: float = 0.0  # weight on bends tighter than `bend_radius`
+    length_penalty: float = LENGTH_PENALTY
     evenness: float = EVENNESS
     stiffening: Array | None = None  # at each point, a factor on `bending`
 
@@ -72,10 +72,10 @@ class Ink:
 
         masses = arc_lengths(steps, spans) / self.length
         value, by_mass, gradient = self.attraction(points, masses)
-        # The constant function holds a long line's length; a short one needs this as well.
+        # The zero mode holds a long line's length; a short one needs this as well.
         stretch = float(masses.sum(dtype=float)) - 1
-        value += self.tautness * len(points) * stretch**2
-        by_mass = (by_mass + 2 * self.tautness * len(points) * stretch) / self.length
+        value += self.length_penalty * len(points) * stretch**2
+        by_mass = (by_mass + 2 * self.length_penalty * len(points) * stretch) / self.length
         by_pair = by_mass * (0.5 + inside / 6)
         by_step = by_pair + np.roll(by_pair, -1)
         by_span = by_mass * inside / -6
@@ -92,8 +92,8 @@ class Ink:
             # The limit follows the steps, or crowding the points would hide a tight bend.
             allowed = (steps * before / self.bend_radius) ** 2
             excess = np.maximum(bends - allowed, 0) * (self.bend_radius / self.step**2) ** 2
-            value += self.firmness * float(np.sum(excess**2))
-            by_excess = 2 * self.firmness * excess * (self.bend_radius / self.step**2) ** 2
+            value += self.bend_penalty * float(np.sum(excess**2))
+            by_excess = 2 * self.bend_penalty * excess * (self.bend_radius / self.step**2) ** 2
             by_bend += by_excess
             by_allowed = 2 * by_excess * allowed
             by_step -= (by_allowed + np.roll(by_allowed, -1)) / (steps + 1e-20)
@@ -113,25 +113,25 @@ class Ink:
         gradient -= np.roll(far_pull, -1)[:, None] * far_ahead
         gradient -= np.roll(far_pull, 1)[:, None] * curve.towards(-2)
         if self.across is not None:
-            astray = dots(ahead, self.across) / (self.spacing * self.step)
-            value += float(astray @ astray) * self.spacing * self.step
-            turn = 2 * astray[:, None] * self.across
+            misalignment = dots(ahead, self.across) / (self.spacing * self.step)
+            value += float(misalignment @ misalignment) * self.spacing * self.step
+            turn = 2 * misalignment[:, None] * self.across
             gradient += np.roll(turn, 1, axis=0) - turn
         if self.tangent_planes is not None:
             places, normals = self.tangent_planes
             heights = dots(curve.manifold.log(places, points), normals)
-            grip = GRIP * self.step / self.spacing**3
-            value += grip * float(heights @ heights)
-            gradient += 2 * grip * heights[:, None] * normals
+            penalty = SURFACE_PENALTY * self.step / self.spacing**3
+            value += penalty * float(heights @ heights)
+            gradient += 2 * penalty * heights[:, None] * normals
         return value, gradient
 
     def preconditioner(self) -> Callable[[Array], Array]:
         """The inverse of the Hessian that a straight stretch among its neighbours would have."""
-        ripple = (2 * np.sin(np.pi * np.fft.rfftfreq(SPECTRUM))) ** 2
+        laplacian = (2 * np.sin(np.pi * np.fft.rfftfreq(SPECTRUM))) ** 2
         hessian = (
-            HOLD * self.step / self.spacing**3
-            + ripple / (self.step * self.spacing)
-            + 2 * self.stiffness * ripple**2
+            CONFINEMENT * self.step / self.spacing**3
+            + laplacian / (self.step * self.spacing)
+            + 2 * self.stiffness * laplacian**2
         )
         return _filter(1 / hessian, self.curve.points.dtype)
 
@@ -139,7 +139,7 @@ class Ink:
 def _filter(spectrum: Array, dtype: np.dtype[Any]) -> Callable[[Array], Array]:
     """Filters the rows of a closed curve, in blocks by one matrix, which is faster than FFTs."""
     taps = np.fft.irfft(spectrum)[: len(spectrum)]
-    # What is cut off must be too little to make any frequency's gain negative.
+    # The truncated tail must be too small to make any frequency's gain negative.
     tail = 2 * np.cumsum(abs(taps[::-1]))[::-1]
     reach = max(int(np.count_nonzero(tail > CUT_OFF * spectrum.min())) - 1, 1)
     apart = abs(np.arange(-reach, BLOCK + reach)[:, None] - np.arange(BLOCK))

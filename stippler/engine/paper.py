@@ -18,14 +18,14 @@ ARMIJO_SLOPE, ARMIJO_SHRINK, ARMIJO_TRIES = 0.05, 0.5, 30  # of the line search
 PROBE = 1e-7  # the largest move of the finite difference for Hessian products
 # The paper's rules N ~ L^(d/(d−1)), r ~ L^(1/(d−1)) and λ ~ L^((1−3d)/(d−1)), written with the
 # line spacing so that one set of constants fits every manifold. They match its T² experiment.
-POINTS = 2.0  # to a line spacing on a surface, and twice as many elsewhere
-WAVES = 1.6  # to a line spacing, at the highest degree
+POINTS = 2.0  # per line spacing on a surface, and twice as many elsewhere
+WAVES = 1.6  # per line spacing, at the highest degree
 SPACE_WAVES = 0.65 * WAVES  # for a surface in space, where the modes grow as the degree's cube
 PENALTY = 2.5  # λ·L³ over the kernel's slope and the squared spacing
 SLACK = 0.97  # L over the length asked, as the penalty lets the curve run over L
 FEWEST_POINTS = 48  # on the first level
 NEARLY_DOUBLE = 1.5  # a level with this many times the points gets midpoints, not a resampling
-NOISE = 1e-4  # line spacings by which the start is shaken
+NOISE = 1e-4  # line spacings of noise on the start
 # The factors on λ for the runs of the last step, which also doubles N. The paper's is 100. The
 # error of tone that uneven steps leave falls as 1/λ², but a stiffer curve settles more slowly.
 STIFFENINGS = {"draft": (100,), "normal": (100, 100), "fine": (10, 10, 30, 100, 300, 500)}
@@ -65,7 +65,7 @@ def hessian_product(
 def conjugate_gradient(
     objective: Objective, manifold: Manifold, points: Array, iterations: int, progress: Progress
 ) -> tuple[Array, bool]:
-    """Algorithms 1 and 2: the points after so many iterations, and whether they came to rest."""
+    """Algorithms 1 and 2: the points after so many iterations, and whether they converged."""
     value, gradient = objective(points)
     direction, restarted = -gradient, 0
     for iteration in range(iterations):

@@ -12,7 +12,7 @@ from stippler.engine.problem import Problem, Solution
 from stippler.engine.uncrossing import uncrossed
 from stippler.engine.widths import fit_widths
 
-FINISHING = 0.1  # the time that it takes, as a share of the method's
+FINISH_TIME = 0.1  # the time that it takes, as a share of the method's
 ROUNDING_POINTS = 3  # for each corner of a tour that must be rounded for a wire
 SETTLING_TURNS = 6  # of uncrossing and lengthening, at most
 LENGTH_TOLERANCE = 0.004  # of the length asked
@@ -32,7 +32,7 @@ def degree_needed(manifold: Manifold, problem: Problem) -> float:
 def solve(manifold: Manifold, problem: Problem, progress: Progress = unheard) -> Solution:
     if problem.dots:
         return dots.stipple(manifold, problem.dots, problem, progress)
-    solving, _ = parts(progress, [1, FINISHING])
+    solving, _ = parts(progress, [1, FINISH_TIME])
     if problem.paper:
         solution = paper.follow_paper(manifold, problem, problem.paper, progress)
         if problem.paper.lipschitz:

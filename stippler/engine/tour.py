@@ -21,7 +21,7 @@ STALLED = 5e-4  # of the length: a sweep that gains less ends its stage
 LEAST_GAIN = 1e-4  # of the first step that an exchange removes; less is rounding
 BATCH = 6000  # points searched at once, to bound the memory
 MOST_JOININGS = 20  # of loops, after which a sweep is given up; three nearly always do
-CLAIMS = 3  # rounds in which exchanges that share a step give way to the better
+SELECTION_ROUNDS = 3  # of the greedy choice among exchanges that share a step
 
 
 class _Tour:
@@ -165,7 +165,7 @@ def _keeps_one_loop(tour: _Tour, exchanges: Array) -> Array:
 def _compatible(tour: _Tour, exchanges: Array, gains: Array) -> Array:
     """The best that share no step."""
     waiting, chosen = exchanges[:, np.argsort(-gains, kind="stable")], []
-    for _ in range(CLAIMS):
+    for _ in range(SELECTION_ROUNDS):
         ranks, owner = np.arange(waiting.shape[1]), np.full(len(tour.mate), len(gains))
         for ends in waiting:
             np.minimum.at(owner, ends, ranks)

@@ -11,13 +11,13 @@ from stippler.engine.discrepancy import ScreenedDiscrepancy
 from stippler.engine.effort import degree_for
 from stippler.engine.problem import Swelling
 
-POINTS = 2  # to a line spacing, at which the widths are fitted
-WAVES = 0.75  # to a line spacing; a finer fit would see the strokes themselves
-SCREEN = 0.3  # waves to a line spacing; with less, a tone out of reach would get a halo
+POINTS = 2  # per line spacing, at which the widths are fitted
+WAVES = 0.75  # per line spacing; a finer fit would see the strokes themselves
+SCREEN = 0.3  # waves per line spacing, for `screening`; less gives clipped tones a halo
 STEPS = 16  # of projected gradient descent
-MOMENTUM = 0.6  # of the last step is taken again, so that few steps will do
+MOMENTUM = 0.6  # Nesterov's, so that few steps will do
 WIDEST = 3  # line spacings; no tone needs more, and it bounds the search for neighbours
-FLATTEST = 0.25  # of the usual response: the least that a lone stretch is taken to have
+LEAST_RESPONSE = 0.25  # of the median: a floor, which bounds a lone stretch's step
 
 
 def fit_widths(curve: Curve, swelling: Swelling, spacing: float) -> Array:
@@ -37,9 +37,9 @@ def fit_widths(curve: Curve, swelling: Swelling, spacing: float) -> Array:
     basis = tones.basis(degree_for(manifold, WAVES, spacing), precise=False)
     screen = degree_for(manifold, SCREEN, spacing)
     discrepancy = ScreenedDiscrepancy(basis, tones.coefficients(basis), 1, screen, 2)
-    # How the gradient answers if all widths grow alike. Its inverse is a safe step at each point.
+    # The row sums of the Hessian. Their inverse is a safe step size at each point.
     response = 2 * basis.synthesise(discrepancy.weights * basis.analyse(points, shares), points)[0]
-    response = np.maximum(response, FLATTEST * np.median(response))
+    response = np.maximum(response, LEAST_RESPONSE * np.median(response))
     widths = ahead = (swelling.least + most) / 2
     for number in range(STEPS):
         still_working()
@@ -63,12 +63,12 @@ def _room(curve: Curve, swelling: Swelling, spacing: float) -> Array:
     apart = np.minimum(other - one, len(curve) - (other - one)) if curve.closed else other - one
     between = manifold.log(rows(curve.points, one), rows(curve.points, other))
     # The line between two points of one stretch is no longer than half a circle.
-    strangers = apart * step > np.pi / 2 * norms(between) + step
+    is_separate = apart * step > np.pi / 2 * norms(between) + step
     # Between their points, two stretches may come nearer than the points do.
-    squared = norms(between[strangers] * swelling.stretch) ** 2 - (step / 2) ** 2
+    squared = norms(between[is_separate] * swelling.stretch) ** 2 - (step / 2) ** 2
     gaps = np.full(len(curve), furthest)
     for ends in (one, other):
-        np.minimum.at(gaps, ends[strangers], np.sqrt(np.maximum(squared, 0)))
+        np.minimum.at(gaps, ends[is_separate], np.sqrt(np.maximum(squared, 0)))
     return np.asarray(swelling.fill * gaps)
 
 
@@ -79,7 +79,7 @@ class _Line:
         self.along, self.period, self.rate = along, period, rate
 
     def below(self, widths: Array) -> Array:
-        """The greatest widths that are nowhere above these."""
+        """The lower Lipschitz envelope of these widths."""
         rise = self.rate * self.along
         forwards = np.minimum.accumulate(widths - rise) + rise
         below: Array = np.minimum.accumulate((forwards + rise)[::-1])[::-1] - rise
@@ -90,5 +90,5 @@ class _Line:
         return np.asarray(np.minimum(below, round_the_join))
 
     def nearest(self, widths: Array) -> Array:
-        """Half way between the greatest below these and the least above."""
+        """The mean of the lower and the upper Lipschitz envelope."""
         return np.asarray((self.below(widths) - self.below(-widths)) / 2)
