@@ -26,10 +26,10 @@ from stippler_plugins.manifolds.splines import SplineBasis
 
 # Lengths are shares of the longest side.
 MAX_CELLS = 60_000_000  # of the fast transform's grid, to bound the memory
-CELLS_A_DEGREE = 2.6  # along a side of that grid: two to a wave, upsampled and rounded up
+CELLS_PER_DEGREE = 2.6  # along a side of that grid: two to a wave, upsampled and rounded up
 LARGE_DEGREE = 200  # the degree whose margin is assumed in working out the largest one
 FINEST = 4000  # the degree beyond which single precision cannot place points
-ROUND_INK = 0.01  # the room that the line gets beyond the ink's bounding box
+INK_PADDING = 0.01  # the room that the line gets beyond the ink's bounding box
 INSET = 1e-4  # keeps rounding from carrying a point over the edge
 # The blank between a box and its periodic copies, so that opposite edges do not feel each other:
 MARGIN = 1 / 8
@@ -62,10 +62,12 @@ class Box(Manifold):
         if isinstance(self.density, Grid):
             # Only the ink's own bounding box needs a grid.
             low, high = self.density.bounds()
-            self.low = np.where(self.wraps, 0, np.maximum(low - ROUND_INK, 0))
-            self.high = np.where(self.wraps, self.box, np.minimum(high + ROUND_INK, self.box))
+            self.low = np.where(self.wraps, 0, np.maximum(low - INK_PADDING, 0))
+            self.high = np.where(self.wraps, self.box, np.minimum(high + INK_PADDING, self.box))
         volume = np.prod(self._periods(LARGE_DEGREE))
-        self.max_degree = min((MAX_CELLS / volume) ** (1 / self.dimension) / CELLS_A_DEGREE, FINEST)
+        self.max_degree = min(
+            (MAX_CELLS / volume) ** (1 / self.dimension) / CELLS_PER_DEGREE, FINEST
+        )
 
     def _take_picture(self, picture: Picture) -> None:
         masses = picture.darkness[::-1].T / picture.darkness.sum(dtype=float)

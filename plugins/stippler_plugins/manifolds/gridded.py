@@ -15,7 +15,7 @@ from stippler_plugins.manifolds.waves import BoxBasis
 
 TOLERANCE = 4e-3  # of the fast transform; descent needs no more, and the window stays narrow
 FEWEST_MODES = 8  # along a side, so that the grid is wider than FINUFFT's window
-NUDGE = 0.01  # of a cell: the step of the finite differences that give gradients
+DIFFERENCE_STEP = 0.01  # of a cell, for the finite differences that give gradients
 TWO_CORES_FROM = 250_000  # cells; below it a second thread costs more than it saves
 
 
@@ -132,13 +132,13 @@ class FinufftBasis(GriddedBasis):
     def _probe(self, plan: Nufft, angles: Array) -> Array:
         """The field and its derivatives at these points, one a row."""
         dimension = len(angles)
-        nudges = (2 * np.pi * NUDGE / np.array(self.shape)).astype(np.float32)
+        steps = (2 * np.pi * DIFFERENCE_STEP / np.array(self.shape)).astype(np.float32)
         probes = np.repeat(angles[:, None, :], dimension + 1, axis=1)
         for axis in range(dimension):
-            probes[axis, axis + 1] += nudges[axis]
+            probes[axis, axis + 1] += steps[axis]
         fields = (
             plan(probes.reshape(dimension, -1), self.grid).real.reshape(dimension + 1, -1).copy()
         )
         fields[1:] -= fields[0]
-        fields[1:] *= self.radians / nudges[:, None]
+        fields[1:] *= self.radians / steps[:, None]
         return fields

@@ -11,7 +11,7 @@ LEAST_LEFT = 0.2  # of the target stays, however much the bridges take
 # Taking their ink from nearby:
 CELL, MOST_CELLS = 2, 128  # line spacings to a cell, and cells along the longest side
 INKED = 0.05  # of black: from this tone on, neighbouring cells are one part
-LARGE = 8  # times the ink of all bridges: a part that can pay without being missed
+LARGE = 8  # times the ink of all bridges: a part that can spare it unnoticed
 SMALL_SHARE, LARGE_SHARE = 0.2, 0.9  # the most that a place in such a part gives up
 REACHES = 0.7 * 1.5 ** np.arange(12)  # in cells: ever wider blurs, until they span the picture
 

@@ -18,7 +18,7 @@ EDGE = 0.06  # the relative change of tone in a cell from which strokes follow; 
 # Everywhere:
 FLOW_CELLS = 256
 FLOW_BLUR, WIDENINGS = 3, (1, 3, 9)  # where no edge is near, the wider blurs decide
-FADING = 0.6  # the power of its widening by which a blur counts less
+FADING = 0.6  # a blur's weight is its widening to minus this power
 
 
 def edge_directions(manifold: Manifold, length: float, everywhere: bool = False) -> Field | None:

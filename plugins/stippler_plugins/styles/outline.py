@@ -14,9 +14,9 @@ SIDE_OFFSET = 1 / 4  # of an edge's length, at most; beyond, the outline would c
 END_PARTS = 3  # an edge's straight part begins within the first of so many parts of it
 MITRE = 0.6  # the least sine of half a fork's angle; a sharper fork's corner is cut off
 BRIDGE = 0.45  # between a bridge's two strands, which then read as one line
-BRIDGE_POINTS = 3  # to a line spacing along a bridge
+BRIDGE_POINTS = 3  # per line spacing along a bridge
 LONG_BRIDGE = 12  # its tension would drag the line out of a small island
-ANCHOR = 2.1  # of line: the ink that each end of a long bridge gets, to hold on by
+ANCHOR = 2.1  # of line: extra target mass at each end of a long bridge
 
 
 @dataclass(frozen=True, eq=False)

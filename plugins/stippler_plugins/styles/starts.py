@@ -30,7 +30,7 @@ from stippler_plugins.styles.winding import winding
 
 NODES = 0.25  # in a square of the local line spacing; the outline then has about the right length
 # On a picture:
-CELLS, MOST_CELLS = 1.5, 4096  # to a line spacing, and along a unit of length
+CELLS, MOST_CELLS = 1.5, 4096  # per line spacing, and along a unit of length
 ISLAND_TONE = 0.1  # of black: from this tone on, neighbouring cells are one island
 ISLAND = 2.5  # line spacings of line; a part with less ink than this is a speck
 # On a surface that is given by points:

@@ -17,7 +17,7 @@ MOST_LINKS, NEARLY_SHORTEST = 24, 1.2  # edges tried between far parts, and time
 PROBES = (np.arange(12) + 0.5) / 12  # the places along an edge at which its ground is tested
 BARE = 0.35  # ground is blank for an edge if it wants less line than this over the edge's length
 BLANK_COST = 30  # the extra cost of blank ground, for each unit of length
-ASTRAY_COST = 6  # the same for running across the strokes' direction
+MISALIGNED_COST = 6  # the same for running across the strokes' direction
 
 
 def even_nodes(manifold: Manifold, candidates: Array, density: Field) -> Array:
@@ -51,7 +51,7 @@ def bareness(manifold: Manifold, starts: Array, edges: Array, density: Field) ->
     )
 
 
-def _nearest_strangers(places: Array, part: Array) -> Array:
+def _shortest_links(places: Array, part: Array) -> Array:
     """For each part, the few shortest edges to another: one round of Borůvka's method."""
     gaps, nearest = np.full(len(places), np.inf), np.zeros(len(places), int)
     # Any two labels differ in some bit, so these splits between them try every other part.
@@ -78,7 +78,7 @@ def joining_parts(places: Array, pairs: Array, owner: Array) -> Array:
         parts, part = scipy.sparse.csgraph.connected_components(graph)
         if parts == 1:
             return pairs
-        pairs = np.concatenate([pairs, _nearest_strangers(places, part[owner])])
+        pairs = np.concatenate([pairs, _shortest_links(places, part[owner])])
 
 
 def cycle_order(following: Array) -> Array:
@@ -103,7 +103,7 @@ def spanning_tree(
     lengths = norms(edges)
     costs = lengths * (1 + BLANK_COST * bareness(manifold, starts, edges, density).mean(axis=1))
     if across is not None:
-        costs += ASTRAY_COST * np.abs(dots(edges, across(manifold.exp(starts, edges / 2))))
+        costs += MISALIGNED_COST * np.abs(dots(edges, across(manifold.exp(starts, edges / 2))))
     graph = scipy.sparse.csr_matrix((costs + 1e-12, tuple(pairs.T)), shape=(count, count))
     first, second = scipy.sparse.csgraph.minimum_spanning_tree(graph).nonzero()
     return first, second

@@ -18,7 +18,7 @@ from stippler.plugin import (
 )
 from stippler_plugins.styles.directions import Field
 
-POINTS = 12  # of the surface, to a square of the line spacing
+POINTS = 12  # of the surface, per square of the line spacing
 FEWEST_POINTS = 4000
 NEIGHBOURS = 16  # to which a path may step
 SMOOTHINGS = 3  # rounds of averaging with them, which take the kinks out of the paths' lengths
@@ -26,7 +26,7 @@ FOOT = 0.5  # the height within which points count as the lowest
 RINGS_APART = 2  # the outline of a tree has a strand on either side of each branch
 NEAR_RING = 0.5  # points within this of a ring are moved onto it
 NODES_APART = 1.5  # along a ring, at the least
-SURE = 0.5  # of the usual slope; where rings collide it is less, and gives no direction
+FULL_SLOPE = 0.5  # of the usual slope; at the cut locus it is less, and gives no direction
 
 
 def _feet(graph: "scipy.sparse.csr_matrix", places: Array, spacing: float) -> Array:
@@ -43,14 +43,14 @@ def _feet(graph: "scipy.sparse.csr_matrix", places: Array, spacing: float) -> Ar
 
 
 def _slopes(manifold: Manifold, points: Array, near: Array, values: Array) -> Array:
-    """By least squares. The damping leaves out the part along the surface's normal."""
+    """By least squares. Tikhonov regularisation removes the part along the normal."""
     offsets = manifold.log(np.repeat(points, near.shape[1], axis=0), points[near.ravel()])
     offsets = offsets.reshape(*near.shape, -1)
     offsets = offsets - offsets.mean(axis=1, keepdims=True)
     spread = offsets.transpose(0, 2, 1) @ offsets
-    damping = 0.05 * np.trace(spread, axis1=1, axis2=2)[:, None, None] + 1e-30
+    ridge = 0.05 * np.trace(spread, axis1=1, axis2=2)[:, None, None] + 1e-30
     rises = offsets.transpose(0, 2, 1) @ values[near][:, :, None]
-    return np.asarray(np.linalg.solve(spread + damping * np.eye(offsets.shape[2]), rises)[:, :, 0])
+    return np.asarray(np.linalg.solve(spread + ridge * np.eye(offsets.shape[2]), rises)[:, :, 0])
 
 
 def _thinned(places: Array, radii: Array) -> Array:
@@ -88,7 +88,7 @@ def winding(
         distances = distances[near].mean(axis=1)
     still_working()
     slopes = _slopes(manifold, points, near, distances)
-    directions = unit(slopes) * np.clip(norms(slopes) / density / SURE, 0, 1)[:, None]
+    directions = unit(slopes) * np.clip(norms(slopes) / density / FULL_SLOPE, 0, 1)[:, None]
 
     to_ring = RINGS_APART / 2 - distances % RINGS_APART
     close = np.flatnonzero(abs(to_ring) < NEAR_RING)

@@ -25,8 +25,8 @@ SMALLEST_LOOP = 3.5  # local spacings round; a shorter one would only be a knot
 ISLAND_RING = 0.4  # the radius of the loop that an island gets if no stripe reaches it
 # A start that is a little too long settles calmly, where a short one would buckle to grow.
 SURPLUS = 1.02
-# Far-apart strokes hold each other less, and would waver. So they are calmed by the square of
-# their spacing, up to this spacing, as it is after this blur.
+# Far-apart strokes repel each other less, and would waver. So their stiffness grows as the square
+# of the local spacing, which is capped at the first and blurred by the second.
 FURTHEST_APART, CALM_BLUR = 5, 2
 
 

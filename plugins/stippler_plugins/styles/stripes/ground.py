@@ -14,7 +14,7 @@ from stippler_plugins.grid import BLANK, Grid
 from stippler_plugins.styles.stripes.loops import zero_points
 from stippler_plugins.styles.stripes.sheet import Sheet
 
-CELLS, MOST_CELLS = 2, 4096  # to a line spacing, and along a unit of length
+CELLS, MOST_CELLS = 2, 4096  # per line spacing, and along a unit of length
 OUTLINE = 0.4  # of the darkest tone beside blank ground: where a soft outline is taken to be
 SOFT = 3  # stripes follow the density blurred by this much, and descent adds the detail
 EXACT = 6  # down to this depth, the distance to the outline is measured within the cells

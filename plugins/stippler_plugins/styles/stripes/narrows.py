@@ -11,15 +11,15 @@ from stippler.plugin import Array
 from stippler_plugins.styles.stripes.ground import CELLS, EXACT, Ground
 from stippler_plugins.styles.stripes.sheet import Sheet
 
-UPHILL = 0.5  # the least slope of the depth on the way from a cell to its shape's middle
-JUMPS = 4  # doublings of that way, which then spans any narrow shape
+UPHILL = 0.5  # the least slope of the depth on the way from a cell to the medial axis
+DOUBLINGS = 4  # of pointer jumping, enough to span any narrow shape
 STROKE = 2.2  # the half width up to which two lines lie side by side, and leave no hollow
 OFF_MIDDLE = 1.1  # times its own middle's depth: the most half width that a cell is taken to have
 # In lines across a shape:
 FEWEST, MOST = 0.6, 7  # those that a narrow shape deserves; others are left to the stripes
 ROUNDED_UP = 0.8  # from this many more than an even number, it gets the next
 STEADY, LEEWAY = 10, 0.5  # neighbours within so many spacings are rounded alike, if so near
-MEANT = 1.1  # a shape that deserves fewer is only a tone
+LEAST_STROKE = 1.1  # a shape that deserves fewer is only a tone
 # Strokes that lie close are hatching, whose tone matters more than each stroke:
 CROWD_BLUR, CROWDED, CROWD_RAMP = 5, 0.3, 0.1  # the reach, and the inked share of it
 LOOSE = 0.56  # the mean of that share up to which a whole figure is not hatched
@@ -57,7 +57,9 @@ def find_narrows(ground: Ground, spacing: float) -> Narrows | None:
     filled = np.where(is_stroke, np.minimum(filled, spacing), filled)
     across = np.clip(1 - (middles - ground.depth) / filled, 0, 1)
     share = sheet.blurred(is_narrow.astype(np.float32), spacing) / around
-    return Narrows(share, -np.cos(np.pi * pairs * across), share * (worth > MEANT) * is_clear)
+    return Narrows(
+        share, -np.cos(np.pi * pairs * across), share * (worth > LEAST_STROKE) * is_clear
+    )
 
 
 def _uncrowded(sheet: Sheet, inked: Array, spacing: float) -> Array:
@@ -80,7 +82,7 @@ def _middle_depths(sheet: Sheet, depth: Array) -> Array:
             np.copyto(higher, numbers[window], where=slope > steepest)
             np.maximum(steepest, slope, out=steepest)
     way = higher.ravel()
-    for _ in range(JUMPS):
+    for _ in range(DOUBLINGS):
         way = way[way]
     # The middle lies between cells, on average a quarter of one from the nearest.
     return np.asarray(depth.ravel()[way].reshape(depth.shape) + np.float32(sides.mean() / 4))

@@ -10,9 +10,9 @@ import numpy as np
 from stippler.plugin import Array, still_working
 from stippler_plugins.styles.stripes.sheet import Sheet
 
-# By level, each with cells twice as wide as the last. The finest only smooths what others found.
+# Jacobi sweeps by multigrid level, finest first. That one only smooths what the others found.
 SWEEPS = (4, 24, 48, 48, 48)
-INERTIA = 0.5  # a cell's own weight beside each neighbour's; with none, a chequer would never fade
+INERTIA = 0.5  # a cell's own weight, a neighbour's being 1; it damps the checkerboard mode
 PIN = 4.0  # the weight of an outline, likewise
 PINNED = 1.0  # local spacings inside an outline
 

@@ -12,7 +12,7 @@ from stippler_plugins.styles.tree import BARE, BLANK_COST, bareness, cycle_order
 NEIGHBOURS = 7  # the nearest steps, itself included, with which a step may be exchanged
 TURNING = 0.5  # the share of its cost that a stitch saves at each end where the line turns anyway
 SHARP_TURN = 1.5  # about radians, at both ends of a step, from which it saves all of that
-SCATTER = 0.25  # of the cost is chance, or the stitches of parallel loops would form a seam
+JITTER = 0.25  # of the cost is random, or the stitches of parallel loops would form a seam
 ASKEW = 4.0  # the factor on the cost of a stitch whose strands would cross each other or a line
 LONG = 2.0  # line spacings; only a longer stitch can pass over blank ground
 LEAD = 0.7  # line spacings in which a bridge's strands reach their lanes
@@ -70,7 +70,7 @@ def _stitches(
     turns = norms(heading[loops.following] - heading)
     turns[loops.following] += turns.copy()
     saving = 1 - TURNING * np.minimum(turns / SHARP_TURN, 1)
-    costs = lengths * saving[one] * saving[other] * (1 + SCATTER * rng.random(len(one)))
+    costs = lengths * saving[one] * saving[other] * (1 + JITTER * rng.random(len(one)))
     costs *= 1 + (ASKEW - 1) * np.clip(1 - 2 * facing, 0, 1)
     long = np.flatnonzero(lengths > LONG * spacing)
     bare = bareness(manifold, middles[one[long]], links[long], density).mean(axis=1)
