@@ -18,10 +18,7 @@ BEND_ACCEPTED = 1.02  # times the limit, since chords overestimate a radius
 POINTS = 2.2  # per clearance, so that no stretch slips between another's points
 BETWEEN_POINTS = 0.71  # steps, about √½: the furthest that a crossing lies from both its points
 ROUNDS, EVALUATIONS = 14, 25  # at most, and in each
-PENALTY, PENALTY_GROWTH = (
-    3,
-    1.5,
-)  # the weight of the first round's penalty, and its growth each round
+PENALTY, PENALTY_GROWTH = 3, 1.5  # its weight in the first round, and its growth per round
 BEND_SOFTNESS = 3  # the penalty on bends is this many times weaker, or it would lock them in place
 PROXIMAL = 0.3  # the weight on each point's displacement, so that the tones stay
 STIFFNESS = 0.02  # just enough to smooth what the penalties push

@@ -26,7 +26,7 @@ from stippler_plugins.manifolds.splines import SplineBasis
 
 # Lengths are shares of the longest side.
 MAX_CELLS = 60_000_000  # of the fast transform's grid, to bound the memory
-CELLS_PER_DEGREE = 2.6  # along a side of that grid: two to a wave, upsampled and rounded up
+CELLS_A_DEGREE = 2.6  # along a side of that grid: two to a wave, upsampled and rounded up
 LARGE_DEGREE = 200  # the degree whose margin is assumed in working out the largest one
 FINEST = 4000  # the degree beyond which single precision cannot place points
 INK_PADDING = 0.01  # the room that the line gets beyond the ink's bounding box
@@ -65,9 +65,7 @@ class Box(Manifold):
             self.low = np.where(self.wraps, 0, np.maximum(low - INK_PADDING, 0))
             self.high = np.where(self.wraps, self.box, np.minimum(high + INK_PADDING, self.box))
         volume = np.prod(self._periods(LARGE_DEGREE))
-        self.max_degree = min(
-            (MAX_CELLS / volume) ** (1 / self.dimension) / CELLS_PER_DEGREE, FINEST
-        )
+        self.max_degree = min((MAX_CELLS / volume) ** (1 / self.dimension) / CELLS_A_DEGREE, FINEST)
 
     def _take_picture(self, picture: Picture) -> None:
         masses = picture.darkness[::-1].T / picture.darkness.sum(dtype=float)

@@ -26,8 +26,8 @@ NEARLY_A_MAP = 0.01  # of its height: a picture that lacks less at each pole is 
 ROUND = 0.02  # of the radius: points whose distances differ less lie on a sphere
 # The points of the even lattice that stand for a map:
 LATTICE = 200_000  # at the least, for its density and its coefficients
-LATTICE_PER_MODE = 6  # times the squared degree, so that the lattice does not alias
-FEWEST_TO_SAMPLE, POINTS_PER_SAMPLE = 50_000, 10  # so that no point is drawn twice
+LATTICE_A_MODE = 6  # times the squared degree, so that the lattice does not alias
+FEWEST_TO_SAMPLE, POINTS_A_SAMPLE = 50_000, 10  # so that no point is drawn twice
 FEWEST_START_POINTS, START_POINTS = 20_000, 150  # over the squared spacing: 12 to each square
 
 
@@ -121,13 +121,11 @@ class Sphere(Manifold):
             return np.asarray(
                 (basis.degrees == 0) * (basis.weights > 0) * np.ones_like(basis.weights) + 0j
             )
-        target = self._weighted_points(
-            max(LATTICE, LATTICE_PER_MODE * int(basis.degrees.max()) ** 2)
-        )
+        target = self._weighted_points(max(LATTICE, LATTICE_A_MODE * int(basis.degrees.max()) ** 2))
         return basis.analyse(target.points, target.weights / target.weights.sum())
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
-        target = self._weighted_points(max(FEWEST_TO_SAMPLE, POINTS_PER_SAMPLE * count))
+        target = self._weighted_points(max(FEWEST_TO_SAMPLE, POINTS_A_SAMPLE * count))
         # The lattice's own order would beat against a systematic choice.
         order = rng.permutation(len(target.points))
         points: Array = target.points[order[weighted_choice(target.weights[order], count, rng)]]

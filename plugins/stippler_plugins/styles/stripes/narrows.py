@@ -19,7 +19,7 @@ OFF_MIDDLE = 1.1  # times its own middle's depth: the most half width that a cel
 FEWEST, MOST = 0.6, 7  # those that a narrow shape deserves; others are left to the stripes
 ROUNDED_UP = 0.8  # from this many more than an even number, it gets the next
 STEADY, LEEWAY = 10, 0.5  # neighbours within so many spacings are rounded alike, if so near
-LEAST_STROKE = 1.1  # a shape that deserves fewer is only a tone
+DISTINCT = 1.1  # a shape that deserves fewer is only a tone
 # Strokes that lie close are hatching, whose tone matters more than each stroke:
 CROWD_BLUR, CROWDED, CROWD_RAMP = 5, 0.3, 0.1  # the reach, and the inked share of it
 LOOSE = 0.56  # the mean of that share up to which a whole figure is not hatched
@@ -57,9 +57,7 @@ def find_narrows(ground: Ground, spacing: float) -> Narrows | None:
     filled = np.where(is_stroke, np.minimum(filled, spacing), filled)
     across = np.clip(1 - (middles - ground.depth) / filled, 0, 1)
     share = sheet.blurred(is_narrow.astype(np.float32), spacing) / around
-    return Narrows(
-        share, -np.cos(np.pi * pairs * across), share * (worth > LEAST_STROKE) * is_clear
-    )
+    return Narrows(share, -np.cos(np.pi * pairs * across), share * (worth > DISTINCT) * is_clear)
 
 
 def _uncrowded(sheet: Sheet, inked: Array, spacing: float) -> Array:
