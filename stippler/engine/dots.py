@@ -18,18 +18,14 @@ from stippler.engine.uncrossing import uncrossed
 
 CANDIDATES = 6  # samples of the target for each dot, of which it starts at one
 HEADROOM = 1.4  # on a flat picture's degree, as its shortest waves would pin dots to the grid
-JITTER = 20  # the spacing over this parts dots that start at one place
+JITTER = 20  # the spacing over this is the noise that parts coincident dots
 LIGHT_PERCENTILE = 5  # of the masses: these dots move a whole spacing, and heavier ones less
 NEIGHBOURS, NEIGHBOURS_REACH = 6, 1.4  # so many lie within so many spacings of a dot
-ROOMIEST = 8  # spacings; a dot with more room round it moves no faster
+MOST_REACH = 8  # spacings; it caps the step of an isolated dot
 
 
 def dot_spacing(manifold: Manifold, count: int) -> float:
     return float((manifold.support_volume / count) ** (1 / manifold.support_dimension))
-
-
-def dot_degree(manifold: Manifold, spacing: float, quality: str) -> float:
-    return degree_for(manifold, DOT_EFFORTS[quality].waves, spacing)
 
 
 def scattered(manifold: Manifold, count: int, rng: np.random.Generator) -> Array:
@@ -70,7 +66,7 @@ def spread(
     screens = screens * manifold.base_wavelength / spacing
     target = manifold.coefficients(basis)
     discrepancy = ScreenedDiscrepancy(basis, target, scale, float(screens[0]), manifold.dimension)
-    room = np.clip(local_spacings(manifold, points) / spacing, 1, ROOMIEST).astype(np.float32)
+    room = np.clip(local_spacings(manifold, points) / spacing, 1, MOST_REACH).astype(np.float32)
     points, masses = np.asfortranarray(points, np.float32), masses.astype(np.float32)
     mobility = (spacing**2 * room * np.minimum(lightest / masses, 1) ** 2)[:, None]
 
@@ -86,7 +82,7 @@ def spread(
             objective, manifold, points, evaluations, reach, lambda v: v * mobility, part
         )
     left = Discrepancy(basis, target, basis.weights * is_used).value(points, masses)
-    level = Level(0.0, len(points), degree, left)
+    level = Level(0.0, left)
     return Solution(Curve(manifold, points.astype(float)), (level,), converged, smooth=False)
 
 

@@ -5,29 +5,23 @@ import os
 from abc import abstractmethod
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, reduce
-from typing import Any
 
 import numpy as np
 import scipy
 
 from stippler.plugin import Array
-from stippler_plugins.manifolds import splines
-from stippler_plugins.manifolds.nufft import UPSAMPLING, nufft_plan, set_angles
+from stippler_plugins.manifolds.nufft import UPSAMPLING, Nufft
 from stippler_plugins.manifolds.waves import BoxBasis
 
 TOLERANCE = 4e-3  # of the fast transform; descent needs no more, and the window stays narrow
 FEWEST_MODES = 8  # along a side, so that the grid is wider than FINUFFT's window
-NUDGE = 0.01  # of a cell: the step of the finite differences that give gradients
-SMALL_SIDE, SMALL_UPSAMPLING = 256, 6  # a grid is made finer, up to these, while that costs little
+DIFFERENCE_STEP = 0.01  # of a cell, for the finite differences that give gradients
 TWO_CORES_FROM = 250_000  # cells; below it a second thread costs more than it saves
 
 
-def _gridding_plan(kind: int, shape: tuple[int, ...]) -> Any:
+def _gridding_plan(kind: int, shape: tuple[int, ...]) -> Nufft:
     # Points along a curve are already near each other in memory, so sorting them is wasted.
-    return nufft_plan(
-        kind, shape, eps=TOLERANCE, dtype="complex64", upsampfac=UPSAMPLING,
-        spreadinterponly=1, spread_sort=0,
-    )  # fmt: skip
+    return Nufft(kind, shape, eps=TOLERANCE, dtype="complex64", spreadinterponly=1, spread_sort=0)
 
 
 @cache
@@ -40,8 +34,8 @@ def _window(dimension: int) -> tuple[Array, Array]:
     plan = _gridding_plan(1, (side,) * dimension)
     profiles = []
     for shift in shifts:
-        set_angles(plan, np.full((dimension, 1), 2 * np.pi * shift / side, np.float32))
-        grid = plan.execute(np.ones(1, np.complex64)).real.astype(float)
+        angles = np.full((dimension, 1), 2 * np.pi * shift / side, np.float32)
+        grid = plan(angles, np.ones(1, np.complex64)).real.astype(float)
         profile = grid.reshape(side, -1).sum(axis=1)
         profiles.append(profile / profile.sum() ** (1 - 1 / dimension))
     offsets = np.arange(side) - side // 2 - shifts[:, None]
@@ -76,10 +70,12 @@ class GriddedBasis(BoxBasis):
         """The factor that spreading puts on each mode of one axis."""
 
     @abstractmethod
-    def _spread(self, points: Array, masses: Array) -> Array: ...
+    def _spread(self, points: Array, masses: Array) -> Array:
+        """The grid, which the next call overwrites."""
 
     @abstractmethod
-    def _read(self, field: Array, points: Array) -> tuple[Array, Array]: ...
+    def _read(self, field: Array, points: Array) -> tuple[Array, Array]:
+        """The field at these points, and its gradient."""
 
     def analyse(self, points: Array, masses: Array) -> Array:
         half = scipy.fft.rfft(self._spread(points, masses), workers=self.workers)
@@ -96,28 +92,6 @@ class GriddedBasis(BoxBasis):
         axes = range(len(self.shape) - 1)
         half = scipy.fft.ifftn(coefficients * self.sharpen_back, axes=axes, **options)
         return self._read(scipy.fft.irfft(half, self.shape[-1], **options), points)
-
-
-class SplineBasis(GriddedBasis):
-    """The fastest, for two dimensions.
-
-    On a large grid its shortest waves are up to a third off. They weigh little, and the gradient
-    is exactly that of the sum as it is computed, so descent does not mind.
-    """
-
-    def __init__(self, periods: Array, degree: float) -> None:
-        affordable = min(SMALL_UPSAMPLING * 2 * degree, SMALL_SIDE / math.prod(periods) ** 0.5)
-        super().__init__(periods, degree, max(UPSAMPLING * 2 * degree, affordable))
-        self.grid = splines.SplineGrid(self.shape, periods)
-
-    def _response(self, modes: Array, side: int) -> Array:
-        return splines.response(modes / side)
-
-    def _spread(self, points: Array, masses: Array) -> Array:
-        return self.grid.spread(points, masses)
-
-    def _read(self, field: Array, points: Array) -> tuple[Array, Array]:
-        return self.grid.read(field, points)
 
 
 class FinufftBasis(GriddedBasis):
@@ -142,8 +116,8 @@ class FinufftBasis(GriddedBasis):
         return np.asarray(factors * (1 - 2 * (modes % 2)))
 
     def _spread(self, points: Array, masses: Array) -> Array:
-        set_angles(self.spreader, points.T.astype(np.float32, copy=False) * self.radians)
-        self.spreader.execute(masses.astype(np.complex64), out=self.grid)
+        angles = points.T.astype(np.float32, copy=False) * self.radians
+        self.spreader(angles, masses.astype(np.complex64), out=self.grid)
         return self.grid.real
 
     def _read(self, field: Array, points: Array) -> tuple[Array, Array]:
@@ -155,15 +129,16 @@ class FinufftBasis(GriddedBasis):
         fields = np.concatenate(parts, axis=1)
         return fields[0], fields[1:].T
 
-    def _probe(self, plan: Any, angles: Array) -> Array:
+    def _probe(self, plan: Nufft, angles: Array) -> Array:
         """The field and its derivatives at these points, one a row."""
         dimension = len(angles)
-        nudges = (2 * np.pi * NUDGE / np.array(self.shape)).astype(np.float32)
+        steps = (2 * np.pi * DIFFERENCE_STEP / np.array(self.shape)).astype(np.float32)
         probes = np.repeat(angles[:, None, :], dimension + 1, axis=1)
         for axis in range(dimension):
-            probes[axis, axis + 1] += nudges[axis]
-        set_angles(plan, probes.reshape(dimension, -1))
-        fields: Array = plan.execute(self.grid).real.reshape(dimension + 1, -1).copy()
+            probes[axis, axis + 1] += steps[axis]
+        fields = (
+            plan(probes.reshape(dimension, -1), self.grid).real.reshape(dimension + 1, -1).copy()
+        )
         fields[1:] -= fields[0]
-        fields[1:] *= self.radians / nudges[:, None]
+        fields[1:] *= self.radians / steps[:, None]
         return fields

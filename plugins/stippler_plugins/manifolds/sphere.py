@@ -26,7 +26,7 @@ NEARLY_A_MAP = 0.01  # of its height: a picture that lacks less at each pole is 
 ROUND = 0.02  # of the radius: points whose distances differ less lie on a sphere
 # The points of the even lattice that stand for a map:
 LATTICE = 200_000  # at the least, for its density and its coefficients
-LATTICE_A_MODE = 6  # times the squared degree, so that the lattice itself does not show
+LATTICE_A_MODE = 6  # times the squared degree, so that the lattice does not alias
 FEWEST_TO_SAMPLE, POINTS_A_SAMPLE = 50_000, 10  # so that no point is drawn twice
 FEWEST_START_POINTS, START_POINTS = 20_000, 150  # over the squared spacing: 12 to each square
 
