@@ -73,7 +73,7 @@ def _without_format(spelled: str) -> str:
 def _argument(spelled: str, name: str, about: Option, rest: str) -> tuple[str, int]:
     """The argument with any values that open the `rest`, and how many characters they took."""
     if about.kind is bool:
-        is_label = rest.startswith(":")  # of a complaint about its value
+        is_label = rest.startswith((":", " has no effect"))  # whichever value it was given
         return name if is_label else f"{name}={not spelled.startswith('--no-')}", 0
     named = installed().named_by(spelled)
     words = list(named.claims) if named else list(map(str, about.choices))

@@ -91,7 +91,7 @@ def nudged(
     attraction = Discrepancy(basis, aim, weights)
     ink = Ink(curve, attraction, length, spacing, bending=0, length_penalty=0, evenness=0)
     smooth = replace(ink, bending=NUDGE_STIFFNESS).preconditioner()
-    points, _ = descend(ink, manifold, curve.points, NUDGES, NUDGE_REACH * spacing, smooth)
+    points = descend(ink, manifold, curve.points, NUDGES, NUDGE_REACH * spacing, smooth)
     # Where a shape has a line too many, the error only moves on to shorter waves, and grows.
     whole = Discrepancy(basis, aim)
     choices = (curve, curve.through(points))

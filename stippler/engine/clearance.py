@@ -91,7 +91,7 @@ def within_limits(
             bend_radius=BEND_MARGIN * bend_radius,
             bend_penalty=penalty / BEND_SOFTNESS,
         )
-        points, _ = descend(
+        points = descend(
             ink, manifold, curve.points, EVALUATIONS, REACH * gap, ink.preconditioner()
         )
         curve = curve.through(points).resampled(count, order=ORDER)

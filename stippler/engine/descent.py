@@ -53,8 +53,8 @@ def descend(
     reach: float | Array,
     precondition: Callable[[Array], Array],
     progress: Progress = unheard,
-) -> tuple[Array, bool]:
-    """The points after so many evaluations, and whether they came to rest before that.
+) -> Array:
+    """The points after so many evaluations, or once they are at rest.
 
     No point moves further than `reach` in a step, so that stretches of line do not leap over
     each other. `precondition` should approximate the inverse Hessian.
@@ -80,7 +80,7 @@ def descend(
             slope *= shrink
         if not accepted:
             if not history:
-                return points, evaluations > 0
+                return points
             history.clear()
             continue
         for place, (old_step, old_change) in enumerate(list(history)):
@@ -94,4 +94,4 @@ def descend(
         if inner(step, change) > LEAST_CURVATURE * -slope:
             history.append((step, change))
         points, value, gradient = moved, new_value, new_gradient
-    return points, False
+    return points

@@ -74,16 +74,16 @@ def spread(
         value, _, gradient = discrepancy(points, masses)
         return value, gradient
 
-    converged, evaluations, reach = False, effort.evaluations, spacing * room
+    evaluations, reach = effort.evaluations, spacing * room
     for number, part in enumerate(parts(progress, [1] * effort.rounds)):
         if number:
             discrepancy.tighten(points, masses, float(screens[number]))
-        points, converged = descend(
+        points = descend(
             objective, manifold, points, evaluations, reach, lambda v: v * mobility, part
         )
     left = Discrepancy(basis, target, basis.weights * is_used).value(points, masses)
     level = Level(0.0, left)
-    return Solution(Curve(manifold, points.astype(float)), (level,), converged, smooth=False)
+    return Solution(Curve(manifold, points.astype(float)), (level,), smooth=False)
 
 
 def stipple(manifold: Manifold, count: int, problem: Problem, progress: Progress) -> Solution:

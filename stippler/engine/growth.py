@@ -54,17 +54,17 @@ def grow(manifold: Manifold, problem: Problem, progress: Progress) -> Solution:
     lengths = problem.length * 2.0 ** (-np.arange(max(int(2 * doublings), 1))[::-1] / 2)
     rounds = [min(effort.rounds, EARLY_ROUNDS)] * (len(lengths) - 1) + [effort.rounds]
     reports = iter(parts(descending, np.repeat(lengths**2, rounds)))
-    levels, converged = [], False
+    levels = []
     for length, count in zip(lengths.tolist(), rounds, strict=True):
         # What `Start.natural` adds is in bridges and thin strokes, so the spacing stays.
         spacing = manifold.spacing(length * (asked / problem.length))
         level = _Rounds(manifold, start, problem.style, effort, length, spacing)
         for number in range(count):
-            curve, converged = level.improved(curve, next(reports), number)
+            curve = level.improved(curve, next(reports), number)
         for extra in range(1, EXTRA_ROUNDS + 1) if length == problem.length else ():
             if abs(ink_masses(curve, length).sum() - 1) < LENGTH_ERROR:
                 break
-            curve, converged = level.improved(curve, unheard, 0, LENGTH_PENALTY * TIGHTENING**extra)
+            curve = level.improved(curve, unheard, 0, LENGTH_PENALTY * TIGHTENING**extra)
         levels.append(level.record(curve))
 
     if manifold.support_dimension == 2:
@@ -77,7 +77,7 @@ def grow(manifold: Manifold, problem: Problem, progress: Progress) -> Solution:
         drawn = curve.resampled(len(drawn), order=FINAL_ORDER)
     # To flatten the bends of parallel strokes would blur them, for a length that nobody asked for.
     length = drawn.length() if problem.length_is_free and not effort.exact else problem.length
-    return Solution(drawn, tuple(levels), converged, smooth=True, length=length)
+    return Solution(drawn, tuple(levels), smooth=True, length=length)
 
 
 def first_curve(
@@ -123,8 +123,8 @@ class _Rounds:
 
     def improved(
         self, curve: Curve, progress: Progress, number: int, length_penalty: float = LENGTH_PENALTY
-    ) -> tuple[Curve, bool]:
-        """After one round, and whether it converged. A `number` above 0 weakens the screening."""
+    ) -> Curve:
+        """After one round. A `number` above 0 weakens the screening."""
         curve = curve.resampled(self.points)
         if curve.manifold.support_dimension == 2:
             curve = uncrossed(curve, self.effort.passes)
@@ -147,10 +147,10 @@ class _Rounds:
             stiffening=calming,
         )
         evaluations, reach = self.effort.evaluations, REACH * self.spacing
-        points, converged = descend(
+        points = descend(
             ink, curve.manifold, curve.points, evaluations, reach, ink.preconditioner(), progress
         )
-        return curve.through(points), converged
+        return curve.through(points)
 
     def record(self, curve: Curve) -> Level:
         unscreened = Discrepancy(self.discrepancy.basis, self.discrepancy.target)

@@ -64,15 +64,15 @@ def hessian_product(
 
 def conjugate_gradient(
     objective: Objective, manifold: Manifold, points: Array, iterations: int, progress: Progress
-) -> tuple[Array, bool]:
-    """Algorithms 1 and 2: the points after so many iterations, and whether they converged."""
+) -> Array:
+    """Algorithms 1 and 2: the points after so many iterations, or once they are at rest."""
     value, gradient = objective(points)
     direction, restarted = -gradient, 0
     for iteration in range(iterations):
         progress(iteration / iterations)
         slope = inner(direction, gradient)
         if slope > -1e-300:
-            return points, True
+            return points
         bent = hessian_product(objective, manifold, points, gradient, direction)
         curvature = inner(direction, bent)
         size = abs(slope / curvature) if curvature else 1.0
@@ -84,7 +84,7 @@ def conjugate_gradient(
             size *= ARMIJO_SHRINK
         else:
             if restarted == iteration:
-                return points, True
+                return points
             direction, restarted = -gradient, iteration + 1
             continue
         carried = manifold.transport(points, size * direction, direction)
@@ -96,7 +96,7 @@ def conjugate_gradient(
         cycle_over = (iteration + 1 - restarted) % (len(points) * manifold.dimension) == 0
         if inner(direction, gradient) > 0 or cycle_over:
             direction, restarted = -gradient, iteration + 1
-    return points, False
+    return points
 
 
 def paper_degree(manifold: Manifold, length: float, paper: Paper) -> float:
@@ -134,7 +134,7 @@ def follow_paper(
         factors = STIFFENINGS[problem.quality]
         stages += [(2 * count, degree, length, factor * penalty) for factor in factors]
 
-    levels, converged = [], False
+    levels = []
     for stage, part in zip(stages, parts(progress, [each[0] for each in stages]), strict=True):
         size, level_degree, level_lipschitz, level_penalty = stage
         while size > NEARLY_DOUBLE * len(curve):
@@ -144,10 +144,8 @@ def follow_paper(
         basis = manifold.basis(level_degree, precise=True)
         discrepancy = Discrepancy(basis, manifold.coefficients(basis))
         objective = Penalised(curve, discrepancy, level_lipschitz, level_penalty)
-        points, converged = conjugate_gradient(
-            objective, manifold, curve.points, paper.iterations, part
-        )
+        points = conjugate_gradient(objective, manifold, curve.points, paper.iterations, part)
         curve = curve.through(points)
         value = discrepancy.value(points, np.full(size, 1 / size))
         levels.append(Level(curve.length(), value))
-    return Solution(curve, tuple(levels), converged, smooth=False)
+    return Solution(curve, tuple(levels), smooth=False)

@@ -93,7 +93,6 @@ class Level:
 class Solution:
     curve: Curve
     levels: tuple[Level, ...]
-    converged: bool  # if not, it stopped because its evaluations were spent
     smooth: bool  # if not, the points are corners
     within_limits: bool = True
     length: float | None = None  # that it was grown to, which the style may have adjusted

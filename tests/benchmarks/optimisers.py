@@ -22,8 +22,9 @@ from stippler.common.arrays import norms  # noqa: E402
 from stippler.engine import balance, clearance, descent, dots, growth  # noqa: E402
 from stippler.engine.descent import inner  # noqa: E402
 
-SEEDS = 5
-BUDGETS = (1, 1.25, 1.5)  # times the usual number of evaluations
+SEEDS = 7
+BUDGETS = (1, 1.25, 1.5, 1.75)  # times the usual number of evaluations
+SAME = 1.02  # a discrepancy within this factor counts as the same
 FLAT = 0.5  # a step is refined unless it leaves less than this share of the slope
 CAMERA, DUCK = photograph("camera.png"), SAMPLES / "duck.stl"
 JOBS = {
@@ -70,7 +71,7 @@ def conjugate_gradients(
         if inner(direction, new_gradient) >= 0:
             direction = steepest
         points, gradient, size = moved, new_gradient, secant
-    return points, False
+    return points
 
 
 def measured(source, settings, descend, seed):
@@ -86,19 +87,29 @@ def measured(source, settings, descend, seed):
     return [seconds, line.layers[0].discrepancy, held]
 
 
+def at_same_quality(usual, others):
+    """The budget, seconds and speed held with which conjugate gradients match the discrepancy."""
+    budgets = np.linspace(BUDGETS[0], BUDGETS[-1], 76)
+    seconds, left, held = (np.interp(budgets, BUDGETS, each) for each in np.transpose(others))
+    first = np.argmax(np.r_[left[:-1] <= SAME * usual[1], True])
+    # Time grows evenly with the budget, and a fitted line is steadier than one measurement.
+    return budgets[first], np.polyval(np.polyfit(budgets, seconds, 1), budgets[first]), held[first]
+
+
 def main():
     stippler.draw(CAMERA, size=30)  # the libraries load
     methods = [descent.descend, *(partial(conjugate_gradients, each) for each in BUDGETS)]
-    rows = []
+    rows, ratios = [], []
     for name, job in JOBS.items():
         # They take turns, so that a slow minute of the computer falls on all alike.
         runs = [[measured(*job, each, seed) for each in methods] for seed in range(SEEDS)]
         usual, *others = np.median(runs, axis=0)
-        row = [name, f"{usual[0]:.1f} s; {usual[2]:.3f}"]
-        row += [f"{e[0] / usual[0]:.2f}; {e[1] / usual[1]:.2f}; {e[2]:.3f}" for e in others]
-        rows.append([cell.removesuffix("; nan") for cell in row])
-        print(rows[-1], flush=True)
-    header = ["Job", "L-BFGS", *(f"CG, {each:g} × the evaluations" for each in BUDGETS)]
+        budget, seconds, held = at_same_quality(usual, others)
+        ratios.append(seconds / usual[0])
+        speeds = "" if np.isnan(held) else f"{usual[2]:.3f}, {held:.3f}"
+        rows.append([name, f"{usual[0]:.1f}", f"{budget:.2f}", f"{ratios[-1]:.2f}", speeds])
+    rows.append(["Geometric mean", "", "", f"{np.exp(np.log(ratios).mean()):.2f}", ""])
+    header = ["Job", "L-BFGS, s", "CG's evaluations", "CG's time", "Speed held by each"]
     publish("method.md", "optimisers", table(header, rows))
 
 

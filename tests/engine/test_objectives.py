@@ -56,7 +56,7 @@ def test_descent_finds_a_known_minimum_on_the_sphere():
     def objective(points):
         return -np.sum(weights * points * goals), sphere.project(points, -weights * goals)
 
-    points, _ = descend(objective, sphere, start, 150, 0.5, lambda vectors: vectors / 10)
+    points = descend(objective, sphere, start, 150, 0.5, lambda vectors: vectors / 10)
     assert points == pytest.approx(goals, abs=1e-4)
 
 

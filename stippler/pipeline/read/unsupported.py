@@ -1,6 +1,7 @@
 """Kinds of file that people try and stippler does not read, each with what to export instead."""
 
 import re
+import shlex
 
 from stippler.contracts.source import Source
 from stippler.errors import StipplerError
@@ -40,7 +41,7 @@ def refuse_unsupported(source: Source, name: str, is_recognised: bool = False) -
     if is_sliced and not is_recognised:
         raise StipplerError(
             f"{name} is G-code, which holds no picture. If your slicer made it, this takes your "
-            f"printer from it: stippler machines --from {source.name}"
+            f"printer from it: stippler machines --from {shlex.quote(source.name)}"
         )
     for kind, export, suffixes, mark in KINDS:
         is_named = source.suffix[1:] in suffixes.split()
