@@ -1,7 +1,8 @@
-"""Riemannian conjugate gradients in limited-memory form, with an Armijo line search."""
+"""Preconditioned nonlinear conjugate gradients on a manifold, with a secant line search."""
 
-from collections import deque
+import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,38 +12,19 @@ from stippler.contracts.manifold import Manifold
 
 Objective = Callable[[Array], tuple[float, Array]]
 
-MEMORY = 4  # steps; more cost vector work and gain nothing on a line that keeps changing
-SUFFICIENT_DECREASE = 1e-4  # Armijo's usual share of the decrease that the slope promises
-TRIES = 4  # of one direction; after that it is cheaper to forget the history
-LEAST_SHRINK, MOST_SHRINK = 0.1, 0.5  # the usual bounds on the parabola's guess at a step
-LEAST_CURVATURE = 1e-3  # of the slope, for a step to be remembered
+CURVATURE = 0.5  # Wolfe's condition: a step that leaves more of the slope than this is tried again
+LEAST_GROWTH, MOST_GROWTH = 0.1, 3.0  # bounds on the secant's factor, as the slope is noisy
+
+
+class Trial(NamedTuple):
+    value: float
+    gradient: Array
+    points: Array
+    step: Array
 
 
 def inner(a: Array, b: Array) -> float:
     return float(np.dot(a.ravel("F"), b.ravel("F")))
-
-
-def conjugate_direction(
-    gradient: Array, history: deque[tuple[Array, Array]], precondition: Callable[[Array], Array]
-) -> Array:
-    """The direction conjugate to the remembered steps (Nocedal's two-loop recursion).
-
-    With exact line searches this is the preconditioned Hestenes-Stiefel direction. Unlike that
-    one it comes with its own length, so most steps need a single evaluation.
-    """
-    direction = -gradient
-    shares = []
-    for step, change in reversed(history):
-        curvature = inner(step, change)
-        shares.append((inner(step, direction) / curvature, curvature))
-        direction -= shares[-1][0] * change
-    direction = precondition(direction)
-    if history:
-        change = history[-1][1]
-        direction *= shares[0][1] / inner(change, precondition(change))
-    for (step, change), (share, curvature) in zip(history, reversed(shares), strict=True):
-        direction += (share - inner(change, direction) / curvature) * step
-    return direction
 
 
 def descend(
@@ -54,44 +36,53 @@ def descend(
     precondition: Callable[[Array], Array],
     progress: Progress = unheard,
 ) -> Array:
-    """The points after so many evaluations, or once they are at rest.
+    """The points after so many evaluations of the objective.
 
     No point moves further than `reach` in a step, so that stretches of line do not leap over
     each other. `precondition` should approximate the inverse Hessian.
     """
-    history: deque[tuple[Array, Array]] = deque(maxlen=MEMORY)
     value, gradient = objective(points)
-    budget, evaluations = evaluations, evaluations - 1
-    while evaluations > 0:
-        step = manifold.project(points, conjugate_direction(gradient, history, precondition))
+    direction, size, spent = -precondition(gradient), 1.0, 1
+
+    def tried(size: float) -> Trial:
+        nonlocal spent
+        step = size * manifold.project(points, direction)
         step *= (reach / np.maximum(norms(step), reach))[:, None]
-        slope = inner(step, gradient)
-        accepted = False
-        for _ in range(min(TRIES, evaluations) if slope < 0 else 0):
-            moved = manifold.confine(manifold.exp(points, step))
-            new_value, new_gradient = objective(moved)
-            evaluations -= 1
-            progress(1 - evaluations / budget)
-            accepted = new_value <= value + SUFFICIENT_DECREASE * slope
-            if accepted:
-                break
-            shrink = min(max(-slope / (2 * (new_value - value - slope)), LEAST_SHRINK), MOST_SHRINK)
-            step *= shrink
-            slope *= shrink
-        if not accepted:
-            if not history:
-                return points
-            history.clear()
+        moved = manifold.confine(manifold.exp(points, step))
+        new_value, new_gradient = objective(moved)
+        spent += 1
+        progress(spent / evaluations)
+        return Trial(new_value if math.isfinite(new_value) else math.inf, new_gradient, moved, step)
+
+    while spent < evaluations:
+        best = tried(size)
+        before = inner(best.step, gradient)
+        after = inner(manifold.transport(points, best.step, best.step), best.gradient)
+        if not before < 0:  # the gradient is zero, or `reach` has turned the step uphill
+            direction, size = -precondition(gradient), size / 2
             continue
-        for place, (old_step, old_change) in enumerate(list(history)):
-            history[place] = (
-                manifold.transport(points, step, old_step),
-                manifold.transport(points, step, old_change),
-            )
-        change = new_gradient - manifold.transport(points, step, gradient)
-        step = manifold.transport(points, step, step)
-        # Where the line buckles the curvature is negative, and such a pair would lead uphill.
-        if inner(step, change) > LEAST_CURVATURE * -slope:
-            history.append((step, change))
-        points, value, gradient = moved, new_value, new_gradient
+        # The secant's estimate of where the slope vanishes. Where the line buckles, it steepens.
+        growth = before / (before - after) if after > before else MOST_GROWTH
+        if best.value > value:
+            # A parabola is now the safer guide, to a share of the step as `reach` has cut it.
+            growth = -before / (2 * (best.value - value - before))
+            size = before / inner(direction, gradient)
+        size *= min(max(growth, LEAST_GROWTH), MOST_GROWTH)
+        if spent < evaluations and (best.value > value or abs(after) > CURVATURE * abs(before)):
+            best = min(best, tried(size), key=lambda each: each.value)
+        if best.value > value:
+            direction, size = -precondition(gradient), size / 2
+            continue
+        change = best.gradient - manifold.transport(points, best.step, gradient)
+        carried = manifold.transport(points, best.step, direction)
+        value, gradient, points, _ = best
+        direction = _conjugate(-precondition(gradient), carried, change, gradient)
     return points
+
+
+def _conjugate(steepest: Array, last: Array, change: Array, gradient: Array) -> Array:
+    """Hestenes and Stiefel's direction, or the steepest if that one would not lead downhill."""
+    curvature = inner(last, change)
+    beta = max(-inner(steepest, change) / curvature, 0) if curvature else 0.0
+    direction: Array = steepest + beta * last
+    return direction if inner(direction, gradient) < 0 else steepest

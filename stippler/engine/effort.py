@@ -25,19 +25,19 @@ class Effort:
 
 
 EFFORTS = {
-    "draft": Effort(1.25, 0.95, rounds=2, evaluations=7, screen=0.05, start=1.2, passes=1, fine=2),
-    "normal": Effort(1.6, 1.1, rounds=6, evaluations=13, screen=0.02),
-    "fine": Effort(2.0, 1.3, rounds=8, evaluations=25, screen=0.015),
+    "draft": Effort(1.25, 0.95, rounds=2, evaluations=8, screen=0.05, start=1.2, passes=1, fine=2),
+    "normal": Effort(1.6, 1.1, rounds=6, evaluations=15, screen=0.02),
+    "fine": Effort(2.0, 1.3, rounds=8, evaluations=28, screen=0.015),
 }
 # Stripes have little curvature, so they need fewer points and waves. Their tones start right and
 # would drift under strong screening. They converge by tangential motion, which takes long rounds.
-STRIPES = Effort(1.1, 0.7, rounds=4, evaluations=24, screen=0.017, first_screen=0.05, evenness=0.4)
+STRIPES = Effort(1.1, 0.7, rounds=4, evaluations=27, screen=0.017, first_screen=0.05, evenness=0.4)
 STRIPE_EFFORTS = {
     "draft": replace(
-        STRIPES, points=0.9, waves=0.6, rounds=2, evaluations=10, screen=0.03, passes=0, fine=2
+        STRIPES, points=0.9, waves=0.6, rounds=2, evaluations=11, screen=0.03, passes=0, fine=2
     ),
     "normal": STRIPES,
-    "fine": replace(STRIPES, points=1.5, waves=1.0, rounds=8, evaluations=24),
+    "fine": replace(STRIPES, points=1.5, waves=1.0, rounds=8, evaluations=27),
 }
 # Stripes cannot move mass between separate shapes without bending outlines. So unless the tones
 # must be exact, the screening stays constant, and half the rounds do, with this factor on each.

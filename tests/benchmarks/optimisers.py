@@ -1,10 +1,11 @@
-"""L-BFGS against nonlinear conjugate gradients; writes the table of docs/method.md.
+"""The engine's conjugate gradients against L-BFGS; writes the table of docs/method.md.
 
 python tests/benchmarks/optimisers.py
 """
 
 import sys
 import time
+from collections import deque
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -22,10 +23,10 @@ from stippler.common.arrays import norms  # noqa: E402
 from stippler.engine import balance, clearance, descent, dots, growth  # noqa: E402
 from stippler.engine.descent import inner  # noqa: E402
 
-SEEDS = 7
-BUDGETS = (1, 1.25, 1.5, 1.75)  # times the usual number of evaluations
+SEEDS = 5
+BUDGETS = (0.7, 0.9, 1.15)  # times the usual number of evaluations
 SAME = 1.02  # a discrepancy within this factor counts as the same
-FLAT = 0.5  # a step is refined unless it leaves less than this share of the slope
+MEMORY = 4  # steps; more gain nothing on a line that keeps changing
 CAMERA, DUCK = photograph("camera.png"), SAMPLES / "duck.stl"
 JOBS = {
     "Default": (CAMERA, {}),
@@ -40,37 +41,49 @@ JOBS = {
 }
 
 
-def conjugate_gradients(
-    budget, objective, manifold, points, evaluations, reach, precondition, progress=None
-):
-    """Preconditioned Hestenes-Stiefel, with the engine's reach and one secant refinement."""
+def two_loop(gradient, history, precondition):
+    """Nocedal's recursion for the direction of L-BFGS."""
+    direction = -gradient
+    shares = []
+    for step, change in reversed(history):
+        curvature = inner(step, change)
+        shares.append((inner(step, direction) / curvature, curvature))
+        direction -= shares[-1][0] * change
+    direction = precondition(direction)
+    if history:
+        change = history[-1][1]
+        direction *= shares[0][1] / inner(change, precondition(change))
+    for (step, change), (share, curvature) in zip(history, reversed(shares), strict=True):
+        direction += (share - inner(change, direction) / curvature) * step
+    return direction
+
+
+def lbfgs(budget, objective, manifold, points, evaluations, reach, precondition, progress=None):
+    """With the engine's reach, and Armijo's backtracking by parabolas."""
+    history, left = deque(maxlen=MEMORY), round(budget * evaluations) - 1
     value, gradient = objective(points)
-    left, direction, size = round(budget * evaluations) - 1, -precondition(gradient), 1.0
-
-    def tried(size):
-        step = size * manifold.project(points, direction)
-        step *= (reach / np.maximum(norms(step), reach))[:, None]
-        moved = manifold.confine(manifold.exp(points, step))
-        return (*objective(moved), moved, step, size)
-
     while left > 0:
-        best, left = tried(size), left - 1
-        before = inner(best[3], gradient)
-        after = inner(manifold.transport(points, best[3], best[3]), best[1])
-        secant = size * float(np.clip(before / min(before - after, -1e-30), 0.1, 3))
-        if left and (best[0] > value or abs(after) > FLAT * abs(before)):
-            best, left = min(best, tried(secant), key=lambda each: each[0]), left - 1
-        if best[0] > value:
-            direction, size = -precondition(gradient), secant / 2
+        step = manifold.project(points, two_loop(gradient, history, precondition))
+        step *= (reach / np.maximum(norms(step), reach))[:, None]
+        slope = inner(step, gradient)
+        for _ in range(min(4, left) if slope < 0 else 0):
+            moved, left = manifold.confine(manifold.exp(points, step)), left - 1
+            new_value, new_gradient = objective(moved)
+            if new_value <= value + 1e-4 * slope:
+                break
+            shrink = min(max(-slope / (2 * (new_value - value - slope)), 0.1), 0.5)
+            step, slope = step * shrink, slope * shrink
+        else:
+            if not history:
+                break
+            history.clear()
             continue
-        value, new_gradient, moved, step, _ = best
-        change = new_gradient - manifold.transport(points, step, gradient)
-        carried, steepest = manifold.transport(points, step, direction), -precondition(new_gradient)
-        curvature = inner(carried, change)
-        direction = steepest + max(-inner(steepest, change) / (curvature or np.inf), 0) * carried
-        if inner(direction, new_gradient) >= 0:
-            direction = steepest
-        points, gradient, size = moved, new_gradient, secant
+        carry = partial(manifold.transport, points, step)
+        history = deque((tuple(map(carry, pair)) for pair in history), MEMORY)
+        change, step = new_gradient - carry(gradient), carry(step)
+        if inner(step, change) > 1e-3 * -slope:
+            history.append((step, change))
+        points, value, gradient = moved, new_value, new_gradient
     return points
 
 
@@ -88,8 +101,8 @@ def measured(source, settings, descend, seed):
 
 
 def at_same_quality(usual, others):
-    """The budget, seconds and speed held with which conjugate gradients match the discrepancy."""
-    budgets = np.linspace(BUDGETS[0], BUDGETS[-1], 76)
+    """The budget, seconds and speed held with which L-BFGS matches the discrepancy."""
+    budgets = np.linspace(BUDGETS[0], BUDGETS[-1], 46)
     seconds, left, held = (np.interp(budgets, BUDGETS, each) for each in np.transpose(others))
     first = np.argmax(np.r_[left[:-1] <= SAME * usual[1], True])
     # Time grows evenly with the budget, and a fitted line is steadier than one measurement.
@@ -98,7 +111,7 @@ def at_same_quality(usual, others):
 
 def main():
     stippler.draw(CAMERA, size=30)  # the libraries load
-    methods = [descent.descend, *(partial(conjugate_gradients, each) for each in BUDGETS)]
+    methods = [descent.descend, *(partial(lbfgs, each) for each in BUDGETS)]
     rows, ratios = [], []
     for name, job in JOBS.items():
         # They take turns, so that a slow minute of the computer falls on all alike.
@@ -109,7 +122,7 @@ def main():
         speeds = "" if np.isnan(held) else f"{usual[2]:.3f}, {held:.3f}"
         rows.append([name, f"{usual[0]:.1f}", f"{budget:.2f}", f"{ratios[-1]:.2f}", speeds])
     rows.append(["Geometric mean", "", "", f"{np.exp(np.log(ratios).mean()):.2f}", ""])
-    header = ["Job", "L-BFGS, s", "CG's evaluations", "CG's time", "Speed held by each"]
+    header = ["Job", "Seconds", "Evaluations of L-BFGS", "Its time", "Speed held by each"]
     publish("method.md", "optimisers", table(header, rows))
 
 

@@ -61,7 +61,9 @@ def test_a_frame_goes_round_with_the_tool_off(drawing, machine):
 def test_inches_and_a_centred_origin(drawing):
     data = gcode(drawing, "grbl-pen", units="inch", origin="centre", tolerance=0.005).data
     assert b"G20\n" in data and b"F59.05512" in data and b"G0 Z0.11811" in data
-    assert apart(replay(data).strokes()[0] + [40, 30], drawing.strokes[0]) < 0.02
+    # In a tight bend, the smooth line bulges beyond the chords between the toolpath's points.
+    bulge = np.linalg.norm(np.diff(drawing.strokes[0], axis=0), axis=1).max() / 8
+    assert apart(replay(data).strokes()[0] + [40, 30], drawing.strokes[0]) < 0.01 + bulge
 
 
 def test_arcs_can_be_turned_off(drawing):
