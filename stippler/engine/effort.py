@@ -25,7 +25,7 @@ class Effort:
 
 
 EFFORTS = {
-    "draft": Effort(1.25, 0.95, rounds=2, evaluations=8, screen=0.05, start=1.2, passes=1, fine=2),
+    "draft": Effort(1.25, 0.95, rounds=2, evaluations=10, screen=0.05, start=1.2, passes=1, fine=2),
     "normal": Effort(1.6, 1.1, rounds=6, evaluations=15, screen=0.02),
     "fine": Effort(2.0, 1.3, rounds=8, evaluations=28, screen=0.015),
 }

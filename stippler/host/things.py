@@ -4,6 +4,7 @@ import contextlib
 import tomllib
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from stippler.common.files import read_bytes
 from stippler.common.text import decoded, listed
 from stippler.contracts.options import checked
 from stippler.errors import StipplerError
-from stippler.host.registry import installed
+from stippler.host.registry import Registry, installed
 
 INPUTS, MEDIA = ("picture", "mesh"), ("ink", "bead", "wire", "sand")
 UNTIL_A_MACHINE = ("line_width", "size", "manifold")  # the settings that a profile may also give
@@ -44,8 +45,13 @@ def load_thing(name: str) -> Thing:
 
 def usable_things() -> list[Thing]:
     """`stippler help things` tells what is wrong with the others."""
+    return _usable(installed())
+
+
+@lru_cache(maxsize=1)  # every job asks several times
+def _usable(host: Registry) -> list[Thing]:
     things = []
-    for name in installed().things.claims:
+    for name in host.things.claims:
         with contextlib.suppress(StipplerError):
             things.append(load_thing(name))
     return things

@@ -51,7 +51,11 @@ def test_a_piece_of_a_flat_wire_is_shown_alone_with_its_joints(opened):
     put(opened, "--size", "110")
     command_when_ready(opened, "machine-bent-wire --size 110")
     whole = darkness(opened, "#line")
-    opened.check("#cuts input >> nth=0")
+    lengths = [
+        float(each) for each in opened.locator("#cuts tbody td:nth-child(2)").all_inner_texts()
+    ]
+    piece = int(np.argmin(lengths))
+    opened.check(f"#cuts input >> nth={piece}")
     assert darkness(opened, "#line").sum() < 0.8 * whole.sum()
     opened.evaluate("""() => {
         window.written = [];
@@ -59,7 +63,7 @@ def test_a_piece_of_a_flat_wire_is_shown_alone_with_its_joints(opened):
     }""")
     opened.press("#line", "+")
     darkness(opened, "#line")
-    assert set(opened.evaluate("written")) == {1, 2}
+    assert set(opened.evaluate("written")) == {piece + 1, (piece + 1) % len(lengths) + 1}
 
 
 def test_a_small_crop_can_be_enlarged_to_paint_on(opened):
