@@ -144,6 +144,19 @@ def test_a_benders_options_reach_its_table_and_its_page(run, how):
     assert sum(map(float, cuts)) == pytest.approx(program["cut_length_mm"], abs=1)
 
 
+@pytest.mark.parametrize("format", ["stl", "3mf"])
+def test_a_printed_wire_stands_on_a_base_unless_that_is_declined(run, format):
+    def sole(*words):
+        done = run("a.npz", "--to", format, *words)
+        solid = trimesh.load_mesh(f"a-line.{format}")
+        is_lowest = solid.triangles_center[:, 2] < solid.bounds[0, 2] + 1e-3
+        assert done.code == 0 and solid.is_watertight and (words or "tips" not in done.err)
+        return solid.area_faces[is_lowest].sum()
+
+    run(*BENT, "--make", "printed-wire", "-o", "a.npz")
+    assert sole() > 400 > 40 > sole(f"--{format}-base", "none")
+
+
 def test_a_coaster_is_an_svg_until_a_machine_is_named(run):
     job = job_for("f.png", make="coaster")
     assert (job.settings.size, job.settings.shape, job.medium.width) == ((90,), "circle", 0.2)
