@@ -6,7 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 
-FLAG = re.compile(r"(?<![^\s(])--\w+(?:-\w+)*")
+QUOTED_OR_FLAG = r"""(?<![^\s(])(?:'.*?'|".*?"|(?P<flag>--\w+(?:-\w+)*))"""
+
+
+def flags_in(message: str, names: Iterable[str] = ()) -> list[re.Match[str]]:
+    """The flags that a message names. Text in quotes and these file names are the user's own."""
+    skipped = [re.escape(each) for each in sorted(names, key=len, reverse=True) if "--" in each]
+    found = re.finditer("|".join([*skipped, QUOTED_OR_FLAG]), message)
+    return [each for each in found if each["flag"]]
 
 
 class StipplerError(Exception):
@@ -21,7 +28,7 @@ class StipplerError(Exception):
 
     def __init__(self, *message: object, about: Iterable[str] = ()) -> None:
         super().__init__(*message)
-        self.about = tuple(about or FLAG.findall(str(self)))
+        self.about = tuple(about or (each[0] for each in flags_in(str(self))))
 
 
 class NothingToDraw(StipplerError):

@@ -2,14 +2,14 @@
 
 import functools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
 from stippler.contracts.options import Option, flag
 from stippler.contracts.toolpath import Toolpath
-from stippler.errors import FLAG, StipplerError
+from stippler.errors import StipplerError, flags_in
 from stippler.host.registry import installed
 
 P = ParamSpec("P")
@@ -24,17 +24,8 @@ def in_python(message: str, *given: object) -> str:
 
     What was `given` by the user, such as a file's name, stays as it is.
     """
-    texts = [each.title if isinstance(each, Toolpath) else each for each in given]
-    paths = [Path(each) for each in texts if isinstance(each, str | PathLike)]
-    names = {name for each in paths for name in (str(each), each.name) if "--" in name}
-    pattern = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
-    parts = re.split(f"({pattern})", message) if names else [message]
-    return "".join(each if place % 2 else _reworded(each) for place, each in enumerate(parts))
-
-
-def _reworded(message: str) -> str:
     flags, parts, done = _known_flags() if "--" in message else {}, [], 0
-    for found in FLAG.finditer(message):
+    for found in flags_in(message, _file_names(given)):
         if found[0] in flags:
             argument, used = _argument(found[0], *flags[found[0]], message[found.end() :])
             parts += [message[done : found.start()], argument]
@@ -45,13 +36,23 @@ def _reworded(message: str) -> str:
     return "".join([*parts, message[done:]])
 
 
+def _file_names(given: Iterable[object]) -> set[str]:
+    texts = [each.title if isinstance(each, Toolpath) else each for each in given]
+    paths = [Path(each) for each in texts if isinstance(each, str | PathLike)]
+    return {name for each in paths for name in (str(each), each.name)}
+
+
 def naming_arguments(function: Callable[P, T]) -> Callable[P, T]:
     @functools.wraps(function)
     def reworded(*arguments: P.args, **named: P.kwargs) -> T:
         try:
             return function(*arguments, **named)
         except StipplerError as error:
-            error.args = (in_python(str(error), *arguments, *named.values()),)
+            given, message = (*arguments, *named.values()), str(error)
+            in_names = {e[0] for e in flags_in(message)}
+            in_names -= {e[0] for e in flags_in(message, _file_names(given))}
+            error.about = tuple(each for each in error.about if each not in in_names)
+            error.args = (in_python(message, *given),)
             raise
 
     return reworded

@@ -64,10 +64,17 @@ def test_none_takes_back_a_saved_page_and_a_swelling(run):
     assert ", 0.3mm wide" in run("a.npz", "--max-width", "none").out
 
 
+def test_a_flag_in_quoted_text_is_neither_reworded_nor_blamed(run):
+    with pytest.raises(stippler.StipplerError, match="inks: 'red --mirror' is not") as caught:
+        stippler.draw("f.png", inks="red --mirror")
+    assert caught.value.about == ("--inks",)
+
+
 @pytest.mark.parametrize("name", ["scan --mirror.png", "a --size 5 b/c --to svg.png"])
 def test_a_files_name_stays_as_it_is_in_pythons_messages(run, name):
-    with pytest.raises(stippler.StipplerError, match=re.escape(f"Cannot read {name}:")):
+    with pytest.raises(stippler.StipplerError, match=re.escape(f"Cannot read {name}:")) as caught:
         stippler.draw(name)
+    assert caught.value.about == ()
     Path(Path(name).name).write_bytes(b"")
     with pytest.raises(stippler.StipplerError, match=re.escape(f"{Path(name).name} is empty")):
         stippler.draw("f.png", mask=Path(Path(name).name))

@@ -12,7 +12,7 @@ const FOLD_TITLES = {page: "Margin and crop", tone: "Tones and colour", line: "T
 const SET_DEFAULTS = ["--make", "--to", "--manifold", "--page", "--dots", "--bend-radius"];  // they change what an empty control means
 const AS_DRAWN = ["--line-width", "--style"];
 const CHOOSERS = {"--make": ThingChooser, "--style": StyleChooser, "--inks": InkChooser};
-const FLAG = /(?<![^\s(])(--\w+(?:-\w+)*)/;
+const QUOTED_OR_FLAG = /(?<![^\s(])('.*?'|".*?"|--\w+(?:-\w+)*)/;  // text in quotes is the user's, and holds no flag
 const FIRST_HINT = "Point at a setting to read what it does. A length may have a unit, as in 6in or 20cm.";
 
 const controls = new Map([
@@ -34,7 +34,7 @@ function reveal(control) {
 
 // The parts of a message, with each flag as the name of its control, which leads to it.
 export function linked(text) {
-  return text.split(FLAG).map((part, place) => {
+  return text.split(QUOTED_OR_FLAG).map((part, place) => {
     const control = place % 2 && (controls.get(part) ?? controls.get(part.replace("--no-", "--")));
     if (!control) return part === "--mask" ? "the mask" : part;
     const onclick = () => {
