@@ -37,8 +37,8 @@ NAMES = "names of the arguments"
 P = ParamSpec("P")
 
 
-def _telling_names(function: Callable[P, Toolpath]) -> Callable[P, Toolpath]:
-    """An argument at its default still replaces a thing's value, so `draw` must know of it."""
+def _recording_keywords(function: Callable[P, Toolpath]) -> Callable[P, Toolpath]:
+    """Tells `draw` which keywords were passed, as even a default value overrides a thing's."""
 
     @functools.wraps(function)
     def told(*arguments: P.args, **named: P.kwargs) -> Toolpath:
@@ -56,7 +56,7 @@ class Drawing(Toolpath):
 
 
 @naming_arguments
-@_telling_names
+@_recording_keywords
 def draw(
     source: "File | Image.Image | Geometry | ArrayLike",
     *,
@@ -134,7 +134,7 @@ def draw(
         machine,
         None if mask is None else as_picture(mask),
     )
-    # A program may pass every default, and means nothing by it unless a thing has another.
+    # A wrapper may pass every default explicitly, so one counts only where it overrides a thing.
     meant = {*request.presets, "style"}
     typed = {k: each for k, each in request.typed.items() if request.is_set(k) or k in meant}
     request = replace(request, typed=typed, paper=paper, exports=False)

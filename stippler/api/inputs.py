@@ -106,5 +106,5 @@ def _paint(visual: Any, faces: Array) -> Paint | None:
 
 
 def _lightness(colours: Any) -> Array:
-    """Of rows of red, green, blue and alpha, from 0 to 255."""
+    """The luma of rows of red, green, blue and alpha that run from 0 to 255."""
     return np.asarray(luma(np.asarray(colours)[None, :, :3] / np.float32(255))[0])

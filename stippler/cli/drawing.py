@@ -1,14 +1,14 @@
 """What the main command does with its flags."""
 
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from stippler.cli import batch, report
 from stippler.cli.paths import STANDARD, Destinations, expanded, names_folder, refuse_stray_output
 from stippler.common.files import write_all
-from stippler.contracts.options import checked, flag, no_effect, option
+from stippler.contracts.options import Option, checked, flag, no_effect
 from stippler.errors import StipplerError
 from stippler.host.profiles import load_machine
 from stippler.host.registry import format_by_suffix, installed
@@ -19,15 +19,11 @@ from stippler.pipeline.request import make_request
 from stippler.pipeline.run import run
 
 Options = dict[str, dict[str, Any]]  # by format
-
-
-@dataclass(frozen=True)
-class Running:
-    jobs: int | None = option(None, "", low=1, high=1024)
+JOBS = {"jobs": Option(int, low=1, high=1024)}
 
 
 def _formats(given: dict[str, Any]) -> list[str]:
-    """Those that --to names, or else the suffix after -o."""
+    """The formats that --to names, or else the one that the suffix after -o implies."""
     if "to" in given:
         return str(given["to"]).split(",")
     path = Path(str(given.get("output")))
@@ -81,7 +77,7 @@ def draw_all(given: dict[str, Any], options: Options) -> int:
     refuse_stray_output(inputs, given.get("output"))
     inputs = expanded(inputs)
     request = _request({**given, "inputs": inputs}, options)
-    jobs = checked(Running, {"jobs": given.get("jobs")}, flag).get("jobs")
+    jobs = checked(JOBS, {"jobs": given.get("jobs")}, flag).get("jobs")
     spared = [given[key] for key in ("mask", "machine") if key in given]
     if jobs and ("cluster" in given or jobs > len(inputs) == 1):
         reason = "the cluster's workers draw" if "cluster" in given else "there is only one input"

@@ -17,7 +17,7 @@ OTHER_SUFFIXES = (".nc", ".ngc", ".gc", ".tap", ".plt")  # what senders and cutt
 
 
 def expanded(inputs: Sequence[str]) -> list[str]:
-    """With each pattern replaced by its files, as the shells of Windows leave that to us."""
+    """Replaces each glob pattern by its files, as the shells of Windows leave that to us."""
     names = []
     for name in inputs:
         if os.path.lexists(name) or not set(name) & set("*?["):

@@ -19,7 +19,7 @@ def complain(text: str, kind: str = "error") -> None:
 
 
 def trace(error: BaseException) -> None:
-    """For --debug."""
+    """Prints the traceback, for --debug."""
     lines = "".join(traceback.format_exception(error)).splitlines()
     print(*map(printable, lines), sep="\n", file=sys.stderr)
 

@@ -1,18 +1,14 @@
 """The flags of `stippler studio`."""
 
-from dataclasses import dataclass
 from typing import Annotated
 
 import typer
 
 from stippler.cli import help as help_pages
 from stippler.cli.flags import parser
-from stippler.contracts.options import checked, flag, option
+from stippler.contracts.options import Option, checked, flag
 
-
-@dataclass(frozen=True)
-class Serving:
-    port: int | None = option(None, "", low=0, high=65535)
+PORT = {"port": Option(int, low=0, high=65535)}
 
 
 def studio(arguments: list[str], debug: bool) -> int:
@@ -26,7 +22,7 @@ def studio(arguments: list[str], debug: bool) -> int:
             return help_pages.show(["studio"])
         from stippler.studio.server import serve
 
-        serve(file, checked(Serving, {"port": port}, flag).get("port"), not no_browser, debug)
+        serve(file, checked(PORT, {"port": port}, flag).get("port"), not no_browser, debug)
         return 0
 
     return parser(command)(arguments)

@@ -20,7 +20,7 @@ _current: ContextVar["_Meter | None"] = ContextVar("meter", default=None)
 
 
 def unheard(share: float) -> None:
-    """For work whose size is not known."""
+    """A `Progress` that ignores the share, for work whose size is not known."""
     still_working()
 
 
@@ -77,7 +77,7 @@ class _Meter:
 
 
 def parts(progress: Progress, sizes: Sequence[float] | Array) -> list[Progress]:
-    """One for each of several tasks in a row, which take time in proportion to these sizes."""
+    """Splits a progress among tasks in a row, which take time in proportion to these sizes."""
     ends = (np.cumsum([0, *sizes]) / np.sum(sizes)).tolist()
     return [_between(progress, *pair) for pair in zip(ends, ends[1:], strict=False)]
 

@@ -45,7 +45,7 @@ def plain_text(text: str, limit: int = 60) -> str:
 
 
 def printable(text: str) -> str:
-    """Without control characters, which terminals act on and XML forbids."""
+    """Replaces control characters, which terminals act on and XML forbids."""
     return "".join(c if c.isprintable() else " " if c.isspace() else "_" for c in text)
 
 

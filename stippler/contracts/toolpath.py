@@ -123,7 +123,7 @@ class Toolpath:
 
     @property
     def length(self) -> float:
-        """Of all strokes, in mm."""
+        """The total length of its strokes, in mm."""
         return sum(float(distances_along(line)[-1]) for line in self.strokes if len(line) > 1)
 
 
@@ -157,14 +157,14 @@ def lies_on_its_disc(toolpath: Toolpath) -> bool:
     return math.isclose(width, height, rel_tol=1e-6) and bool(reach <= width / 2 * (1 + 1e-6))
 
 
-def goes_round(sides: Array, wraps: tuple[bool, ...]) -> bool:
+def goes_round(dimension: int, wraps: tuple[bool, ...]) -> bool:
     """Whether this is a flat sheet whose left and right edges meet, as round a mug."""
-    return len(sides) == 2 and tuple(wraps) == (True, False)
+    return dimension == 2 and tuple(wraps) == (True, False)
 
 
 def measured_side(sides: Array, wraps: tuple[bool, ...]) -> float:
     """What a --size of one number sets: the way round a cylinder, or else the longest side."""
-    return float(sides[0] if goes_round(sides, wraps) else sides.max())
+    return float(sides[0] if goes_round(len(sides), wraps) else sides.max())
 
 
 def size_setting(toolpath: Toolpath) -> float:

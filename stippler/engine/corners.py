@@ -53,7 +53,7 @@ def straight_tour(manifold: Manifold, problem: Problem, progress: Progress) -> S
 def _toured(
     corners: "_OnPicture | _AlongDraft", manifold: Manifold, problem: Problem, progress: Progress
 ) -> Solution:
-    """With as many corners as give the length, which grows as the root of their number."""
+    """A tour with enough corners for the length, which grows as the root of their number."""
     effort, spacing = DOT_EFFORTS[problem.quality], manifold.spacing(problem.length)
     effort = replace(effort, evaluations=round(EVALUATIONS * effort.evaluations))
     count = corners.needed * SURPLUS**2

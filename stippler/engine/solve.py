@@ -49,7 +49,7 @@ def solve(manifold: Manifold, problem: Problem, progress: Progress = unheard) ->
 
 
 def _finished(solution: Solution, problem: Problem) -> Solution:
-    """In double precision, at the length asked, without crossings and within the limits."""
+    """Brings the curve to its length, removes crossings, and enforces the clearance."""
     curve, problem = solution.curve, replace(problem, length=solution.length or problem.length)
     curve = curve.through(curve.manifold.confine(curve.points.astype(float)))
     curve = _settled(curve, problem.length)

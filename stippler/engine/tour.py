@@ -84,7 +84,7 @@ def shortened(curve: Curve, progress: Progress = unheard, stiffness: float = 0.0
 
 
 def opened(tour: Curve) -> Curve:
-    """Without its longest step."""
+    """The tour as an open path, without its longest step."""
     first = int(np.argmax(tour.steps())) + 1
     return Curve(tour.manifold, np.roll(tour.points, -first, axis=0), closed=False)
 

@@ -21,7 +21,7 @@ LEAST_RESPONSE = 0.25  # of the median: a floor, which bounds a lone stretch's s
 
 
 def fit_widths(curve: Curve, swelling: Swelling, spacing: float) -> Array:
-    """One for each point of a finely and evenly sampled curve."""
+    """A width for each point of a finely and evenly sampled curve."""
     manifold, tones = curve.manifold, swelling.tones
     steps = norms(curve.towards(1) * swelling.stretch)
     along = np.cumsum(steps) - steps

@@ -22,12 +22,12 @@ class Field:
 
     @property
     def off_flag(self) -> str:
-        """What turns it off, if it is a switch."""
+        """The flag that turns it off, if it is a switch."""
         return self.flag.replace("--", "--no-", 1)
 
     @property
     def flags(self) -> tuple[str, ...]:
-        """With the `off_flag`, if a default or a profile may have turned it on."""
+        """Its flag, and its `off_flag` if a default or a profile may have turned it on."""
         may_be_on = self.about.kind is bool and (self.about.default or self.format)
         return (self.flag, self.off_flag) if may_be_on else (self.flag,)
 
@@ -37,7 +37,7 @@ def style_key(style: Style, key: str) -> str:
 
 
 def options_of(owner: Exporter[Any] | Style) -> dict[str, Option]:
-    """Its own come before those that it inherits, as they matter more to a reader."""
+    """Its declared options. Inherited ones come last, as they matter less in the help."""
     # A style that is older than styles' options may have another use for the name.
     is_class = isinstance(owner.options, type) and dataclasses.is_dataclass(owner.options)
     if isinstance(owner, Style) and not is_class:

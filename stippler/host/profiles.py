@@ -39,7 +39,7 @@ def _read(path: Path) -> Machine:
 
 
 def profile_from(source: Source) -> Output:
-    """From the first exporter that understands this file, and checked as any profile is."""
+    """A validated profile from the first exporter that understands this file."""
     refusals = []
     for exporter in installed().exporters.everything:
         try:

@@ -73,7 +73,7 @@ class Catalogue(Generic[T]):
         return self.claims[name][0][1]
 
     def default_for(self, use: str) -> T:
-        """The first that offers itself, so that installing a plugin never changes a default."""
+        """The first loaded with this `default_for`, so that a new plugin changes no default."""
         for offer in self.everything:
             if use in getattr(offer, "default_for", ()):
                 return offer
@@ -84,7 +84,7 @@ class Catalogue(Generic[T]):
 
 
 def failures(plugins: Iterable[Plugin]) -> str:
-    """To end a message about something that is missing, as a broken plugin may have had it."""
+    """Sentences that name the broken plugins, to end a message about something missing."""
     return "".join(f" {p.name} failed to load: {p.complaint}" for p in plugins if p.failure)
 
 
@@ -161,7 +161,7 @@ class Registry:
 
     @cached_property
     def settings(self) -> dict[str, Option]:
-        """Those that shape the line, which are all but the formats', by key."""
+        """The settings and the styles' options, by key. Together they shape the line."""
         return {each.key: each.about for each in self.fields.values() if not each.format}
 
     def named_by(self, spelled: str) -> Catalogue[Any] | None:
@@ -171,7 +171,7 @@ class Registry:
         return named.get(spelled)
 
     def conflicts(self) -> list[str]:
-        """Readers have none, as they are never asked for by name."""
+        """A message for each name that two plugins claim. Readers are never asked for by name."""
         named: list[Catalogue[Any]] = [self.styles, self.manifolds, self.exporters]
         named += [self.machines, self.things]
         return [text for each in named for name in each.claims if (text := each.conflict(name))]

@@ -25,9 +25,9 @@ class Thing:
     inputs: tuple[str, ...]
     media: tuple[str, ...]
     formats: tuple[str, ...]  # a machine's file takes the place of the first
-    machine: str | bool  # the usual one, or else whether one may be named
-    usual: dict[str, Any]  # the settings that a machine's own replace
-    settings: dict[str, Any]  # those that only the user replaces
+    machine: str | bool  # the default machine's name, or else whether one may be named
+    usual: dict[str, Any]  # default settings that a machine's profile overrides
+    settings: dict[str, Any]  # default settings that only the user overrides
     options: dict[str, dict[str, Any]]  # by format
     picture: Path
 
@@ -44,7 +44,7 @@ def load_thing(name: str) -> Thing:
 
 
 def usable_things() -> list[Thing]:
-    """`stippler help things` tells what is wrong with the others."""
+    """The things whose files are valid. `stippler help things` reports the others."""
     return _usable(installed())
 
 

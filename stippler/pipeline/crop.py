@@ -20,7 +20,7 @@ def is_auto(text: str | None) -> bool:
 
 
 def check_crop(text: str) -> None:
-    """As far as it can be checked without the picture."""
+    """Checks the syntax of --crop. Its bounds are checked once the picture is read."""
     if not (is_auto(text) or _ratio(text)):
         _edges(text)
 

@@ -14,7 +14,7 @@ from stippler.contracts.options import flag
 from stippler.contracts.source import Source
 from stippler.contracts.style import Style
 from stippler.contracts.targets import Picture, Samples, Target
-from stippler.contracts.toolpath import Toolpath
+from stippler.contracts.toolpath import Toolpath, goes_round
 from stippler.engine.problem import Paper, Problem
 from stippler.errors import StipplerError, blaming
 from stippler.host.registry import installed
@@ -37,7 +37,7 @@ class Request:
     machine: Machine | None = None
     mask: Source | None = None
     thing: Thing | None = None
-    presets: Mapping[str, Any] = field(default_factory=dict)  # the thing's settings that apply
+    presets: Mapping[str, Any] = field(default_factory=dict)  # the thing's default settings
     paper: Paper | None = None
     length_has_unit: bool = False
     exports: bool = True  # if not, the line is only made to suit the formats
@@ -70,11 +70,11 @@ class Request:
 
     @property
     def is_placed(self) -> bool:
-        """Whether it says how large the line is or on what page, if only by the word none."""
+        """Whether a size, page or margin was typed, even as the word none."""
         return bool(self.typed.keys() & {"size", "page", "margin"})
 
     def is_set(self, name: str) -> bool:
-        """Whether it asks for anything. A program may pass a default for any job at all."""
+        """Whether this setting differs from its default. Passing a default is never an error."""
         host, value = installed(), self.values.get(name)
         default = host.styles.default_for("line").name if name == "style" and value else None
         return value not in (None, default, host.settings[name].default)
@@ -109,11 +109,11 @@ class Format:
     exporter: Exporter[Any]
     options: Any
     machine: Machine | None
-    chosen: Mapping[str, Any]  # the options that were flags, now or when the line was drawn
-    typed: frozenset[str]  # those of them that are flags now
-    given: frozenset[str]  # all of them, and the keys of the user's own profile
+    chosen: Mapping[str, Any]  # the options given as flags, in this run or saved with the line
+    typed: frozenset[str]  # the keys of `chosen` that were given in this run
+    given: frozenset[str]  # the keys of `chosen`, and those set by the user's own profile
     foreign: Mapping[str, str]  # as in `Choices`
-    notes: tuple[str, ...]  # warnings about how all this was settled
+    notes: tuple[str, ...]  # warnings about the choice of machine and options
 
     @property
     def needs(self) -> Needs:
@@ -133,7 +133,7 @@ class Format:
 class Formats:
     written: list[Format]
     unwritten: list[Format]  # the thing's or the named machine's, which are not asked for now
-    suited: list[Format]  # those of both that the line must suit
+    suited: list[Format]  # the formats, written or not, whose `Needs` the line must meet
 
 
 @dataclass(frozen=True)
@@ -149,7 +149,7 @@ class Job:
     formats: Formats
     medium: Medium
     is_parallel: bool  # the line will lie in parallel strokes on a flat picture
-    conditions: frozenset[str]  # those that it meets, in the words of `option(only=...)`
+    conditions: frozenset[str]  # the conditions that it meets, in the words of `option(only=...)`
 
     @property
     def settings(self) -> Settings:
@@ -165,14 +165,9 @@ class Job:
         return band_of(self.formats.suited, self.manifold.layouts, self.manifold.wraps)
 
 
-def is_sleeve(layouts: tuple[int, ...], wraps: tuple[bool, ...]) -> bool:
-    """Whether a manifold is a flat map whose left edge meets its right."""
-    return layouts == (2,) and tuple(wraps) == (True, False)
-
-
 def band_of(formats: list[Format], layouts: tuple[int, ...], wraps: tuple[bool, ...]) -> Band:
     bands = (each.needs.band for each in formats if each.needs.band)
-    return next(bands, ()) if is_sleeve(layouts, wraps) else ()
+    return next(bands, ()) if goes_round(layouts[0], wraps) else ()
 
 
 @dataclass(frozen=True)
@@ -216,8 +211,8 @@ class PlannedLine:
     pen: Pen
     manifold: Manifold
     problem: Problem
-    share: float  # of the work
-    usual_length: float  # that it would get if none were asked
+    share: float  # of the total length of all pens
+    usual_length: float  # the length that it gets without --length
 
 
 @dataclass(frozen=True, eq=False)

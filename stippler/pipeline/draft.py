@@ -16,7 +16,7 @@ SPACE_COST = 8  # likewise for a spacing of a line in space, whose transforms ar
 
 
 def draft_of(plan: Plan) -> Toolpath | None:
-    """None if it would be no quicker than the line itself, or nothing like it."""
+    """A coarse line, or None if it would be no quicker than the real one, or nothing like it."""
     coarser = max(math.sqrt(sum(map(_cost, plan.lines)) / QUICK), 1)
     problem = plan.lines[0].problem
     if problem.paper or (problem.quality == "draft" and coarser == 1):
@@ -40,7 +40,7 @@ def _cost(line: PlannedLine) -> float:
 
 
 def _coarser(problem: Problem, factor: float) -> Problem:
-    """So many times as wide, and as much shorter. Nothing is made of it, so it needs no limits."""
+    """The same tones in a line `factor` times as wide. A draft needs no clearance."""
     swelling = problem.swelling
     return replace(
         problem,

@@ -96,7 +96,7 @@ def check_files(toolpath: Toolpath, formats: Formats, request: Request) -> None:
 
 
 def with_pieces(toolpath: Toolpath, formats: Formats) -> tuple[Toolpath, list[str]]:
-    """With those of the first format that cuts the wire, and a warning if another differs."""
+    """Gives the line the pieces of the first format that cuts it, and warns if others differ."""
     wires, cuts = [each for each in formats.suited if each.needs.stock == "wire"], {}
     for each in wires:
         try:
@@ -199,14 +199,14 @@ def dimension_taken(
 
 
 def _formats_for(medium: str, but: str = "") -> str:
-    """Those that take a 3D line of this medium by default."""
+    """A list, for a message, of the formats that take a 3D line of this medium by default."""
     names = []
     for exporter in installed().exporters.everything:
         with contextlib.suppress(Exception):  # one that needs a machine, or is faulty
             machine = exporter.default_machines.get(3)
             options = load_machine(machine).options if machine else {}
             needs = exporter.needs(exporter.options(**options))
-            # A file that is only read, and is for 3D alone, lists the parts of a wire.
+            # A preview takes both dimensions. A list of struts takes only 3D, and is no preview.
             takes = {3} if medium == "wire" else {2, 3}
             names += [exporter.name] * (needs.stock == medium and takes <= set(needs.dimensions))
     return listed(sorted(set(names) - {but}))

@@ -21,7 +21,7 @@ class Medium:
     width_is_free: bool = False  # nobody asked for this width, and no machine depends on it
 
     name: ClassVar[str] = "ink"  # as in `Needs.stock`
-    strictness: ClassVar[int] = 0  # its line can also be made in any medium that is no stricter
+    strictness: ClassVar[int] = 0  # a line solved for this medium also suits any of a lower number
     is_solid: ClassVar[bool] = False  # whether two stretches cannot share a place
     is_wire: ClassVar[bool] = False
     can_lift: ClassVar[bool] = True
@@ -43,11 +43,11 @@ class Medium:
         return replace(self, spacing=(self.max_width or self.width) / (coverage or usual))
 
     def for_spacing(self, spacing: float) -> "Medium":
-        """When a length that was asked for gives this spacing."""
+        """The medium to use if --length gives this spacing."""
         return self
 
     def limited(self, problem: Problem, spacing: float, scale: float) -> Problem:
-        """With the clearance and bend radius to keep. A unit of the problem is `scale` mm."""
+        """Adds the clearance and bend radius to a problem whose unit is `scale` mm."""
         return problem
 
 

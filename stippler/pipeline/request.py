@@ -39,7 +39,7 @@ def make_request(
     machine: Machine | str | PathLike[str] | None = None,
     mask: Source | None = None,
 ) -> Request:
-    """From values as a user gives them, whether as flags or as arguments."""
+    """Validates and converts the values that a user gave, whether as flags or as arguments."""
     host = installed()
     names = tuple(dict.fromkeys(host.exporters[name].name for name in formats))
     options = {host.exporters[name].name: each for name, each in (options or {}).items() if each}

@@ -38,7 +38,7 @@ CROWDED = 1.05  # the cover that gets a warning; the measure is rough by about 5
 
 
 def for_saved(request: Request, saved: Toolpath) -> tuple[Request, list[str]]:
-    """With the thing that the line was drawn as, whose settings it has already, and warnings."""
+    """The request with the saved line's thing, but not that thing's settings; and warnings."""
     name = saved.choices.settings.get("make")
     if request.thing and request.thing.name != name:
         raise StipplerError(
@@ -88,9 +88,9 @@ def reuse(saved: Toolpath, request: Request) -> tuple[Toolpath, Formats, list[st
 
 
 def reopened(saved: Toolpath) -> tuple[Toolpath, list[str]]:
-    """With what follows from the installed plugins, and mended where a release saved it wrongly.
+    """Restores the fields that are not stored, and corrects those that a release saved wrongly.
 
-    The warnings name what is not used of it.
+    The warnings name the saved options that are dropped.
     """
     manifold = installed().manifolds.usable().get(saved.manifold)
     wraps = manifold.wraps if manifold else saved.wraps
@@ -111,7 +111,7 @@ def reopened(saved: Toolpath) -> tuple[Toolpath, list[str]]:
 
 
 def _own_band(saved: Toolpath) -> Band:
-    """That of a machine which the line carries, if it draws round a ball or the like."""
+    """The `Needs.band` of a machine that is saved with the line, such as an EggBot."""
     formats, choices = [], saved.choices
     for name in {*choices.options, *(each.exporter for each in choices.machines)}:
         with contextlib.suppress(StipplerError):  # it is refused if that format is asked for
@@ -128,7 +128,7 @@ def size_as_typed(saved: Toolpath) -> float:
 def _resized(
     saved: Toolpath, request: Request, formats: list[Format]
 ) -> tuple[Toolpath, list[str]]:
-    """With warnings about what changed."""
+    """The line at the size and widths that are asked, and warnings about what changed."""
     settings = request.settings
     width, warnings = _line_width(saved, settings, formats)
     toolpath, scale = with_range(saved, width, _max_width(saved, request, width)), 1.0
@@ -173,7 +173,7 @@ def _changed_tones(saved: Toolpath, toolpath: Toolpath, scale: float) -> list[st
 
 
 def _paler(saved: Toolpath, toolpath: Toolpath, scale: float) -> list[str]:
-    """A drawing of one width, enlarged. A wire has no tones to keep."""
+    """Warns if a drawing is enlarged and its line is not. A wire has no tones to keep."""
     kept = saved.line_width * scale
     is_drawing = saved.dimension == 2 and not saved.bend_radius
     if not (is_drawing and scale > 1 and toolpath.line_width < PALER * kept):
@@ -212,7 +212,7 @@ def _lost_page(saved: Toolpath, request: Request) -> list[str]:
 def _line_width(
     saved: Toolpath, settings: Settings, formats: list[Format]
 ) -> tuple[float, list[str]]:
-    """A machine that is new to the line brings its own, unless the user chose one for any."""
+    """The width to use, and warnings. A new machine's replaces one that nobody chose."""
     if settings.line_width:
         return settings.line_width, []
     chosen = saved.choices.width_was_chosen

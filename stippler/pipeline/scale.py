@@ -17,7 +17,7 @@ from stippler.contracts.toolpath import (
 )
 from stippler.errors import StipplerError
 from stippler.host.settings import Settings
-from stippler.pipeline.data import Band, Disc, Job, Placement, Request, is_sleeve
+from stippler.pipeline.data import Band, Disc, Job, Placement, Request
 
 USUAL_SIZE = 150.0  # mm; it fits every listed machine
 PAGE_MARGIN = 10.0  # mm; the pen of most plotters does not reach nearer to a sheet's edge
@@ -55,7 +55,7 @@ def stretch_of(manifold: Manifold) -> Array:
 
 
 def with_size(request: Request, band: object) -> Settings:
-    """With the usual size if none was asked, and a `band`'s diameter as its way round."""
+    """The settings with the default size filled in, and on a `band` as a circumference."""
     settings, usual = request.settings, request.usual("size")
     size = settings.size or (None if settings.page else usual)
     if band and size and len(size) > 1:
@@ -75,7 +75,7 @@ def sleeve_band(job: Job, shape: tuple[int, ...]) -> Band:
     """
     settings, sides = with_size(job.request, job.band), np.array(shape[::-1])
     is_box = len(settings.size or ()) == 2
-    if job.band or not (is_box and is_sleeve(job.manifold.layouts, job.manifold.wraps)):
+    if job.band or not (is_box and goes_round(job.manifold.layouts[0], job.manifold.wraps)):
         return job.band
     width, height = _turned(settings.size or (), sides)
     half = height / width / 2
@@ -83,7 +83,7 @@ def sleeve_band(job: Job, shape: tuple[int, ...]) -> Band:
 
 
 def placement_of_target(manifold: Manifold, job: Job) -> Placement:
-    """For a line that is still to be solved on this manifold."""
+    """The scale and page of a line that is still to be solved on this manifold."""
     disc, settings = None, with_size(job.request, job.band)
     is_table = job.round_table and manifold.layouts == (2,) and not any(manifold.wraps)
     if is_table and settings.shape != "circle":  # a round picture fills it as it is
@@ -100,7 +100,7 @@ def placement_of_target(manifold: Manifold, job: Job) -> Placement:
 
 
 def placement_of_toolpath(toolpath: Toolpath, settings: Settings, round_table: bool) -> Placement:
-    """For a saved line, which keeps its size unless another size or a page is asked for."""
+    """The scale and page of a saved line, which keeps its size unless another is asked for."""
     outline = Outline(
         extent_of(toolpath),
         toolpath.wraps,
@@ -124,7 +124,7 @@ def _within_table(settings: Settings, usual: float) -> Settings:
 
 
 def _placement(outline: Outline, settings: Settings, disc: Disc | None, usual: float) -> Placement:
-    """What brings the outline to the size and page asked, or else to the `usual` size."""
+    """Scales the outline to the size and page asked, or else to the `usual` size."""
     if disc:
         outline = replace(outline, sides=np.full(2, 2 * disc.radius))
     sides, scale = outline.sides, _scale_to_size(outline, settings.size or (usual,))
@@ -133,7 +133,7 @@ def _placement(outline: Outline, settings: Settings, disc: Disc | None, usual: f
         return Placement(*_on_page(outline.map_sides, scale, settings, outline.measured))
     scale, page = _on_page(sides, scale, settings, outline.measured)
     warnings = []
-    if settings.size and len(settings.size) == 2 and goes_round(sides, outline.wraps):
+    if settings.size and len(settings.size) == 2 and goes_round(len(sides), outline.wraps):
         way_round = _turned(settings.size, sides)[0]
         if sides[0] * scale < way_round - SEAM_GAP:  # only a picture can be given a blank back
             warnings.append(

@@ -33,7 +33,7 @@ class Turn:
         return {"rotate": str(90 * self.quarters), "mirror": self.mirror}
 
     def then(self, other: "Turn") -> "Turn":
-        """In a mirror, a turn goes the other way."""
+        """This turn followed by the other. After a mirror, a rotation goes the other way."""
         more = -other.quarters if self.mirror else other.quarters
         return Turn((self.quarters + more) % 4, self.mirror != other.mirror)
 
@@ -47,11 +47,11 @@ class Turn:
         return (*sides[1::-1], *sides[2:]) if self.quarters % 2 else sides
 
     def grid(self, grid: Array) -> Array:
-        """Of rows and columns, top row first."""
+        """Turns an array of rows and columns whose top row is first."""
         return np.ascontiguousarray(np.rot90(grid, -self.quarters)[:, :: -1 if self.mirror else 1])
 
     def points(self, points: Array, size: tuple[float, ...]) -> Array:
-        """In a box of this size, which starts at the origin before and after."""
+        """Turns points in a box of this size, which starts at the origin before and after."""
         x, y, (width, height) = points[..., 0], points[..., 1], size[:2]
         for _ in range(self.quarters):
             x, y, width, height = y, width - x, height, width

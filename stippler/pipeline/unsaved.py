@@ -10,7 +10,7 @@ from stippler.host.registry import installed
 
 
 def without_unsaved(choices: Choices) -> tuple[Choices, list[str]]:
-    """Less the options that are for one run only, and the flags of those that were set."""
+    """The choices without their one-run options, and the flags of those that were set."""
     exporters, dropped = installed().exporters.usable(), list[str]()
 
     def kept(name: str, options: Mapping[str, Any]) -> dict[str, Any]:

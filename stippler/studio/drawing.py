@@ -54,7 +54,7 @@ def draw(submission: Submission, tell: Tell) -> None:
 
 
 def _framing(plan: Plan, submission: Submission) -> Message:
-    """What applies, the part of a picture that is kept, and whether that lies within the margin."""
+    """The controls that apply, the crop in force, and whether that crop fills the drawing."""
     job, size = plan.job, submission.about.get("size")
     kept = None if plan.density.kept is None else plan.density.kept.ravel().tolist()
     fills = size is not None and not (plan.placement.disc or sleeve_band(job, size[::-1]))

@@ -23,7 +23,7 @@ INK_FILES_OPTION = Option(bool, False, INK_FILES_HELP, group=TONE)
 
 
 def fields() -> dict[str, Field]:
-    """By flag. The mask is left out, as it is a file."""
+    """The options that get a control, by flag. The mask gets none, as it is a file."""
     every = installed().fields.items()
     return {name: each for name, each in every if each.about.can_be_typed and name != MASK}
 

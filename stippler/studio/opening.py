@@ -59,7 +59,7 @@ def describe_mask(source: Source, tell: Tell) -> None:
 
 
 def describe_profile(source: Source, tell: Tell) -> None:
-    """From a profile, or from a file that was made for the machine, as a slicer's G-code is."""
+    """Describes the machine in a profile, or in a file made for it, such as a slicer's G-code."""
     check_unpacked_size(source)
     profile = Output(source.data) if source.suffix == ".toml" else profile_from(source)
     path, text = Path(f"{Path(source.name).stem}.toml"), decoded(profile.data, source.name)

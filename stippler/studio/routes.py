@@ -73,7 +73,7 @@ class Studio:
         self.swatches.cancel()
 
     async def _swatches(self) -> dict[str, str | None]:
-        """They give way to the user's own work."""
+        """A small picture of each style. Any task of the user's interrupts this work."""
         pictures = {}
         for name in installed().styles.usable():
             answer = STOPPED
@@ -184,7 +184,7 @@ def _found(things: Mapping[Any, Any], key: object) -> Any:
 
 
 def _json(content: Any) -> Response:
-    """In ASCII, as a name may hold what UTF-8 cannot."""
+    """A JSON response in ASCII, as a file's name may hold what UTF-8 cannot."""
     return Response(json.dumps(content) + "\n", media_type="application/json")
 
 
@@ -211,7 +211,7 @@ async def _body(request: Request, name: str, most: int | None = None) -> bytes:
 
 
 async def _refused(request: Request, error: Exception) -> Response:
-    """It is an answer like any other, which the page shows."""
+    """A refusal is sent with status 200, as the page shows it like any other answer."""
     return _json(refusal(error))
 
 

@@ -13,7 +13,7 @@ PICTURES = {
 
 
 def paths() -> dict[str, Path]:
-    """Those of the samples and of their pictures."""
+    """The paths of the samples and of their pictures, by name."""
     names = {*PICTURES, *PICTURES.values()}
     return {name: each / name for each in FOLDERS for name in names if (each / name).is_file()}
 

@@ -54,7 +54,7 @@ def describe_saved(toolpath: Toolpath) -> dict[str, Any]:
 
 
 def _values(toolpath: Toolpath) -> dict[str, str | bool]:
-    """Those that its controls had."""
+    """The value of each control when the line was saved, by flag."""
     choices = toolpath.choices
     # Before format 6, only what the line itself shows is known.
     settings: dict[str, Any] = dict(choices.settings)
@@ -72,7 +72,7 @@ def _values(toolpath: Toolpath) -> dict[str, str | bool]:
 
 
 def _as_profile(machine: Machine, toolpath: Toolpath) -> dict[str, Any]:
-    """As if the user's own file had been opened. A saved machine lacks its manifold and size."""
+    """A saved machine as a TOML profile, with the manifold and size that it does not store."""
     keys: dict[str, Any] = {"exporter": machine.exporter, "description": machine.description}
     keys["line_width"], recorded = machine.line_width, toolpath.choices.settings
     if any(toolpath.wraps) and "manifold" not in recorded:

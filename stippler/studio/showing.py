@@ -15,7 +15,7 @@ from stippler.studio.worker import Message
 
 
 class Viewer(Protocol):
-    """The exporter whose drawing code the page shares."""
+    """What the exporter that is the default for the studio provides: the preview's code."""
 
     def script(self) -> str: ...
 
@@ -37,7 +37,7 @@ def _on_machine(toolpath: Toolpath, formats: Formats) -> tuple[Toolpath, Format]
 
 
 def view_of(toolpath: Toolpath, formats: Formats) -> Message:
-    """As the first file holds it, which for a globe may be its map."""
+    """The preview's data, for the line as the first file holds it. A globe's may be its map."""
     written = formats.written[0]
     if toolpath.flat and written.needs.dimensions[0] == 2:
         toolpath = checked_view(toolpath, written)[0]

@@ -37,7 +37,7 @@ class _NamingPlugins(pickle.Pickler):
 
 
 def _fingerprint(plan: Plan) -> bytes:
-    """Of all that the engine is given."""
+    """A hash of all that the engine is given."""
     stream = io.BytesIO()
     pickler = _NamingPlugins(stream)
     pickler.fast = True  # or equal values would differ by whether they are one object

@@ -34,7 +34,7 @@ class Submission:
 
     @property
     def stem(self) -> str:
-        """That of its files. Those of a saved line are not named -line-line."""
+        """The stem of the files to download. A saved line does not get a second -line."""
         stem = PurePath(self.source.name).stem
         if self.about["kind"] == "saved":  # a browser numbers a second download of one name
             stem = re.sub(r"(?<=.)(-line| ?\(\d+\))+$", "", stem)
@@ -72,14 +72,14 @@ def request_and_command(submission: Submission) -> tuple[Request, str]:
 
 
 def _machine(name: str, profile: Source | None) -> Machine:
-    """A listed one or the profile that came with the submission, and never a file of this name."""
+    """A listed machine or the submitted profile. No file of this name is ever opened."""
     if profile and name == profile.name:
         return parse_profile(profile.text(), Path(profile.name))
     return load_machine(installed().machines[name].stem)
 
 
 def _as_file(name: str) -> str:
-    """So that it is taken for no flag, command or built-in target."""
+    """The name in a form that the command cannot take for a flag, command or built-in target."""
     return f"./{name}" if name.startswith("-") or name.isalnum() else name
 
 

@@ -171,7 +171,7 @@ def _attempt(task: Task, tell: Tell, debug: bool) -> None:
 
 
 def refusal(error: Exception) -> Message:
-    """The page shows one that is about the file itself at no control."""
+    """An error as a message to the page. With `isOfFile`, no control is marked for it."""
     shown = explained(error)
     message: Message = {"error": str(shown), "about": shown.about}
     return message | {"isOfFile": True} if isinstance(error, NothingToDraw) else message

@@ -16,7 +16,7 @@ DEGREE = 3  # of the functions that must be smooth across a seam
 
 
 def example_targets(kind: type[Manifold]) -> dict[str, Target]:
-    """By name, for each of its inputs but samples. None is square, as that would hide a stretch."""
+    """A target for each of its inputs but samples. None is square, which would hide a stretch."""
     ramp = np.outer(np.linspace(0.2, 1, 24), np.linspace(0.3, 1, 48))
     around, up = np.random.default_rng(0).random((2, 4000))
     ring = 0.25 + 0.25 * np.array([np.cos(2 * np.pi * around), np.sin(2 * np.pi * around)])

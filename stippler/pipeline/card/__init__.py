@@ -59,7 +59,7 @@ def make_card(request: Request) -> Result:
 
 
 def _way_round(request: Request, formats: list[Format], wraps: tuple[bool, ...]) -> float:
-    """Of the object that the machine turns, or 0."""
+    """The circumference of the object that the machine turns, or 0."""
     size = with_size(request, band_of(formats, (2,), wraps)).size
     if any(wraps) and not size:
         raise StipplerError("This machine turns an object. Give the way round it with --size.")
@@ -95,7 +95,7 @@ def _takes_one_stroke(card: Toolpath, format: Format) -> bool:
 
 
 def _trials(format: Format) -> dict[str, list[float]]:
-    """None once the user has chosen both values."""
+    """The option values to try on the card. There are none once the user has chosen both."""
     with blaming(f"The {format.exporter.name} exporter"):
         trials = {key: list(each) for key, each in format.exporter.trials(format.options).items()}
     return {} if trials.keys() <= format.typed else trials
@@ -104,7 +104,7 @@ def _trials(format: Format) -> dict[str, list[float]]:
 def _parts(
     patches: Patches, is_bead: bool, varied: Format | None
 ) -> list[tuple[Trial, list[Array]]]:
-    """The first has all that is drawn with the usual options."""
+    """The card's strokes, grouped by their options. The first group has the usual ones."""
     strokes, bottom = patches.of_spacings(is_bead)
     if varied is None:
         return [({}, strokes)]
@@ -118,7 +118,7 @@ def _parts(
 
 
 def _on_page(parts: list[list[Array]], width: float, way_round: float) -> Toolpath:
-    """With a layer for each part. On a round object, the page goes once round it."""
+    """The card with a layer for each part. On a round object, the page goes once round it."""
     points = np.concatenate([stroke for strokes in parts for stroke in strokes])
     extent = np.ptp(points, axis=0) + 2 * max(BORDER, width)
     if 0 < way_round < extent[0]:

@@ -41,7 +41,7 @@ class Patches:
         return np.asarray(self._middle(column, row) + np.column_stack([ends, heights]))
 
     def of_spacings(self, is_bead: bool) -> tuple[list[Array], float]:
-        """With the row of the last labels. Each is the spacing in mm of the patch above it."""
+        """Patches labelled with their spacing in mm, and the row in which the last labels lie."""
         shares = BEAD_SPACINGS if is_bead else SPACINGS
         decimals = 2 if self.width < 2 else 1
         spacings = dict.fromkeys(max(round(each * self.width, decimals), 0.01) for each in shares)

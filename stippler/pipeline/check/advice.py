@@ -56,7 +56,7 @@ def idle_settings(plan: Plan) -> list[str]:
 
 
 def changed_by_format(plan: Plan) -> list[str]:
-    """Without --make, the most demanding format decides what all the files hold."""
+    """Warns if, without --make, the most demanding format changes what the others hold."""
     job, formats = plan.job, plan.job.formats
     cause = max(
         formats.suited,
@@ -136,7 +136,7 @@ def misfits(formats: Formats, toolpath: Toolpath, request: Request) -> list[str]
 
 
 def _off_the_bed(toolpath: Toolpath, machine: Format, written: list[Format]) -> list[str]:
-    """The program that takes the file may turn it, so either way round will do."""
+    """Warns if the line fits the bed neither way round, as the receiving program may turn it."""
     is_map = toolpath.flat and all(each.needs.dimensions[0] == 2 for each in written)
     shown = toolpath.flat if is_map and toolpath.flat else toolpath
     sides = extent_of(shown)[:2]

@@ -48,7 +48,7 @@ def conditions_met(
 
 
 def conditions_of_saved(saved: Toolpath) -> set[str]:
-    """Those that the settings ask for which can change a solved line."""
+    """The conditions that a saved line meets, for the settings that can still change it."""
     holds = {
         "page": 2 in layouts_of(saved),
         "turning": saved.physical,
@@ -66,7 +66,7 @@ def unmet(conditions: Collection[str]) -> dict[str, list[str]]:
 
 
 def applicable(request: Request, medium: Medium, conditions: Collection[str]) -> Request:
-    """Without the thing's settings that do not apply. The user's own may be refused."""
+    """Drops the thing's defaults that do not apply, and refuses such settings of the user's."""
     missed = unmet(conditions)
     request = replace(
         request, presets={k: v for k, v in request.presets.items() if k not in missed}

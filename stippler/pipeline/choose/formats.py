@@ -15,7 +15,7 @@ def choose_formats(
     manifold: str,
     earlier: Toolpath | None = None,
 ) -> Formats:
-    """For a line on such a manifold, or for an `earlier` one that is already solved."""
+    """The formats for a line on such a manifold, or for an `earlier` one that is solved."""
     if thing := request.thing:
         formats = formats_of_thing(thing, request, layouts, earlier)
     else:
@@ -45,7 +45,7 @@ def _formats_of_no_thing(
 def formats_asked(
     request: Request, dimension: int, earlier: Toolpath | None = None
 ) -> tuple[list[Format], list[Format]]:
-    """Those that were named, or else the machine's; and the machine's, if it is not among them."""
+    """The formats to write, and apart from them the machine's format if --to leaves it out."""
     own = [request.machine.exporter] if request.machine else []
     names = request.formats or own
     unwritten = [name for name in own if name not in names]
@@ -56,7 +56,7 @@ def formats_asked(
 
 
 def default_use(layouts: tuple[int, ...], makeable: bool) -> str:
-    """In the words of `Exporter.default_for`."""
+    """The word in `Exporter.default_for` that picks the format for such a line."""
     return "sculpture" if layouts == (3,) and makeable else "drawing"
 
 
@@ -70,7 +70,7 @@ def is_seen_from_above(request: Request) -> bool:
 
 
 def _shows_the_machine(written: list[Format]) -> bool:
-    """Previews and saved results do. To a file for another machine, it lends only its width."""
+    """Whether these files stand for the named machine's job, as previews and saved results do."""
     media = {each.needs.stock for each in written}
     is_saved = any(each.exporter.keeps_choices for each in written)
     return media == {"none"} or (is_saved and "wire" not in media)

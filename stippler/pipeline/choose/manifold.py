@@ -37,7 +37,7 @@ def choose_manifold(reading: Reading, request: Request) -> type[Manifold]:
 
 
 def _input_kind(reading: Reading) -> str:
-    """In the words of `Manifold.inputs`."""
+    """The word in `Manifold.inputs` for this input."""
     if isinstance(reading.content, str):
         return reading.content
     if isinstance(reading.content, Samples):

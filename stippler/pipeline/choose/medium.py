@@ -20,7 +20,7 @@ def strictest(formats: list[Format]) -> type[Medium]:
 def choose_medium(
     request: Request, formats: list[Format], manifold: type[Manifold], width: float | None = None
 ) -> Medium:
-    """`width` is for asking what these formats would get at a width that is already settled."""
+    """The medium that suits all these formats. `width` overrides every other line width."""
     settings, needs = request.settings, [each.needs for each in formats]
     machines = [request.machine, *(each.machine for each in formats)]
     widths = [width, settings.line_width, *(each.line_width for each in machines if each)]

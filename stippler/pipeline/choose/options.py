@@ -25,7 +25,7 @@ def formats_named(
     earlier: Toolpath | None = None,
     beside: Sequence[str] = (),
 ) -> list[Format]:
-    """`beside` names the job's other formats, which one of these may follow."""
+    """The named formats. They may inherit options from those `beside` them; see `follows`."""
     machines = [request.machine, *(earlier.choices.machines if earlier else ())]
     present = {*names, *beside, *(each.exporter for each in machines if each)}
 
@@ -50,7 +50,7 @@ def choose_format(
     earlier: Toolpath | None = None,
     presets: Mapping[str, Any] | None = None,
 ) -> Format:
-    """The first that has an option gives it: `options`, `earlier`, the machine, `presets`."""
+    """Options take precedence in this order: `options`, `earlier`, the machine, `presets`."""
     name, choices = exporter.name, earlier.choices if earlier else Choices()
     machine, notes = _machine_for(exporter, named, dimension, earlier)
     typed = checked(exporter.options, options, partial(flag, name))
@@ -100,7 +100,7 @@ def _is_listed(machine: Machine) -> bool:
 
 
 def _as_saved(exporter: Exporter[Any], options: Mapping[str, Any]) -> dict[str, Any]:
-    """Checked again, as they may have come from a file."""
+    """Validates stored options, as they may have come from a file."""
     values = {key: UNSET if value is None else value for key, value in options.items()}
     return checked(exporter.options, values, lambda key: f"The saved {flag(exporter.name, key)}")
 
@@ -115,7 +115,7 @@ def drawn_for(toolpath: Toolpath) -> Machine | None:
 def _machine_for(
     exporter: Exporter[Any], named: Machine | None, dimension: int, earlier: Toolpath | None
 ) -> tuple[Machine | None, list[str]]:
-    """With warnings. One machine's job must never turn into another's unasked."""
+    """This format's machine, and warnings. A default never replaces a named one in silence."""
     name, default = exporter.name, exporter.default_machines.get(dimension)
     meant = named or (drawn_for(earlier) if earlier else None)
     if meant and meant.exporter == name:
@@ -151,7 +151,7 @@ def foreign_text_warning(format: str, texts: Mapping[str, str]) -> str:
 
 
 def refuse_stray_options(request: Request, names: Collection[str]) -> None:
-    """Those for a format that is not among `names`. A saved result keeps any for later."""
+    """Refuses options of formats other than `names`, unless a saved result will store them."""
     exporters, machine = installed().exporters, request.machine
     used, takes = [exporters[name] for name in names], machine and machine.exporter
     strays = request.options.keys() - names - {e.follows for e in used if e.follows == takes}

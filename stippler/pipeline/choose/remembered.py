@@ -44,7 +44,7 @@ def with_choices(
 
 
 def _settings_after(before: Mapping[str, str | bool], request: Request) -> dict[str, str | bool]:
-    """Those that would draw the line from its source, once this job has changed it."""
+    """The settings that would redraw the line from its source, with this request's changes."""
     settings, usual = dict(before), {key: e.default for key, e in installed().settings.items()}
     if request.settings.page:
         settings.pop("size", None)
@@ -58,7 +58,7 @@ def _settings_after(before: Mapping[str, str | bool], request: Request) -> dict[
 
 
 def _drives_a_machine(exporter: Exporter[Any]) -> bool:
-    """Even when none is named. A plain drawing does not, whatever plotters can also read it."""
+    """Whether its files always hold a machine's commands, as G-code does and SVG does not."""
     return bool(exporter.machines) and "drawing" not in exporter.default_for
 
 

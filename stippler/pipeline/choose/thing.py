@@ -17,7 +17,7 @@ from stippler.pipeline.medium import MEDIA, Medium
 
 
 def takes(thing: Thing, reading: Reading) -> bool:
-    """Samples and built-in targets are judged once their manifold is known."""
+    """Whether it can be made from this input. `check_medium` checks samples and the like."""
     if isinstance(reading.content, Pixels):
         return "picture" in thing.inputs
     return "mesh" in thing.inputs or not isinstance(reading.content, list | Voxels)
@@ -90,7 +90,7 @@ def inferred(
     medium: Medium,
     formats: list[Format],
 ) -> str:
-    """The first thing that is most like the job. It only names the job, and changes nothing."""
+    """The name of the thing that best matches a job without --make. It is only a label."""
     able = next((can_make(each.machine, each.needs) for each in formats if each.machine), [])
     made = {each.exporter.name for each in formats if each.needs.stock != "none"}
 

@@ -35,7 +35,7 @@ def _own_names(thing: Thing, named: Machine | None, earlier: Toolpath | None) ->
 
 
 def _with_shared_options(request: Request, names: list[str]) -> Request:
-    """A thing has one machine, so an option of a format that follows another goes to that one."""
+    """Moves options such as --bends-flip to the format that they follow, so that both agree."""
     exporters, options = installed().exporters, dict(request.options)
     for name, typed in request.options.items():
         if (leader := exporters[name].follows) not in names:
@@ -57,7 +57,7 @@ def _with_shared_options(request: Request, names: list[str]) -> Request:
 def check_holds(
     view: Format, suited: list[Format], thing: Thing, request: Request, earlier: Toolpath | None
 ) -> None:
-    """A format may only show the thing's line. It may ask nothing of it that the thing does not."""
+    """Refuses a format whose `Needs` are stricter than those that the thing's line meets."""
     needs = view.needs
     drawn = suited
     if earlier and request.machine:  # the line stays what it was made for

@@ -33,7 +33,7 @@ def find_density(reading: Reading, job: Job) -> Density:
 
 
 def _in_columns(samples: Samples, columns: tuple[str, ...], name: str) -> Samples:
-    """In the manifold's order, and without those that weigh nothing."""
+    """The samples with their columns in the manifold's order, less those of zero weight."""
     used = samples.weights > 0
     points = np.take(
         samples.points[used], [samples.columns.index(each) for each in columns], axis=1

@@ -90,7 +90,7 @@ def _is_oval(plan: Plan) -> bool:
 
 
 def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: bool) -> Toolpath:
-    """From layers in the manifold's own unit."""
+    """A toolpath in mm on its page, from layers in the manifold's own unit."""
     job, manifold, medium = plan.job, plan.lines[0].manifold, plan.medium
     toolpath = Toolpath(
         layers=tuple(layers),

@@ -13,7 +13,7 @@ from stippler.pipeline.turning import Turn
 
 
 def placed(toolpath: Toolpath, placement: Placement) -> Toolpath:
-    """In mm. A line on a sphere has its map on the page."""
+    """The toolpath scaled to mm and centred on its page. A globe's page holds its map."""
     scale, page = placement.scale, placement.page
     if toolpath.flat:
         return replace(_scaled(toolpath, scale), flat=_scaled(toolpath.flat, scale, page))
@@ -21,7 +21,7 @@ def placed(toolpath: Toolpath, placement: Placement) -> Toolpath:
 
 
 def moved(toolpath: Toolpath, move: Callable[[Array], Array]) -> Toolpath:
-    """With its line and its struts moved, and all else as it is."""
+    """Applies `move` to the points of the line and of its struts."""
     rows_move = toolpath.physical and len(toolpath.columns) == toolpath.dimension
     layers = tuple(
         replace(
@@ -62,7 +62,7 @@ def within_oval(toolpath: Toolpath) -> Toolpath:
 
 
 def on_disc(toolpath: Toolpath, disc: Disc) -> Toolpath:
-    """With the disc's square for its picture."""
+    """Clamps the line to the disc, and makes the disc's bounding square its picture."""
 
     def inside(points: Array) -> Array:
         offsets = points - disc.centre
@@ -83,7 +83,7 @@ def turned_line(toolpath: Toolpath, turn: Turn) -> Toolpath:
     """A solved line, together with its page."""
     if not turn:
         return toolpath
-    has_seam = goes_round(np.array((toolpath.flat or toolpath).size), toolpath.wraps)
+    has_seam = goes_round((toolpath.flat or toolpath).dimension, toolpath.wraps)
     if not toolpath.physical or (has_seam and turn.quarters % 2):
         flag = "--mirror" if not turn.quarters else f"--rotate {90 * turn.quarters}"
         raise StipplerError(

@@ -30,7 +30,7 @@ def with_widths(layer: Layer, curve: Curve, widths: Array, evened: Array) -> Lay
 
 
 def with_range(toolpath: Toolpath, least: float, most: float | None) -> Toolpath:
-    """With its widths moved in proportion to another range, or dropped if `most` is None."""
+    """Maps the line's widths linearly onto another range, or drops them if `most` is None."""
     changed = replace(toolpath, line_width=least, max_width=most)
     if not toolpath.max_width or (least, most) == (toolpath.line_width, toolpath.max_width):
         return changed

@@ -17,7 +17,7 @@ LOOSENING = 0.75
 
 
 def shortest_line(medium: Medium) -> float:
-    """In mm."""
+    """The least length, in mm, that can close without a kink."""
     return SHORTEST_LINE * max(medium.width, medium.bend_radius)
 
 

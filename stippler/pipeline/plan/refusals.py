@@ -24,7 +24,7 @@ OVER_INKED = 1.005  # the cover of black from which the warning reads as over 10
 def check_room(
     manifold: Manifold, scale: float, length: float, job: Job, hints: Sequence[str]
 ) -> None:
-    """`length` is the one that the input would get by default, and `hints` may say why."""
+    """Refuses an input too small for its line. `length` is the default, and `hints` say why."""
     medium, settings = job.medium, job.settings
     sides = sorted(side * scale for side in manifold.extent)
     is_asked = settings.length or settings.dots

@@ -68,7 +68,7 @@ def read_source(source: Source, wanted: Wanted) -> Reading:
 
 
 def portable(source: Source, request: Request) -> Source:
-    """With the other files that reading it takes, for a computer that cannot see this folder."""
+    """The source packed with its companion files, for a computer that cannot see this folder."""
     if not isinstance(source, StoredFile):
         return source
     (inner, reader), wanted = identify(source), _wanted(request)

@@ -36,7 +36,7 @@ MODEL_SUFFIXES = {
 
 
 def refuse_unsupported(source: Source, name: str, is_recognised: bool = False) -> None:
-    """By its content or its suffix, unless a reader recognises the content."""
+    """Refuses a known kind by its content or suffix, unless a reader recognises the content."""
     is_sliced = source.name.lower().endswith(SLICED) or source.data.startswith(b"GCDE")
     if is_sliced and not is_recognised:
         raise StipplerError(

@@ -12,7 +12,7 @@ SLACK = 1e-3  # by which rounding may carry a pixel beyond 0 or 1
 
 
 def validated(content: Any) -> Pixels | list[Mesh] | Voxels | Samples | Toolpath:
-    """With NumPy arrays throughout. Raises `TypeError` or `ValueError` with the broken rule."""
+    """The content as NumPy arrays. Raises `TypeError` or `ValueError` with the broken rule."""
     if isinstance(content, Pixels):
         return _pixels(content)
     if isinstance(content, Samples):

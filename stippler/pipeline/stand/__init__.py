@@ -30,7 +30,7 @@ def check_can_stand(toolpath: Toolpath, request: Request) -> None:
 
 
 def usual_material(formats: list[Format]) -> str:
-    """Of those that these formats are usually made in, the one that sags most."""
+    """Of these formats' usual materials, the one that sags most."""
     names = [each.needs.material for each in formats if each.needs.material] or [USUAL_MATERIAL]
     return max(names, key=lambda name: MATERIALS[name].density / MATERIALS[name].modulus)
 
@@ -39,7 +39,7 @@ def usual_material(formats: list[Format]) -> str:
 def stand(
     toolpath: Toolpath, request: Request, formats: list[Format]
 ) -> tuple[Toolpath, list[str]]:
-    """With the material and the struts that were asked for, and warnings."""
+    """Gives the line the material and the struts that were asked for, and returns warnings."""
     check_can_stand(toolpath, request)
     toolpath = replace(toolpath, material=request.settings.material or toolpath.material)
     if request.settings.struts is None:
@@ -59,7 +59,7 @@ def stand(
 
 
 def with_sag(output: Output, toolpath: Toolpath, usual: str) -> Output:
-    """With the figures of a wire that is usually made of this material, and a warning."""
+    """Adds the sag to a file's figures, and a warning if it is great. `usual` is a material."""
     name = toolpath.material or usual
     if not (name and is_wire_in_space(toolpath)):
         return output

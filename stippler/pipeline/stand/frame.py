@@ -92,7 +92,7 @@ class Wire:
         return np.hstack([forces, np.cross(self.arms, forces)])[:, :, None]
 
     def shifts(self, moves: Array) -> Array:
-        """Of the nodes, in the first case."""
+        """The nodes' displacements in the first load case."""
         return np.asarray(moves[:, :3, 0] + np.cross(moves[:, 3:, 0], self.arms))
 
     def moves(self, loads: Array) -> Array:

@@ -137,7 +137,7 @@ def as_bent(corners: Array, radius: float) -> Array:
 def corners_for(
     line: Array, width: float, radius: float, options: BendOptions
 ) -> tuple[Array, list[float]]:
-    """With how far along the line each one lies."""
+    """The corners of the bent polygon, and how far along the line each one lies."""
     candidates = evenly(line, (options.min_straight + 2 * radius) / CANDIDATES)
     chosen = _best_corners(candidates, radius, options, tolerance=width / TOLERANCE_PARTS)
     chosen = chosen[np.r_[True, turns_of(candidates[chosen])[1] > SLIGHTEST, True]]

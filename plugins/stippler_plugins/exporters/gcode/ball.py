@@ -52,7 +52,7 @@ class Ball(Marker):
 
 
 def _gaps(points: Array, room: Array) -> Array:
-    """From each point to the least X, the least Y, the greatest X and the greatest Y."""
+    """The distances from each point to the bed's left, front, right and back edges."""
     return np.hstack([points[:, :2] - room[0], room[1] - points[:, :2]])
 
 
@@ -68,7 +68,7 @@ def _from_the_edge(toolpath: Toolpath, options: GcodeOptions) -> Toolpath:
 
 
 def _track(path: Array, options: GcodeOptions) -> list[Array]:
-    """From the corner by the origin, round the edge, along the path, and back to that corner."""
+    """The way in from the corner by the origin, the path, and the way back to that corner."""
     way_in, way_out = (_from_home(end, bed.room(options)) for end in path[[0, -1], :2])
     return [way_in, path, way_out[::-1]]
 

@@ -34,7 +34,7 @@ class Laser(Marker):
         return "power" in texts.placeholders(options, *texts.TEMPLATES)
 
     def levels(self, widths: Array, limits: tuple[float, float], options: GcodeOptions) -> Array:
-        """Powers, in per cent."""
+        """The power at which it makes each of these widths, in per cent."""
         return np.interp(widths, limits, (_thin_power(*limits, options), options.power))
 
     def width_rate(self, options: GcodeOptions, least: float, most: float) -> float:

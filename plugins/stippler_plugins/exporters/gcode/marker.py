@@ -121,7 +121,7 @@ class Marker(BedTool):
         return [weak] * (options.power <= 1) + heights.doubts(working, deepest, options)
 
     def begun(self, toolpath: Toolpath, options: GcodeOptions) -> GcodeProgram:
-        """With the file's opening written."""
+        """A program whose header and start text are written, with the tool off."""
         arcs = has_arcs(toolpath, options) and not options.frame
         program = (
             rotary.RotaryProgram(options, arcs, toolpath)
@@ -163,7 +163,7 @@ class Marker(BedTool):
             before = ink
 
     def draw(self, program: GcodeProgram, layer: Layer, toolpath: Toolpath) -> None:
-        """The tool is off before and after."""
+        """Draws all the passes of one layer. The tool is off before and after."""
         options, lifting = program.options, _lifting_time(program.options)
         for path in self.on_machine(layer, toolpath, options):
             for count in range(1, options.passes + 1):
@@ -206,7 +206,7 @@ def finish(program: GcodeProgram) -> None:
 
 
 def _stretch_length(options: GcodeOptions) -> float | None:
-    """Of the line between two pauses. Every pass counts."""
+    """The length of line between two pauses, given that every pass uses the pen up."""
     return options.pause_every and options.pause_every / options.passes
 
 

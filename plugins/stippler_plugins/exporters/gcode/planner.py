@@ -37,13 +37,13 @@ def holding_feed(outrun: list[Array], length: float) -> float:
 
 
 def move_time(distance: float, feed: float, options: GcodeOptions) -> float:
-    """From rest to rest."""
+    """The seconds that a straight move takes from rest to rest."""
     speed = min(feed / 60, (distance * options.acceleration) ** 0.5)
     return float(distance / speed + speed / options.acceleration) if distance else 0.0
 
 
 def _queued(values: Array, moves: int) -> Array:
-    """From the start of each move, the sum over so many; unbounded once the end is among them."""
+    """At each move, the sum over the next `moves`; infinite once the last is among them."""
     along = np.r_[0, np.cumsum(values), np.inf]
     ahead = np.minimum(np.arange(len(values)) + moves, len(along) - 1)
     return np.asarray(along[ahead] - along[:-2])
@@ -52,7 +52,7 @@ def _queued(values: Array, moves: int) -> Array:
 def _cut_arcs(
     starts: Array, chords: Array, half_sweeps: Array, tolerance: float
 ) -> tuple[Array, Array, Array]:
-    """As Grbl cuts them: the end of each part, its move, and the share of that move by then."""
+    """Cuts arcs into chords as Grbl does. Gives each one's end, move and share of that move."""
     # A chord that strays t from a circle of radius r is √(8·t·r) long.
     squared = abs(chords * half_sweeps) / np.sinc(half_sweeps / np.pi) / (4 * tolerance)
     parts = np.maximum(np.sqrt(squared), 1).astype(int)

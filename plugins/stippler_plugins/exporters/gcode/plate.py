@@ -37,7 +37,7 @@ def box_of(toolpath: Toolpath) -> Array:
 
 
 def lay(nozzle: Nozzle, count: int, toolpath: Toolpath, corner: Array) -> None:
-    """From the nozzle's present layer on. It is then ready for the layer above."""
+    """Prints `count` layers of plate, and leaves the nozzle ready for the layer above."""
     options, box = nozzle.options, box_of(toolpath) + corner + [[-RIM], [RIM]]
     width, feed = width_of(options), feed_of(options)
     pitch = width - options.layer_height * (1 - math.pi / 4)

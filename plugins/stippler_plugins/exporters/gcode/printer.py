@@ -60,7 +60,7 @@ class Printer(BedTool):
         ]
 
     def follow(self, program: GcodeProgram, rows: Array, toolpath: Toolpath, count: int) -> None:
-        """Only for the planned speeds, so it lays no filament."""
+        """Moves without extruding, as only `planned_speeds` calls this on a printer."""
         program.follow(rows[:, :2], np.zeros(len(rows) - 1))
 
     def as_made(self, toolpath: Toolpath, options: GcodeOptions) -> Toolpath:
@@ -162,7 +162,7 @@ class Printer(BedTool):
 
 
 def layer_counts(toolpath: Toolpath, options: GcodeOptions) -> tuple[int, int]:
-    """Of the plate, and of the line."""
+    """The number of layers in the plate, and in the line."""
     under = max(round(options.plate / options.layer_height), options.plate > 0)
     if toolpath.relief is not None:
         return under, relief.layer_count(options)
@@ -170,7 +170,7 @@ def layer_counts(toolpath: Toolpath, options: GcodeOptions) -> tuple[int, int]:
 
 
 def _heights(toolpath: Toolpath, options: GcodeOptions) -> tuple[float, float]:
-    """Of the plate and of the line, as they are printed."""
+    """The heights of the plate and of the line, as they are printed."""
     under, line = (count * options.layer_height for count in layer_counts(toolpath, options))
     if relief.is_curved(toolpath, options):
         line = relief.height_of(options)

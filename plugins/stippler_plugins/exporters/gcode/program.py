@@ -105,7 +105,7 @@ class GcodeProgram:
         powers: Array | None = None,
         heights: Array | None = None,
     ) -> None:
-        """From the first of these snapped rows of x, y and maybe curvature through the rest.
+        """Moves along these snapped rows of x, y and maybe curvature, starting at the first.
 
         For each move, `extrusion` is its filament, `powers` its power in per cent, and `heights`
         the Z at which it ends. The first move rises to `z`.
@@ -173,7 +173,7 @@ class GcodeProgram:
 
 
 def last_plan(program: GcodeProgram) -> planner.Plan | None:
-    """That of the last stroke which the program has followed."""
+    """The planner's result for the last stroke that the program has followed."""
     return program._last_plan
 
 

@@ -27,7 +27,7 @@ LOW, HIGH = np.array([0.3, 0.14, 0.05]), np.array([0.9, 0.55, 0.27])  # red, gre
 
 
 def _with_steps_of(path: Array, longest: float) -> tuple[Array, Array]:
-    """With points added in its long steps, and how far along it each point lies."""
+    """The path with its long steps subdivided, and the arc length at each point."""
     along = distances_along(path[:, :2])
     parts = np.r_[0, np.cumsum(np.maximum(np.ceil(np.diff(along) / longest), 1))]
     along = np.interp(np.arange(parts[-1] + 1), parts, along)
@@ -45,7 +45,7 @@ def height_of(options: GcodeOptions) -> float:
 
 
 def layer_count(options: GcodeOptions) -> int:
-    """Of a relief in flat layers."""
+    """The number of layers in a relief whose layers are flat."""
     return max(round(height_of(options) / options.layer_height), 1)
 
 

@@ -109,7 +109,7 @@ class RotaryProgram(GcodeProgram):
         self.position, self._is_placed = point[:2], True
 
     def turn_to_start(self) -> None:
-        """By the short way, so that the next file lies on this one."""
+        """Turns the object back by the shorter way, so that the next file is in register."""
         self.travel(self.reachable(np.array([[self.position[0], 0.0]]))[0])
 
     def trace_frame(self, toolpath: Toolpath) -> None:

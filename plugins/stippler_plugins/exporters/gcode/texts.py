@@ -29,7 +29,7 @@ FULL = math.inf  # the level of a command that names none
 
 
 def s_value(options: GcodeOptions, power: Any) -> Any:
-    """Of a power in per cent, or of an array of them."""
+    """The S word's value for a power in per cent, or for an array of them."""
     return options.power_min + (options.power_max - options.power_min) * power / 100
 
 
@@ -89,7 +89,7 @@ def _unfilled(options: GcodeOptions, key: str) -> str:
 
 
 def placeholders(options: GcodeOptions, *keys: str) -> set[str]:
-    """Those that stand in commands. In a comment, a value does nothing."""
+    """The placeholders in these texts' commands. One in a comment does nothing."""
     texts = (_unfilled(options, key) for key in keys if not _is_verbatim(options, key))
     return {name for text in texts for name in PLACEHOLDER.findall(text)}
 

@@ -52,13 +52,13 @@ class Tool(Exporter[GcodeOptions]):
 
     @abstractmethod
     def idle(self, toolpath: Toolpath, options: GcodeOptions) -> list[Idle]:
-        """Those of its own options that this job does not use."""
+        """Rules for which of this tool's own options have no effect on this job."""
 
     @abstractmethod
     def export(self, toolpath: Toolpath, options: GcodeOptions) -> Output: ...
 
     def takes_power(self, options: GcodeOptions) -> bool:
-        """A servo or a spindle may be switched with a fixed S, and its profile keep the keys."""
+        """Whether the power options are allowed. They are for a servo or spindle of fixed S too."""
         is_fixed = re.search(texts.SPINDLE_ON, texts.commands(options, *texts.TEMPLATES))
         return bool(is_fixed) or "power" in texts.placeholders(options, *texts.TEMPLATES)
 
@@ -83,7 +83,7 @@ class Tool(Exporter[GcodeOptions]):
     def _unused(
         self, toolpath: Toolpath, options: GcodeOptions, given: Collection[str]
     ) -> list[Idle]:
-        """The first reason that holds for an option is the one that is given."""
+        """Rules for which options have no effect. The first that holds gives the reason."""
         swelling, others = vars(SwellingOptions()).keys(), OWNERS.keys() - self.own_options
         framed = {"area", "area_corner", "verbatim"}
         working = {*vars(PrinterOptions()), *swelling, *PATH_KEYS, "feed", "passes", "depth"}
@@ -101,9 +101,9 @@ class Tool(Exporter[GcodeOptions]):
         ]
 
     def _refuse_strays(self, options: GcodeOptions, given: Collection[str]) -> None:
-        """An option of another tool shows that another machine was meant.
+        """Refuses another tool's option, as it shows that another machine was meant.
 
-        Its default does not, as a program may pass that for any machine.
+        A default value is let through, as a program may pass that for any machine.
         """
         others = (each for each in OWNERS if each not in self.own_options)
         strays = {key: OWNERS[each][1] for each in others for key in vars(each())}
@@ -119,7 +119,7 @@ class Tool(Exporter[GcodeOptions]):
 
 
 class BedTool(Tool):
-    """One that moves over a bed, or along a rotary axis."""
+    """A tool that moves over a bed, or along a rotary axis."""
 
     def fitted(self, layer: Layer, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
         """Rows of x and y, then the curvature if there are arcs, then the width if it swells."""
@@ -136,7 +136,7 @@ class BedTool(Tool):
         return np.asarray(on_page * bed.directions(options))
 
     def planned_speeds(self, toolpath: Toolpath, options: GcodeOptions) -> list[Array]:
-        """Of one pass or layer. The moves are written, as their bytes may hold a serial link up."""
+        """The speeds of one pass. The moves are really written, as the baud rate may limit them."""
         if options.frame or has_only_dots(toolpath):
             return []
         is_turned, found = bool(options.rotary) and has_seam(toolpath), []

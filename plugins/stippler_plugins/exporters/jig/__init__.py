@@ -66,7 +66,7 @@ def _cut_once(line: bytes, width: float, options: JigOptions) -> tuple[Array, li
 
 
 def _side_by_side(blocks: list[Triangles]) -> Triangles:
-    """In rows that read like a page, and make about a square."""
+    """Lays the blocks out in rows that read like a page, and make about a square."""
     sizes = np.array([np.ptp(vertices[:, :2], axis=0) for vertices, _ in blocks]) + APART
     page, x, top, bottom = math.sqrt(sizes.prod(axis=1).sum()), 0.0, 0.0, 0.0
     moved = []

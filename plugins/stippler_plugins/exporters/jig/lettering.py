@@ -10,7 +10,7 @@ SMOOTH = 0.01  # of the height: how far the outline may stray from the traced on
 
 
 def outline_of(text: str, height: float) -> Outline:
-    """With its least corner at the origin."""
+    """The text's outline, with its bottom-left corner at the origin."""
     import contourpy
     from PIL import Image, ImageDraw, ImageFont
 

@@ -28,7 +28,7 @@ def check_one_wire(toolpath: Toolpath) -> None:
 
 
 def centre_line(toolpath: Toolpath) -> Array:
-    """In 3D. A flat wire lies on z = 0."""
+    """The wire's centre line in 3D. A flat wire lies on z = 0."""
     line = toolpath.strokes[0]
     if toolpath.dimension == 3:
         return line

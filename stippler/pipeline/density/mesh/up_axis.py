@@ -18,7 +18,7 @@ LIKENESS = (0.7, 0.95)  # shares of such points, from no symmetry to a plain one
 
 
 def likeliest_up(parts: list[Mesh], up: str, habit: str, name: str) -> tuple[str, bool]:
-    """In the file's own axes; and whether it matters, as it does not for a ball or a plain box.
+    """The file's likeliest up axis, and whether the choice matters, as it does not for a ball.
 
     The parts are turned by `up` already, and are 1 long.
     """

@@ -44,7 +44,7 @@ def turned_axis(axis: str, up: str) -> str:
 
 
 def mesh_extent(parts: list[Mesh]) -> tuple[float, ...]:
-    """Of parts that are upright already."""
+    """The sides of the bounding box of parts that are upright already."""
     return tuple(np.max([_bounds(part)[1] for part in parts], axis=0).tolist())
 
 

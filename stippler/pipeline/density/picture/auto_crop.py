@@ -28,7 +28,7 @@ def box_to_keep(pixels: Pixels, mask: Array | None, settings: Settings, name: st
 
 
 def _box_round_ink(pixels: Pixels, mask: Array | None, settings: Settings) -> Array | None:
-    """In shares of the picture's sides, with room for the whole of the ink in a `--shape`."""
+    """The ink's bounding box in shares of the sides, grown so that a `--shape` holds it all."""
     cleaning = replace(settings, tone="drawing" if settings.tone == "drawing" else "auto")
     tones = without_whites(levelled_tones(plain_tones(pixels, settings), cleaning), settings)
     inked = tones.darkness > INKED

@@ -74,7 +74,7 @@ def _to_black(darkness: Array, chroma: Array | None) -> Array:
 
 
 def _from_white(darkness: Array, is_tile: bool, chroma: Array | None) -> tuple[Array, bool]:
-    """With the paper, or else the lightest tone, at 0; and whether it was paper."""
+    """The darkness with the paper, or else the lightest tone, at 0; and whether it has paper."""
     low, high = np.percentile(darkness[::2, ::2], RANGE_PERCENTILES).tolist()
     paper = None if is_tile else find_paper(darkness)
     if paper is not None and FLAT < high - low < PALE_RANGE:

@@ -46,7 +46,7 @@ class Strokes:
 
 
 def strokes_on_sheet(darkness: Array) -> Strokes | None:
-    """For a picture that is known to be of paper. None if it has no strokes."""
+    """The strokes of a picture that is known to show paper, or None if it has none."""
     strokes = find_strokes(darkness)
     if not strokes.has_strokes:
         return None

@@ -76,7 +76,7 @@ def _sides(hull: "scipy.spatial.ConvexHull", shape: tuple[int, ...]) -> int:
 
 
 def without_table(darkness: Array, sheet: Array) -> Array:
-    """With the nearest paper in place of all that lies round the sheet."""
+    """Fills all that lies round the sheet with the tone of the nearest paper."""
     small = resized(darkness, sheet.shape)
     paper = scipy.ndimage.grey_opening(small, WIDEST_STROKE, mode="nearest")
     # The opening follows the light side of the grain, and the paper's own tone is wanted.

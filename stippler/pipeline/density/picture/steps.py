@@ -98,7 +98,7 @@ def _blank_cause(settings: Settings) -> str:
 
 
 def line_spacing(darkness: Array, job: Job) -> float:
-    """What this darkness would be drawn with, as a share of its longest side."""
+    """The line spacing that this picture would get, as a share of its longest side."""
     settings, laid = job.settings, on_band(darkness, sleeve_band(job, darkness.shape))
     with blaming(f"The manifold {job.manifold.name}"):
         manifold = job.manifold(Picture(laid))

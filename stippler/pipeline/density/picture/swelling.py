@@ -13,7 +13,7 @@ NARROW = 2.5  # line spacings to each side of a stroke's middle
 
 
 def line_density(darkness: Array, ratio: float, scale: LineScale) -> Array:
-    """As a darkness. `ratio` is the least width over the greatest."""
+    """The strokes' density, 1 in black. `ratio` is the least width over the greatest."""
     inked = (darkness > 0).astype(np.float32)
     calm = scale.broadly(np.minimum(darkness, 1), CALM_BLUR) / np.maximum(
         scale.broadly(inked, CALM_BLUR), 1e-3

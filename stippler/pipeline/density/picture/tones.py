@@ -52,7 +52,7 @@ def plain_tones(pixels: Pixels, settings: Settings) -> Tones:
 def levelled_tones(
     tones: Tones, settings: Settings, is_tile: bool = False, keeps_pale: bool = False
 ) -> Tones:
-    """From white paper to full black, or only the strokes of a drawing."""
+    """Stretches the levels from white paper to full black, or keeps only a drawing's strokes."""
     if settings.tone == "linear":
         return tones
     plain, chroma = tones.darkness, np.ptp(tones.absorbed, axis=2) if settings.inks else None
@@ -84,7 +84,7 @@ def masked(tones: Tones, shown: Array) -> Tones:
 
 
 def detailed(tones: Tones, scale: LineScale, is_parallel: bool, width_ratio: float) -> Array:
-    """With the contrast that the line needs, at the resolution that it can show.
+    """The darkness with more local contrast, at the resolution that the line can show.
 
     `width_ratio` is the line's least width over its greatest.
     """

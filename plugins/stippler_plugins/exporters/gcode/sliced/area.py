@@ -19,7 +19,7 @@ CLEAR = 1.0  # mm between a job and a line of the start, or a move of the end
 
 
 def polygon(text: str) -> Array:
-    """Of corners such as 0x0,250x0,250x210,0x210."""
+    """Parses a list of corners such as 0x0,250x0,250x210,0x210."""
     corners = re.findall(r"(-?[\d.]+(?:e-?\d+)?)x(-?[\d.]+(?:e-?\d+)?)", text)
     return np.array(corners, float).reshape(-1, 2)
 

@@ -107,7 +107,7 @@ def ordinary_layer(sliced: Sliced, head: Head, first_height: float) -> Ordinary:
 
 
 def _wall_spacing(beads: list[Bead]) -> float | None:
-    """From the longest beads of the outer wall to the inner one, if there is one."""
+    """The distance from the outer wall's longest beads to the inner wall, if there is one."""
     outer, inner = (
         np.array([(e.start, e.end) for e in beads if e.kind == kind]).reshape(-1, 2, 2) @ [1, 1j]
         for kind in ("wall-outer", "wall-inner")
@@ -122,7 +122,7 @@ def _wall_spacing(beads: list[Bead]) -> float | None:
 
 
 def _filament_rate(beads: list[Bead]) -> float:
-    """That of most of the walls. Infill may be thicker, and ironing thinner."""
+    """The filament per mm of most of the walls. Infill may be thicker, and ironing thinner."""
     beads = [each for each in beads if math.dist(each.start, each.end) > 0]
     walls = [each for each in beads if "wall" in each.kind] or beads
     if not walls:

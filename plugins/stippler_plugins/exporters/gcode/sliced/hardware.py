@@ -79,7 +79,7 @@ class Ordinary:
 
 
 def likely_nozzle_and_filament(sliced: Sliced, layer: Ordinary) -> tuple[float, float]:
-    """For Cura, which records neither."""
+    """Estimates both diameters from the extrusion, as Cura records neither."""
     rate = _known(sliced, "bead's width", layer.rate if layer.rate > 0 else None)
     widths = {each: rate * math.pi * each**2 / 4 / layer.thickness for each in (THIN, THICK)}
     if known := layer.width:
