@@ -89,7 +89,8 @@ def judge():
 
 @pytest.fixture(scope="session")
 def browser(judge):
-    with chromium(judge("chromium")) as browser:
+    # The shell is the same engine without the browser's own interface, so a tab opens sooner.
+    with chromium(shutil.which("chromium-headless-shell") or judge("chromium")) as browser:
         yield browser
 
 
