@@ -157,6 +157,43 @@ def test_a_printed_wire_stands_on_a_base_unless_that_is_declined(run, format):
     assert sole() > 400 > 40 > sole(f"--{format}-base", "none")
 
 
+@pytest.mark.parametrize(
+    ("how", "top"),
+    [
+        ("--make coaster --machine marlin", 2.4),
+        ("--make plaque --plaque-plate 0.6 --plaque-height 0.4", 1.0),
+        ("--make plaque --machine marlin --gcode-plate 0.4", 1.0),
+    ],
+)
+def test_a_plaque_and_its_gcode_have_one_plate_and_one_height(run, how, top):
+    for format in ("plaque", "gcode"):
+        assert run("f.png", "--size", 14, *QUICK, *how.split(), "--to", format).code == 0
+    assert trimesh.load_mesh("f-line.plaque.3mf").extents[2] == pytest.approx(top, abs=1e-3)
+    layers = re.findall(r";Z:(\S+)", Path("f-line.gcode").read_text())
+    assert float(layers[-1]) == pytest.approx(top)
+
+
+def test_a_mug_of_another_way_round_keeps_its_height():
+    def size(**settings):
+        return stippler.draw(letter_f(), size=200, line_width=3, quality="draft", **settings).size
+
+    assert size(make="mug", machine="grbl-rotary") == pytest.approx((200, 80), abs=1)
+    assert size(machine="grbl-rotary") == pytest.approx((200, 150), abs=1)
+
+
+def test_the_suffix_of_a_things_main_file_asks_for_that_file(run):
+    done = run("f.png", "--make", "plaque", "--size", 14, *QUICK, "-o", "my.own.3mf", "--json")
+    assert [each["path"] for each in summary(done)["files"]] == ["my.own.plaque.3mf"]
+
+
+def test_a_saved_line_takes_the_thing_that_it_was_inferred_to_be(run):
+    run("f.png", "--size", 14, *QUICK, "--to", "plaque,npz")
+    assert run("f-line.npz", "--make", "plaque", "-o", "again/").code == 0
+    files = files_in("again")
+    assert files["f-line-line.plaque.3mf"] == Path("f-line.plaque.3mf").read_bytes()
+    assert "f-line-line.png" in files
+
+
 def test_a_coaster_is_an_svg_until_a_machine_is_named(run):
     job = job_for("f.png", make="coaster")
     assert (job.settings.size, job.settings.shape, job.medium.width) == ((90,), "circle", 0.2)
@@ -198,7 +235,7 @@ def test_a_things_defaults_that_do_not_apply_are_dropped_without_a_word(run):
     [
         ("f.png --make mugs", "Unknown thing 'mugs'. Choose from: coaster"),
         ("f.png --make inlay", "needs a mesh, and f.png is none. Use --make drawing, coaster"),
-        ("f.png --make coaster --to stl", "it needs a line for wire, and this one is for ink"),
+        ("f.png --make coaster --to stl", "needs a line for wire, and this one is for a pen"),
         ("f.png --make drawing --to gcode", "name your machine with --machine"),
         ("f.png --make drawing --to thr", "fitted to its own round shape"),
         ("DUCK --make hand-bent-wire --to bends", "bends the wire in its own way"),
@@ -208,7 +245,16 @@ def test_a_things_defaults_that_do_not_apply_are_dropped_without_a_word(run):
         ("f.png --make mug --machine eggbot", "or use --make egg."),
         ("f.png --make coaster --bend-radius 3", "--bend-radius is for wire"),
         ("f.png --make flat-wire --lift", "--lift needs a tool that can lift"),
-        ("f.png --make coaster --gcode-feed 9", "--gcode-feed needs --to gcode"),
+        ("f.png --make coaster --gcode-feed 9", "Leave it out, or name your machine with"),
+        ("DUCK --make hand-bent-wire --gcode-flip", "this job writes none. Leave it out.\n"),
+        (
+            "f.png --make hand-bent-wire --to gcode",
+            "for a printer's nozzle, and this one is for wire",
+        ),
+        ("f.png --make globe --to plaque", "for a printer's nozzle, and this one is for wire"),
+        ("f.png --make egg --to gcode", "takes svg, not gcode. Use --to svg or png.\n"),
+        ("f.png --make sand --machine sand-table --to thr", "or leave out --machine."),
+        ("f.png --to coaster", "Use --make coaster."),
         ("f.png --make drawing --machine grbl-pen --size 900 --to png", "fit the bed"),
         ("DUCK --make machine-bent-wire --gcode-grip 9 --bends-grip 8", "both describe one"),
         ("DUCK --make drawing --manifold space", "cannot use a line of duck.stl on space"),
@@ -223,7 +269,7 @@ def test_what_would_be_another_thing_is_refused(run, unsolved, words, message):
 def test_a_saved_thing_stays_that_thing(run):
     run("f.png", "--make", "coaster", "--size", 14, *QUICK, "-o", "a.npz")
     assert "cannot hold" in run("a.npz", "--to", "stl").err
-    assert "needs a line for bead" in run("a.npz", "--machine", "marlin").err
+    assert "needs a line for a printer" in run("a.npz", "--machine", "marlin").err
     assert "already solved" in run("a.npz", "--make", "plaque").err
     with pytest.raises(stippler.StipplerError, match='make="coaster"'):
         stippler.export(stippler.draw("a.npz"), "plaque")
@@ -249,6 +295,7 @@ def test_a_saved_thing_stays_that_thing(run):
         (DUCK, "html", None, None, "printed-wire"),
         (DUCK, "gcode", None, None, "machine-bent-wire"),
         (DUCK, "bends", None, None, "machine-bent-wire"),
+        (DUCK, "jig bends", None, None, "machine-bent-wire"),
         (DUCK, "mandrel", None, None, "mandrel"),
         (DUCK, "", "marlin", None, "relief"),
         (DUCK, "", "grbl-pen", "plane", "drawing"),
@@ -265,6 +312,9 @@ def test_a_warning_says_when_a_format_has_changed_the_thing(run):
     assert "Because of stl, the thing made is flat-wire" in both.err
     assert not run(*words, "--to", "png,stl", "--make", "flat-wire").err
     assert not run(*words, "--to", "png,plaque").err
+    words = ("f.png", "--size", 20, *QUICK, "--to")
+    assert "Because of plaque, the thing made is plaque" in run(*words, "svg,plaque").err
+    assert "Because of thr, the thing made is sand" in run(*words, "dxf,thr").err
 
 
 @pytest.mark.parametrize("angle", [0, 90, -30])

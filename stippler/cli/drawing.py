@@ -12,6 +12,7 @@ from stippler.contracts.options import Option, checked, flag, no_effect
 from stippler.errors import StipplerError
 from stippler.host.profiles import load_machine
 from stippler.host.registry import format_by_suffix, installed
+from stippler.host.things import load_thing
 from stippler.pipeline.card import TITLE, make_card
 from stippler.pipeline.data import Format, Request
 from stippler.pipeline.read.sources import open_file, open_standard_input
@@ -29,6 +30,10 @@ def _formats(given: dict[str, Any]) -> list[str]:
     path = Path(str(given.get("output")))
     if names_folder(given.get("output"), given["inputs"]) or not path.suffix:
         return []
+    if "make" in given and "machine" not in given and (named := installed().format_of(path)):
+        main = installed().exporters[load_thing(given["make"]).formats[0]]
+        if main.suffix.endswith(named.suffix):
+            return [main.name]  # a plaque is a .3mf file too, and a jig an .stl
     # A machine's files may have any suffix, such as .nc.
     if "machine" in given and not installed().format_of(path):
         return [load_machine(given["machine"]).exporter]

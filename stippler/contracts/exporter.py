@@ -75,8 +75,8 @@ class Exporter(ABC, Generic[OptionsT]):
             notebook's "preview" (PNG only), or a "profile" that names no exporter.
         keeps_choices: Whether the file can be opened and exported again, with the machine and
             the options of every format.
-        follows: The name of a format that it describes, as a bend table describes a bender's
-            G-code. If a job has both, that one's options are the defaults of those of one name.
+        follows: The name of a format that makes the same object, as a bender's G-code does for a
+            bend table. If a job has both, it inherits the options of one name that are set there.
     """
 
     name: ClassVar[str]

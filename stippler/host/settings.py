@@ -27,7 +27,8 @@ class Settings:
 
     size: tuple[float, ...] | None = option(
         None,
-        "The longest side (6in), or a box to fit in (200x150mm). Default: 150mm.",
+        "The longest side (6in), a box to fit in (200x150mm), or the way round a mug. Default: "
+        "the thing's or the machine's, or else 150mm.",
         unit="mm", low=1, high=LARGEST, group=PAGE,
     )  # fmt: skip
     page: tuple[float, ...] | None = option(

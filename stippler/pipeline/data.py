@@ -20,7 +20,7 @@ from stippler.errors import StipplerError, blaming
 from stippler.host.registry import installed
 from stippler.host.settings import Settings
 from stippler.host.things import Thing
-from stippler.pipeline.medium import Medium
+from stippler.pipeline.medium import MEDIA, Medium
 
 Options = Mapping[str, Mapping[str, Any]]  # exporters' options, by format
 Band = tuple[tuple[float, float], ...]  # as in `Needs`
@@ -119,6 +119,15 @@ class Format:
     def needs(self) -> Needs:
         with blaming(f"The {self.exporter.name} exporter"):
             return self.exporter.needs(self.options)
+
+    @property
+    def medium(self) -> type[Medium]:
+        return MEDIA[self.needs.stock]
+
+    @property
+    def is_view(self) -> bool:
+        """Whether it only shows or stores the line, and so asks nothing of its medium."""
+        return self.needs.stock == "none"
 
     def width_rate(self, least: float, most: float) -> float:
         with blaming(f"The {self.exporter.name} exporter"):

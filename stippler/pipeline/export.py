@@ -71,7 +71,8 @@ def export_all(toolpath: Toolpath, formats: Formats, request: Request) -> dict[F
 
 def by_file(toolpath: Toolpath, format: Format, request: Request) -> dict[str, Toolpath]:
     """What goes into each of this format's files, by the word for its ink. Previews stay whole."""
-    is_plotted = format.needs.stock in ("ink", "sand") or "drawing" in format.exporter.default_for
+    is_plotted = not (format.is_view or format.medium.is_solid)
+    is_plotted |= "drawing" in format.exporter.default_for
     if not (request.ink_files and is_plotted and len(toolpath.layers) > 1):
         return {"": toolpath}
 
@@ -97,7 +98,7 @@ def check_files(toolpath: Toolpath, formats: Formats, request: Request) -> None:
 
 def with_pieces(toolpath: Toolpath, formats: Formats) -> tuple[Toolpath, list[str]]:
     """Gives the line the pieces of the first format that cuts it, and warns if others differ."""
-    wires, cuts = [each for each in formats.suited if each.needs.stock == "wire"], {}
+    wires, cuts = [each for each in formats.suited if each.medium.is_wire], {}
     for each in wires:
         try:
             view = checked_view(toolpath, each)[0]
@@ -109,7 +110,7 @@ def with_pieces(toolpath: Toolpath, formats: Formats) -> tuple[Toolpath, list[st
                 cuts[each.exporter.name] = pieces
     if wires:  # otherwise a saved result keeps its own
         toolpath = replace(toolpath, pieces=next(iter(cuts.values()), ()))
-    is_shown = any(each.needs.stock == "none" for each in formats.written)
+    is_shown = any(each.is_view for each in formats.written)
     others = [name for name, pieces in cuts.items() if pieces != toolpath.pieces and is_shown]
     return toolpath, [
         f"Previews show the pieces of --to {next(iter(cuts))}, and --to {name} cuts the wire in "
@@ -174,7 +175,7 @@ def dimension_taken(
     thing: Thing | None = None,
 ) -> int:
     """The dimension that this format takes from a manifold, or why it takes none."""
-    if not makeable and format.needs.stock != "none":
+    if not (makeable or format.is_view):
         raise StipplerError(
             f"No machine can make a line on {manifold}, so there is no {format.label}. "
             f"Use --to {_formats_for('none')}."

@@ -21,6 +21,7 @@ class Medium:
     width_is_free: bool = False  # nobody asked for this width, and no machine depends on it
 
     name: ClassVar[str] = "ink"  # as in `Needs.stock`
+    label: ClassVar[str] = "a pen or a laser"  # completes "a line for" in messages
     strictness: ClassVar[int] = 0  # a line solved for this medium also suits any of a lower number
     is_solid: ClassVar[bool] = False  # whether two stretches cannot share a place
     is_wire: ClassVar[bool] = False
@@ -52,11 +53,11 @@ class Medium:
 
 
 class Sand(Medium):
-    name, can_lift = "sand", False
+    name, label, can_lift = "sand", "a sand table", False
 
 
 class Bead(Medium):
-    name, strictness, is_solid = "bead", 1, True
+    name, label, strictness, is_solid = "bead", "a printer's nozzle", 1, True
     usual_width = 0.6  # one bead of a usual nozzle, with gaps that a slicer does not close
     parallel_coverage = 0.85  # beads of one width need room to be kept apart at turns
     fill = 0.97  # beads must not overlap, even where the G-code's chords stray
@@ -71,7 +72,7 @@ class Bead(Medium):
 
 
 class Wire(Medium):
-    name, strictness, is_solid, is_wire, can_lift = "wire", 2, True, True, False
+    name, label, strictness, is_solid, is_wire, can_lift = "wire", "wire", 2, True, True, False
     usual_width = 1.2  # when it lies flat, as it needs little strength and a picture needs detail
     coverage = 0.4  # a sculpture should be seen through
 

@@ -40,7 +40,9 @@ def make_request(
     mask: Source | None = None,
 ) -> Request:
     """Validates and converts the values that a user gave, whether as flags or as arguments."""
-    host = installed()
+    host, formats = installed(), list(formats)
+    for name in host.things.claims.keys() - host.exporters.claims.keys() & set(formats):
+        raise StipplerError(f"{name} is a thing to make, and no format. Use --make {name}.")
     names = tuple(dict.fromkeys(host.exporters[name].name for name in formats))
     options = {host.exporters[name].name: each for name, each in (options or {}).items() if each}
     for name, each in options.items():

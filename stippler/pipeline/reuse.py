@@ -39,8 +39,8 @@ CROWDED = 1.05  # the cover that gets a warning; the measure is rough by about 5
 
 def for_saved(request: Request, saved: Toolpath) -> tuple[Request, list[str]]:
     """The request with the saved line's thing, but not that thing's settings; and warnings."""
-    name = saved.choices.settings.get("make")
-    if request.thing and request.thing.name != name:
+    name = request.thing.name if request.thing else saved.choices.settings.get("make")
+    if request.thing and name != saved.thing:
         raise StipplerError(
             f"--make {request.thing.name} cannot change a line that is already solved. Leave it "
             "out, or draw it anew."
@@ -219,7 +219,7 @@ def _line_width(
     for each in formats if not saved.max_width else ():  # a machine's one width is no range
         machine = each.machine
         # A wire was solved for its own diameter, which a machine's usual one must not replace.
-        if not (machine and machine.line_width) or each.needs.stock == "wire":
+        if not (machine and machine.line_width) or each.medium.is_wire:
             continue
         before = saved.choices.machine_for(machine.exporter)
         is_same = is_same_machine(machine, before) if before else machine.name == saved.machine

@@ -32,6 +32,8 @@ def offers(reading: Reading) -> dict[str, Message]:
 
 def offer(job: Job) -> Message:
     manifold, hidden = job.manifold, [flag(key) for key in unmet(job.conditions | CLEARED)]
+    if any(manifold.wraps) and job.request.usual("manifold"):  # the object's own size counts
+        hidden.append("--page")
     return {
         "hidden": hidden + [INK_FILES] * ("--inks" in hidden),
         "formats": _views(job.request, manifold.layouts, manifold.makeable, None),

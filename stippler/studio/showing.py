@@ -6,7 +6,7 @@ from typing import Any, Protocol, cast
 
 import numpy as np
 
-from stippler.contracts.toolpath import Toolpath, margin_of
+from stippler.contracts.toolpath import Toolpath, extent_of, margin_of
 from stippler.errors import StipplerError, blaming
 from stippler.host.registry import installed
 from stippler.pipeline.data import Format, Formats
@@ -50,11 +50,13 @@ def view_of(toolpath: Toolpath, formats: Formats) -> Message:
             corners = format.exporter.bed_corners(line, format.options)
             bed = None if corners is None else np.sort(corners, axis=0).ravel().tolist()
             ways = [each.tolist() for each in format.exporter.ways(line, format.options)]
-    view = {"scene": viewer().scene(toolpath), "margin": margin_of(toolpath).tolist()}
-    return view | {
+    rim = extent_of(toolpath).tolist() if toolpath.shape == "oval" else None
+    return {
+        "scene": viewer().scene(toolpath),
+        "margin": margin_of(toolpath).tolist(),
         "bed": bed,
         "ways": ways,
-        "isRound": any(e.needs.disc for e in formats.suited),
+        "rim": [min(toolpath.size)] * 2 if any(e.needs.disc for e in formats.suited) else rim,
         "dimension": dimension,
     }
 

@@ -29,6 +29,9 @@ REFUSED = [
     ("ring.png --size 200 --line-width 1.5 --length 3m --to stl", r"Use (--length [\d.]+m+)"),
     ("duck.stl --size 26 --machine marlin --manifold space", r"(--manifold \w+)|(--to .*)\."),
     ("duck.stl --size 40 --machine grbl-rotary", r"use (--manifold \w+)"),
+    ("f.png --size 14 --make coaster --to plaque", r"use (--machine .*)\."),
+    ("f.png --size 20 --make mug --to gcode", r"Use (--to .*), or use|(--machine [\w-]+)"),
+    ("f.png --size 90 --make flat-wire --to bends", r"use (--machine [\w-]+)"),
     ("duck.stl --size 40 --to hpgl", r"(--manifold \w+)"),
     ("uniform --manifold torus3 --length 4 --to stl", r"Use (--to .*)\."),
 ]

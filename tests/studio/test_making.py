@@ -64,6 +64,7 @@ def test_it_asks_first_and_then_shows_only_what_applies(studio, page, run):
     assert not {"stl", "gcode", "thr"} & set(values(page, "#control--to option"))
     drop(page, "mine.toml", b'extends = "eggbot"\nsize = 8')
     command_when_ready(page, "--machine mine.toml --make egg")
+    assert "--page" in shown - set(page.evaluate(SHOWN))
 
 
 def test_another_format_is_never_solved_again_and_keeps_the_benders_options(opened):
@@ -81,6 +82,21 @@ def test_another_format_is_never_solved_again_and_keeps_the_benders_options(open
     put(opened, "--seed", "8181")
     command_when_ready(opened, "8181")
     assert opened.evaluate("drafts") > 0
+
+
+def test_a_plaque_has_one_plate_whichever_format_is_shown(opened):
+    make(opened, "plaque")
+    put(opened, "--size", "14")
+    put(opened, "--plaque-plate", "0.4")
+    put(opened, "--to", "gcode")
+    command_when_ready(opened, "--plaque-plate 0.4 --to gcode")
+    assert {"--plaque-plate", "--gcode-plate"} & set(opened.evaluate(SHOWN)) == {"--plaque-plate"}
+    assert downloaded(opened)["f-line.gcode"].count(b";LAYER_CHANGE") == 2 + 3
+    put(opened, "--machine", "marlin")
+    put(opened, "--to", "plaque")
+    assert "plate" not in command_when_ready(opened, "--to plaque")
+    shown = {each for each in opened.evaluate(SHOWN) if each.endswith(("-plate", "-components"))}
+    assert shown == {"--gcode-plate", "--plaque-components"}
 
 
 def test_a_strangers_thing_and_style_option_appear(opened, run):

@@ -44,6 +44,7 @@ class Plaque(Exporter[PlaqueOptions]):
     suffix = ".plaque.3mf"
     description = "It holds a picture's line raised on a plate, to slice and print in two colours."
     options = PlaqueOptions
+    follows = "gcode"
 
     def needs(self, options: PlaqueOptions) -> Needs:
         return Needs(stock="bead")

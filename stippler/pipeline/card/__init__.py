@@ -35,7 +35,7 @@ def make_card(request: Request) -> Result:
     formats = formats or choose_formats(request, (2,), True, plane.name).written
     meant = formats + unwritten
     for each in meant:
-        if each.needs.stock == "wire" or each.needs.disc or each.exporter.keeps_choices:
+        if each.medium.is_wire or each.needs.disc or each.exporter.keeps_choices:
             raise StipplerError(
                 f"There is no test card for {each.label}. It is for tools that mark or print, "
                 "as in: stippler calibrate --machine grbl-laser"

@@ -11,11 +11,11 @@ from stippler.contracts.targets import Picture
 from stippler.contracts.toolpath import Toolpath, extent_of
 from stippler.errors import StipplerError, blaming
 from stippler.pipeline.choose.conditions import NO_STYLE, idle_reasons
-from stippler.pipeline.choose.medium import choose_medium
+from stippler.pipeline.choose.medium import choose_medium, most_demanding
 from stippler.pipeline.data import Format, Formats, Pen, Plan, Request
 from stippler.pipeline.density.picture.inks import pens_from
 from stippler.pipeline.export import checked_view
-from stippler.pipeline.medium import MEDIA
+from stippler.pipeline.medium import Bead
 from stippler.pipeline.scale import map_extent
 
 NOTICEABLE = 1.05  # a ratio of spacings, or of aspects, that is worth a warning
@@ -58,12 +58,9 @@ def idle_settings(plan: Plan) -> list[str]:
 def changed_by_format(plan: Plan) -> list[str]:
     """Warns if, without --make, the most demanding format changes what the others hold."""
     job, formats = plan.job, plan.job.formats
-    cause = max(
-        formats.suited,
-        key=lambda e: (MEDIA[e.needs.stock].strictness, e.needs.disc, e.needs.spacing),
-    )
+    cause = most_demanding(formats.suited)
     changed = [e.label for e in formats.written if e is not cause and _differs(e, cause, plan)]
-    if job.request.thing or cause.needs.stock == "none" or not changed:
+    if job.request.thing or cause.is_view or not changed:
         return []
     others = listed(changed, "and")
     return [
@@ -76,7 +73,7 @@ def changed_by_format(plan: Plan) -> list[str]:
 def _differs(format: Format, cause: Format, plan: Plan) -> bool:
     """Whether this format would get another line if the `cause` were not asked for."""
     job, medium, needs = plan.job, plan.medium, format.needs
-    request, is_view = job.request, needs.stock == "none"
+    request, is_view = job.request, format.is_view
     is_machines = request.machine and request.machine.exporter == cause.exporter.name
     if is_view and (is_machines or format.exporter.keeps_choices):
         return False
@@ -86,8 +83,13 @@ def _differs(format: Format, cause: Format, plan: Plan) -> bool:
         return True
     try:
         alone = choose_medium(request, [format], job.manifold, medium.width)
+        own_width = choose_medium(request, [format], job.manifold).width
     except StipplerError:  # it would have no line alone
         return False
+    # A preview may take any width, but an SVG may be sent to a plotter.
+    is_plotted = not is_view or "drawing" in format.exporter.default_for
+    if is_plotted and medium.is_solid and not cause.machine and own_width < medium.width:
+        return True
     is_fixed = is_view or job.settings.length or job.settings.dots or job.is_parallel
     return alone.is_wire != medium.is_wire or (
         not is_fixed and medium.spacing > NOTICEABLE * alone.spacing
@@ -140,7 +142,7 @@ def _off_the_bed(toolpath: Toolpath, machine: Format, written: list[Format]) -> 
     is_map = toolpath.flat and all(each.needs.dimensions[0] == 2 for each in written)
     shown = toolpath.flat if is_map and toolpath.flat else toolpath
     sides = extent_of(shown)[:2]
-    if any(each.needs.stock == "bead" for each in written):  # a plate is printed too
+    if any(each.medium is Bead for each in written):  # a plate is printed too
         sides = np.maximum(sides + 2 * PLATE_RIM, shown.size[:2])
     with blaming(f"The {machine.exporter.name} exporter"):
         page = replace(shown, size=shown.size[:2], margin=shown.margin[:2])

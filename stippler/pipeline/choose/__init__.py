@@ -9,7 +9,13 @@ from stippler.pipeline.choose.formats import choose_formats
 from stippler.pipeline.choose.manifold import choose_manifold
 from stippler.pipeline.choose.medium import choose_medium
 from stippler.pipeline.choose.style import choose_style
-from stippler.pipeline.choose.thing import check_input, check_medium, inferred, machine_of
+from stippler.pipeline.choose.thing import (
+    check_input,
+    check_medium,
+    inferred,
+    machine_of,
+    with_its_height,
+)
 from stippler.pipeline.data import Job, Reading, Request
 
 
@@ -17,6 +23,7 @@ def choose(reading: Reading, request: Request) -> Job:
     if thing := request.thing:
         check_input(thing, reading)
         request = replace(request, machine=machine_of(thing, request.machine))
+        request = with_its_height(thing, request)
     manifold = choose_manifold(reading, request)
     formats = choose_formats(request, manifold.layouts, manifold.makeable, manifold.name)
     medium = choose_medium(request, formats.suited, manifold)

@@ -6,6 +6,7 @@ from stippler.pipeline.choose.options import choose_format, formats_named, refus
 from stippler.pipeline.choose.views import check_holds, formats_of_thing
 from stippler.pipeline.data import Format, Formats, Request
 from stippler.pipeline.export import dimension_taken
+from stippler.pipeline.medium import Bead
 
 
 def choose_formats(
@@ -33,7 +34,7 @@ def _formats_of_no_thing(
     written, unwritten = formats_asked(request, layouts[0], earlier)
     shown = unwritten if earlier or _shows_the_machine(written) else []
     # A bender's options cut the pieces that a preview shows.
-    benders = [each for each in shown if each.needs.stock == "wire"]
+    benders = [each for each in shown if each.medium.is_wire]
     refuse_stray_options(request, [each.exporter.name for each in written + benders])
     if not written:
         usual = installed().exporters.default_for(default_use(layouts, makeable))
@@ -66,11 +67,11 @@ def is_seen_from_above(request: Request) -> bool:
         return "wire" not in request.thing.media
     written, unwritten = formats_asked(request, 3)
     suited = written + unwritten * _shows_the_machine(written)
-    return any(each.needs.stock == "bead" for each in suited)
+    return any(each.medium is Bead for each in suited)
 
 
 def _shows_the_machine(written: list[Format]) -> bool:
     """Whether these files stand for the named machine's job, as previews and saved results do."""
-    media = {each.needs.stock for each in written}
-    is_saved = any(each.exporter.keeps_choices for each in written)
-    return media == {"none"} or (is_saved and "wire" not in media)
+    if any(each.exporter.keeps_choices for each in written):
+        return not any(each.medium.is_wire for each in written)
+    return bool(written) and all(each.is_view for each in written)

@@ -3,7 +3,7 @@
 from stippler.contracts.manifold import Manifold
 from stippler.errors import StipplerError
 from stippler.pipeline.data import Format, Request
-from stippler.pipeline.medium import MEDIA, Medium, Wire
+from stippler.pipeline.medium import Medium, Wire
 from stippler.pipeline.scale import USUAL_SIZE, with_size
 
 CRAFT_WIRE = 2.0  # mm, for a line in space; resin and powder printers can make it too
@@ -12,9 +12,13 @@ TIGHTEST_BEND = 0.55  # wire diameters; at 0.5, the inside of a bend folds into 
 TURNING_ROOM = 2.5  # bend radii between strands: a U-turn takes 2, and the rest is slack
 
 
-def strictest(formats: list[Format]) -> type[Medium]:
-    media = [MEDIA[each.needs.stock] for each in formats if each.needs.stock != "none"]
-    return max(media, key=lambda each: each.strictness, default=Medium)
+def most_demanding(formats: list[Format]) -> Format:
+    """The format that decides the line, when it must suit them all."""
+
+    def demands(format: Format) -> tuple[float, ...]:
+        return format.medium.strictness, format.needs.disc, format.needs.spacing, not format.is_view
+
+    return max(formats, key=demands)
 
 
 def choose_medium(
@@ -27,9 +31,9 @@ def choose_medium(
     width = next(filter(None, widths), request.usual("line_width"))
     stands = 3 in manifold.layouts and bool(settings.struts or settings.material)
     is_bent = (bool(settings.bend_radius) or stands) and not request.thing
-    is_free = width is None and not is_bent and all(each.stock == "none" for each in needs)
+    is_free = width is None and not is_bent and all(each.is_view for each in formats)
     is_sculpture = manifold.layouts == (3,) and manifold.makeable
-    kind = Wire if is_bent or is_sculpture else strictest(formats)
+    kind = Wire if is_bent or is_sculpture else most_demanding(formats).medium
     width = width or _usual_width(kind, manifold, request)
     widest = swelling_to(settings.max_width, width)
     spacing = (widest or width) / (settings.coverage or kind.coverage)

@@ -1,7 +1,7 @@
 """Which machine and options a format gets: those named now, or those that the line carries."""
 
 import contextlib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -34,8 +34,10 @@ def formats_named(
         presets = dict(request.thing.options.get(name, {})) if request.thing else {}
         if follows and exporter.follows in present:
             with contextlib.suppress(StipplerError):  # the named machine takes another format
-                shared = vars(chosen(exporter.follows, follows=False).options)
-                presets |= {key: shared[key] for key in shared.keys() & declared(exporter.options)}
+                leader = chosen(exporter.follows, follows=False).options
+                for key in declared(exporter.options).keys() & vars(leader):
+                    if vars(leader)[key] != declared(type(leader))[key].default:
+                        presets[key] = vars(leader)[key]
         options = request.options.get(name, {})
         return choose_format(exporter, options, request.machine, dimension, earlier, presets)
 
@@ -112,6 +114,11 @@ def drawn_for(toolpath: Toolpath) -> Machine | None:
     return load_machine(toolpath.machine)
 
 
+def needs_its_own_machine(exporter: Exporter[Any], dimension: int) -> bool:
+    """Whether its machines differ so much that the default cannot stand in for one named."""
+    return dimension in exporter.default_machines and len(exporter.machines) > 1
+
+
 def _machine_for(
     exporter: Exporter[Any], named: Machine | None, dimension: int, earlier: Toolpath | None
 ) -> tuple[Machine | None, list[str]]:
@@ -120,7 +127,7 @@ def _machine_for(
     meant = named or (drawn_for(earlier) if earlier else None)
     if meant and meant.exporter == name:
         return meant, []
-    ambiguous = default and len(exporter.machines) > 1
+    ambiguous = needs_its_own_machine(exporter, dimension)
     if earlier and not (named and ambiguous) and (carried := earlier.choices.machine_for(name)):
         return carried, []
     if earlier and earlier.machine and meant is None:  # version 1 kept only a profile's name
@@ -150,8 +157,13 @@ def foreign_text_warning(format: str, texts: Mapping[str, str]) -> str:
     )
 
 
-def refuse_stray_options(request: Request, names: Collection[str]) -> None:
-    """Refuses options of formats other than `names`, unless a saved result will store them."""
+def refuse_stray_options(
+    request: Request, names: Collection[str], cure_for: Callable[[str], str] | None = None
+) -> None:
+    """Refuses options of formats other than `names`, unless a saved result will store them.
+
+    `cure_for` gives the advice for a format that --to alone cannot add to this job.
+    """
     exporters, machine = installed().exporters, request.machine
     used, takes = [exporters[name] for name in names], machine and machine.exporter
     strays = request.options.keys() - names - {e.follows for e in used if e.follows == takes}
@@ -161,6 +173,11 @@ def refuse_stray_options(request: Request, names: Collection[str]) -> None:
     format, key = exporter.name, next(iter(request.options[exporter.name]))
     meant = [flag(each.name, key) for each in used if key in declared(each.options)]
     cure = f", or write {listed(meant)}" if meant else ""
+    if cure_for:
+        raise StipplerError(
+            f"{flag(format, key)} is for {format} files, and this job writes none. "
+            f"Leave it out{cure}{cure_for(format)}."
+        )
     if machine and takes != format and exporter.default_machines and len(exporter.machines) > 1:
         raise StipplerError(
             f"{flag(format, key)} is for {format} files, and the machine {machine.name} takes "

@@ -1,6 +1,7 @@
 """What is being made: whether the input and the machine suit it, or else what it seems to be."""
 
 import contextlib
+from functools import lru_cache
 
 from stippler.common.text import listed
 from stippler.contracts.choices import Machine
@@ -9,8 +10,9 @@ from stippler.contracts.exporter import Needs
 from stippler.contracts.manifold import Manifold
 from stippler.errors import StipplerError
 from stippler.host.profiles import load_machine
-from stippler.host.registry import installed
+from stippler.host.registry import Registry, installed
 from stippler.host.things import Thing, usable_things
+from stippler.pipeline.choose.medium import most_demanding
 from stippler.pipeline.choose.options import choose_format
 from stippler.pipeline.data import Format, Reading, Request
 from stippler.pipeline.medium import MEDIA, Medium
@@ -30,6 +32,14 @@ def check_input(thing: Thing, reading: Reading) -> None:
             f"--make {thing.name} needs a {thing.inputs[0]}, and {reading.name} is none. "
             f"Use --make {listed(others)}."
         )
+
+
+def with_its_height(thing: Thing, request: Request) -> Request:
+    """On a thing that goes round, such as a mug, a --size of one number keeps the usual height."""
+    size, usual = request.settings.size or (), request.usual("size") or ()
+    is_way_round = "manifold" in thing.usual and request.manifold == thing.usual["manifold"]
+    keeps_height = is_way_round and (len(size), len(usual)) == (1, 2)
+    return request.with_typed(size=(*size, *usual[1:])) if keeps_height else request
 
 
 def check_medium(thing: Thing, medium: Medium, reading: Reading, manifold: type[Manifold]) -> None:
@@ -70,6 +80,17 @@ def can_make(machine: Machine, needs: Needs | None = None) -> list[str]:
     ]
 
 
+@lru_cache(maxsize=1)  # the studio tries every format on every thing
+def listed_machines(host: Registry) -> list[tuple[Machine, Needs, list[str]]]:
+    """Each installed machine that is not broken, with its needs and the things that it makes."""
+    found = []
+    for name in host.machines.claims:
+        with contextlib.suppress(StipplerError):
+            machine = load_machine(name)
+            found.append((machine, _needs_on(machine), can_make(machine)))
+    return found
+
+
 def machine_of(thing: Thing, named: Machine | None) -> Machine | None:
     """The one that is named, if it can make this, or else the thing's own."""
     if named is None:
@@ -92,12 +113,12 @@ def inferred(
 ) -> str:
     """The name of the thing that best matches a job without --make. It is only a label."""
     able = next((can_make(each.machine, each.needs) for each in formats if each.machine), [])
-    made = {each.exporter.name for each in formats if each.needs.stock != "none"}
+    cause = most_demanding(formats)
 
     def likeness(thing: Thing) -> tuple[bool, ...]:
         place = (thing.usual | thing.settings).get("manifold")
         is_its_input = thing.inputs[0] == _kind(reading, manifold)
-        is_its_format = bool(made & set(thing.formats))
+        is_its_format = not cause.is_view and cause.exporter.name in thing.formats
         return place == manifold.name, not place, thing.name in able, is_its_format, is_its_input
 
     alike = [each for each in usable_things() if medium.name in each.media and takes(each, reading)]

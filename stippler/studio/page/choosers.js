@@ -71,11 +71,11 @@ export class FormatChooser extends Described {
   }
 
   choices() {
-    const all = thing() ? [["", `All files: ${ownFormats().filter(each => this.able.includes(each)).join(", ")}`]] : [];
+    const all = thing() ? [["", "All files"]] : [];
     return [...all, ...described(form.formats.filter(each => this.able.includes(each.name)), format())];
   }
 
-  describe() { return plain(form.formats.find(each => each.name === format())?.description); }
+  describe() { return plain(form.formats.find(each => each.name === format())?.description) ?? ownFormats().filter(each => this.able.includes(each)).join(", "); }
   showValue() { super.showValue(format()); }
   commit(name) { setValues({"--to": name}); }
 }

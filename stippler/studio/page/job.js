@@ -8,7 +8,7 @@ import {clearResult, forgetDownload, showProgress, showResult, showState} from "
 import {showBadge, showLine, showSpeeds} from "./preview.js";
 import {attached, draw} from "./server.js";
 import {complain, learn} from "./settings.js";
-import {format, inForce, machine, onChange, ownFormats, state} from "./state.js";
+import {changedSince, format, inForce, machine, onChange, ownFormats, previous, state} from "./state.js";
 import {turnOf} from "./turning.js";
 
 const INTERRUPTED = "A change in another tab of the studio has stopped this work.";
@@ -63,7 +63,7 @@ async function redraw() {
     byId("settings").firstElementChild.scrollTop = 0;
   }
   shownSource = drawnFrom.source;
-  showState("working", "Drawing…");
+  showState("working", String(changedSince(previous)) === "--to" && previous.source === state.source ? "Writing the files…" : "Drawing…");
   showProgress(0);
   try {
     const [asked, inputs] = await order();

@@ -152,12 +152,12 @@ function paintPicture(pen, project) {
   pen.restore();
 }
 
-// A round table's rim, and the track of a ball to the line and back.
+// The rim of a round table or a coaster, and the track of a ball to the line and back.
 function paintTable(pen, scale, project) {
   const {size, layers, width} = viewer.scene, [x, y] = project(size.map(side => side / 2));
   pen.save();
   pen.beginPath();
-  if (view.isRound) pen.arc(x, y, scale * Math.min(...size) / 2, 0, 2 * Math.PI);
+  if (view.rim) pen.ellipse(x, y, ...view.rim.map(side => scale * side / 2), 0, 0, 2 * Math.PI);
   Object.assign(pen, {strokeStyle: theme.edge, lineWidth: 2}).stroke();
   pen.beginPath();
   for (const way of view.ways) way.forEach((point, at) => pen[at ? "lineTo" : "moveTo"](...project(point).slice(0, 2)));

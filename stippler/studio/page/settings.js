@@ -4,7 +4,7 @@ import {FormatChooser, InkChooser, MachineChooser, StyleChooser, ThingChooser} f
 import {controlFor} from "./control.js";
 import {byId, capital, make} from "./dom.js";
 import {form} from "./server.js";
-import {change, changedSince, format, machine, offered, onChange, ownFormats, previous, state, thing, usualMachine, withValues} from "./state.js";
+import {change, changedSince, format, leaderOf, machine, offered, onChange, ownFormats, previous, state, thing, usualMachine, withValues} from "./state.js";
 
 const IN_SIGHT = ["--make", "--machine", "--size", "--page", "--line-width", "--max-width", "--struts", "--up", "--style"];
 const KEYS_IN_SIGHT = ["power", "feed", "speed", "force", "plate"];  // of any format
@@ -63,16 +63,16 @@ export function complain(text, named = []) {
   return true;
 }
 
-// Those whose options are in use. A format that follows another takes that one's.
-function formatsInUse() {
-  const follows = name => form.formats.find(each => each.name === name)?.follows, own = ownFormats();
-  const isForMachine = format() === form.saving || (machine() && follows(format()) === machine().format);
-  return [format(), ...own, ...isForMachine ? [machine()?.format] : []].filter(name => !own.includes(follows(name)));
+// A format shares an option with the one that it follows, so only the first of the two in use gets a control.
+function isInUse(about) {
+  const isForMachine = format() === form.saving || (machine() && leaderOf(format()) === machine().format);
+  const formats = [...ownFormats(), ...isForMachine ? [machine()?.format] : [], format()].filter(name => leaderOf(name) === leaderOf(about.format));
+  return about.format === formats.find(name => form.controls.some(each => each.format === name && each.key === about.key));
 }
 
 function applies({flag, about}) {
   const {source, values} = state, style = values["--style"] ?? offer().style;
-  if (about.format) return formatsInUse().includes(about.format) && (flag in values || !known.idle.includes(flag));
+  if (about.format) return isInUse(about) && (flag in values || !known.idle.includes(flag));
   if (about.style && about.style !== style && !source.origin) return flag in values && !values["--style"];
   if (flag === "--machine") return thing()?.machine !== false;
   return flag in values || !offer().hidden.includes(flag) || (flag === "--style" && Boolean(source.origin));
@@ -80,7 +80,8 @@ function applies({flag, about}) {
 
 function note() {
   const {origin, kind} = state.source;
-  if (origin) return `This line is already solved. To change its look, open ${origin.name || "its picture"}: these settings carry over. A saved line holds no mask, so load yours under Paint out if it does not come back.`;
+  if (origin) return `This line is already solved. To change its look, open ${origin.name || "its picture"}: these settings carry over.`
+    + (origin.kind === "picture" ? " A saved line holds no mask, so load yours under Paint out if it does not come back." : "");
   return kind === "mesh" && !offer().hidden.includes("--crop") ? "The mesh is drawn flat, and Up picks the side that faces you." : "";
 }
 

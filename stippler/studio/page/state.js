@@ -91,13 +91,14 @@ export const inForce = () => ({...thing()?.defaults, ...state.values});
 // The empty text stands for all the files of the thing.
 export const format = () => state.values["--to"] ?? (thing() ? "" : machine()?.format ?? state.source?.format);
 export const ownFormats = () => thing()?.formats.with(0, machine()?.format ?? state.source.machineFormat ?? thing().formats[0]) ?? [];
+export const leaderOf = name => form.formats.find(each => each.name === name)?.follows || name;
 export const stem = () => state.source.name.replace(/(.)\.[^.]*$/, "$1");
 
 // A power or a speed that suited one machine may ruin the work on another, so they do not carry over.
 // Nor does a size between a sheet, a mug and an egg, on which it means different things.
 export function chooseMachine(name, profile) {
   const [before, next] = [machine(), profile ?? machines().find(each => each.name === name)];
-  const stale = form.controls.filter(each => [before?.format, next?.format].includes(each.format)).map(each => each.flag);
+  const stale = form.controls.filter(each => each.format && [before?.format, next?.format].includes(leaderOf(each.format))).map(each => each.flag);
   if ((before?.manifold || next?.manifold) && before?.name !== name && !state.source?.origin) stale.push("--size", "--page");
   const cleared = Object.fromEntries(stale.map(flag => [flag, ""]));
   // The user's own machine may be for another thing, such as a mug.
