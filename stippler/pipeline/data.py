@@ -115,7 +115,7 @@ class Format:
     foreign: Mapping[str, str]  # as in `Choices`
     notes: tuple[str, ...]  # warnings about the choice of machine and options
 
-    @property
+    @cached_property
     def needs(self) -> Needs:
         with blaming(f"The {self.exporter.name} exporter"):
             return self.exporter.needs(self.options)

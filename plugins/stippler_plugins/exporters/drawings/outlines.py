@@ -3,6 +3,7 @@
 import numpy as np
 
 from stippler.plugin import Array, dots, importing, unit
+from stippler_plugins.exporters.numbers import without_repeats
 
 CAP = np.exp(1j * np.linspace(0, np.pi, 9)[1:-1])  # half a circle, between the two sides
 DISC = np.exp(2j * np.pi * np.arange(16) / 16)
@@ -22,7 +23,7 @@ def outline(lines: list[Array], page: tuple[float, ...] | None = None) -> list[A
 
 def _rings(line: Array) -> list[Array]:
     """Anticlockwise, as complex numbers: out along the right side and back along the left."""
-    line = line[np.r_[True, np.diff(line[:, :2], axis=0).any(axis=1)]]
+    line = without_repeats(line)
     centres, radii = line[:, :2] @ [1, 1j], line[:, 2] / 2
     if len(line) == 1:
         return [centres + radii * DISC]

@@ -48,14 +48,10 @@ def filled(options: GcodeOptions, key: str, z: float = 0.0, decimals: int = 3) -
         own: str = getattr(options, key)
         # A text of one line is from a flag.
         return own.strip("\n") if "\n" in own else own.replace("\\n", "\n")
-    unit = unit_of(options)
-    power = s_value(options, options.power)
     lengths = {"z": z} | {name: getattr(options, name) for name in LENGTHS}
-    values = {name: number(length / unit, decimals) for name, length in lengths.items()}
-    values |= {"power": number(power), "power_max": number(options.power_max)}
-    values |= {
-        name: str(getattr(options, name)) for name in ("nozzle_temperature", "bed_temperature")
-    }
+    values = {name: length / unit_of(options) for name, length in lengths.items()}
+    values |= {"power": s_value(options, options.power), "power_max": options.power_max}
+    values |= {name: getattr(options, name) for name in ("nozzle_temperature", "bed_temperature")}
 
     def value(match: re.Match[str]) -> str:
         if match[1] not in values:
@@ -63,7 +59,7 @@ def filled(options: GcodeOptions, key: str, z: float = 0.0, decimals: int = 3) -
                 f"The machine's {key} text has the unknown placeholder {match[0]}. "
                 f"Use {', '.join(values)}."
             )
-        return values[match[1]]
+        return number(values[match[1]], decimals if match[1] in lengths else 3)
 
     greatest = number(max(options.power_min, options.power_max))
     text = TOP_OF_SCALE.sub(rf"\g<1>{greatest}", getattr(options, key).replace("\\n", "\n"))
@@ -194,9 +190,11 @@ def _own_off(options: GcodeOptions, name: str) -> list[float]:
 
 def _is_backwards(options: GcodeOptions, name: str) -> bool:
     """Whether a laser on this output is at full power at S0."""
-    off = _own_off(options, name)
-    is_meant = is_inverted(options) or "power" not in placeholders(options, "tool_on")
-    return options.tool == "laser" and is_meant and off > _levels(options, name, "tool_on")[-1:]
+    return (
+        options.tool == "laser"
+        and _own_off(options, name) > _levels(options, name, "tool_on")[-1:]
+        and (is_inverted(options) or "power" not in placeholders(options, "tool_on"))
+    )
 
 
 def _is_left_on(options: GcodeOptions, name: str, opening: list[str], closing: list[str]) -> bool:

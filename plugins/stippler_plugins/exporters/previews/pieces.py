@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from stippler.plugin import Array, Layer, Toolpath, distances_along, is_closed
+from stippler_plugins.exporters.polylines import at_distances
 
 # Paul Tol's muted colours, which people who are colour-blind can tell apart.
 COLOURS = ("#332288", "#cc6677", "#117733", "#999933", "#882255", "#44aa99", "#aa4499")
@@ -13,7 +14,7 @@ CLOSING_COLOUR = "#555555"  # for a last piece that would otherwise have the fir
 
 def _part(line: Array, along: Array, start: float, stop: float) -> Array:
     places = np.r_[start, along[(along > start) & (along < stop)], stop]
-    return np.column_stack([np.interp(places, along, axis) for axis in line.T])
+    return at_distances(line, places)
 
 
 def layers_of_pieces(toolpath: Toolpath) -> list[Layer]:
