@@ -12,6 +12,7 @@ from stippler.host.things import usable_things
 from stippler.pipeline.choose import choose
 from stippler.pipeline.choose.conditions import conditions_of_saved, unmet
 from stippler.pipeline.choose.formats import choose_formats
+from stippler.pipeline.choose.style import able_styles
 from stippler.pipeline.data import Job, Reading, Request
 from stippler.pipeline.request import make_request
 from stippler.studio.form import INK_FILES
@@ -38,6 +39,7 @@ def offer(job: Job) -> Message:
         "hidden": hidden + [INK_FILES] * ("--inks" in hidden),
         "formats": _views(job.request, manifold.layouts, manifold.makeable, None),
         "style": job.request.is_grown and job.style.name,
+        "styles": able_styles(manifold, job.medium),
     }
 
 

@@ -202,6 +202,7 @@ def screenshot():
         page.wait_for_selector("#speed:enabled")
         for _ in range(6):
             page.press("#divider", "ArrowLeft")
+        page.locator("#control--make").scroll_into_view_if_needed()
         page.hover("#control--max-width")
         page.evaluate("document.activeElement.blur()")
         darkness(page, "#line")

@@ -48,6 +48,12 @@ JOBS = {
     "egg": [HORSE, "--line-width", 0.7],
     "sand": [HORSE],
 }
+WIRES = {  # each one's colour, and any view of its own
+    "flat-wire": (COPPER, 0, 70),
+    "printed-wire": (BLUE,),
+    "hand-bent-wire": (COPPER,),
+    "machine-bent-wire": (np.array([0.5, 0.53, 0.58]),),
+}
 
 
 def flat(path, stock, is_round):
@@ -91,10 +97,10 @@ def picture(name, folder):
     if name == "globe":
         parts = inlay_parts((folder / "a.inlay.3mf").read_bytes())
         return solids([parts["body"], parts["line"]], [BLUE, IVORY], 105, 15)
-    if name in ("flat-wire", "printed-wire", "machine-bent-wire"):
-        colour, *view = {"flat-wire": (COPPER, 0, 70), "printed-wire": (BLUE,)}.get(name, [COPPER])
+    if name in WIRES:
+        colour, *view = WIRES[name]
         return rendering.solids([trimesh.load_mesh(folder / "a.stl")], [colour], *view)
-    return object_made({"hand-bent-wire": "jig"}.get(name, name), folder)
+    return object_made(name, folder)
 
 
 if __name__ == "__main__":
@@ -102,7 +108,7 @@ if __name__ == "__main__":
         thing = load_thing(name)
         with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
             Image.open(LAND).point(lambda height: 255 * (height == 0)).save("land.png")
-            formats = ",".join([*thing.formats, *["stl"] * (name == "machine-bent-wire")])
+            formats = ",".join([*thing.formats, *["stl"] * (name in WIRES)])
             stippler(*JOBS[name], "--make", name, "--to", formats, "-o", Path(scratch, "a"))
             shown = picture(name, Path(scratch)).convert("RGB")
         inner = tuple(side - 24 for side in SIZE)

@@ -56,7 +56,9 @@ def test_it_asks_first_and_then_shows_only_what_applies(studio, page, run):
     assert {"--bend-radius", "--stl-base"} <= shown
     assert not shown & {"--inks", "--lift", "--struts", "--up", "--flow-angle", "--gcode-feed"}
     assert values(page, "#control--machine option") == ["", "wire-bender", "/own"]
+    assert page.is_hidden("label:has([value=tsp])") and page.is_visible("label:has([value=flow])")
     make(page, "coaster")
+    assert page.is_visible("label:has([value=tsp])")
     assert page.input_value("#control--size") == ""
     assert page.get_attribute("#control--size", "placeholder") == "90"
     assert {"--inks", "--flow-angle"} <= set(page.evaluate(SHOWN)) - {"--bend-radius"}

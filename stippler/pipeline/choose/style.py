@@ -18,13 +18,17 @@ def choose_style(
     styles, name = installed().styles, request.settings.style
     style = styles[name] if name else styles.default_for("drawing" if is_drawing else "line")
     if refusal := _refusal(style, manifold, medium):
-        others = [each.name for each in styles.everything if not _refusal(each, manifold, medium)]
-        raise StipplerError(f"{refusal} Use --style {listed(others)}.")
+        raise StipplerError(f"{refusal} Use --style {listed(able_styles(manifold, medium))}.")
     if keys := {style_key(style, key): key for key in options_of(style)}:
         style, given = copy.copy(style), request.values.items()
         with blaming(f"The {style.name} style"):
             vars(style)["options"] = style.options(**{keys[k]: v for k, v in given if k in keys})
     return style
+
+
+def able_styles(manifold: type[Manifold], medium: Medium) -> list[str]:
+    styles = installed().styles.everything
+    return [each.name for each in styles if not _refusal(each, manifold, medium)]
 
 
 def _refusal(style: Style, manifold: type[Manifold], medium: Medium) -> str | None:

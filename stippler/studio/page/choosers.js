@@ -4,7 +4,7 @@ import {Choice, Control, Text} from "./control.js";
 import {make} from "./dom.js";
 import {askForThing, chooseFile, pictureOf, titleOf} from "./opening.js";
 import {form, get} from "./server.js";
-import {canMake, chooseMachine, format, machine, machines, ownFormats, setValues, state, thing} from "./state.js";
+import {canMake, chooseMachine, format, machine, machines, setValues, state, thing} from "./state.js";
 
 const NEW_INKS = ["black", "red", "blue", "gold", "green", "brown", "purple", "orange"];
 const OWN = "/own";  // no machine's name
@@ -75,7 +75,7 @@ export class FormatChooser extends Described {
     return [...all, ...described(form.formats.filter(each => this.able.includes(each.name)), format())];
   }
 
-  describe() { return plain(form.formats.find(each => each.name === format())?.description) ?? ownFormats().filter(each => this.able.includes(each)).join(", "); }
+  describe() { return plain(form.formats.find(each => each.name === format())?.description); }
   showValue() { super.showValue(format()); }
   commit(name) { setValues({"--to": name}); }
 }
@@ -125,7 +125,10 @@ export class StyleChooser extends Control {
 
   showValue(value) {
     const name = value ?? this.usual, chosen = form.styles.find(each => each.name === name);
-    for (const radio of this.input.querySelectorAll("input")) radio.checked = radio.value === name;
+    for (const radio of this.input.querySelectorAll("input")) {
+      radio.checked = radio.value === name;
+      radio.parentElement.hidden = !radio.checked && this.able?.includes(radio.value) === false;
+    }
     this.help.textContent = chosen ? chosen.description : this.about.help;
   }
 }

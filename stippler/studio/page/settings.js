@@ -99,6 +99,7 @@ function show() {
   if (!offered()) return;
   const defaults = defaultsInForce();
   controls.get("--to").able = offer().formats;
+  controls.get("--style").able = offer().styles;
   for (const control of controls.values()) {
     control.element.hidden = !applies(control);
     control.show(defaults[control.flag], Boolean(state.source.fixed?.includes(control.flag)));
