@@ -166,8 +166,10 @@ def test_a_printed_wire_stands_on_a_base_unless_that_is_declined(run, format):
     ],
 )
 def test_a_plaque_and_its_gcode_have_one_plate_and_one_height(run, how, top):
-    for format in ("plaque", "gcode"):
+    for format in ("plaque", "gcode", "npz"):
         assert run("f.png", "--size", 14, *QUICK, *how.split(), "--to", format).code == 0
+    assert run("f-line.npz", "-o", "again.gcode").code == 0
+    assert Path("again.gcode").read_bytes() == Path("f-line.gcode").read_bytes()
     assert trimesh.load_mesh("f-line.plaque.3mf").extents[2] == pytest.approx(top, abs=1e-3)
     layers = re.findall(r";Z:(\S+)", Path("f-line.gcode").read_text())
     assert float(layers[-1]) == pytest.approx(top)

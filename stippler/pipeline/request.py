@@ -41,7 +41,7 @@ def make_request(
 ) -> Request:
     """Validates and converts the values that a user gave, whether as flags or as arguments."""
     host, formats = installed(), list(formats)
-    for name in host.things.claims.keys() - host.exporters.claims.keys() & set(formats):
+    for name in sorted((host.things.claims.keys() & formats) - host.exporters.claims.keys()):
         raise StipplerError(f"{name} is a thing to make, and no format. Use --make {name}.")
     names = tuple(dict.fromkeys(host.exporters[name].name for name in formats))
     options = {host.exporters[name].name: each for name, each in (options or {}).items() if each}

@@ -27,11 +27,17 @@ def formats_named(
 ) -> list[Format]:
     """The named formats. They may inherit options from those `beside` them; see `follows`."""
     machines = [request.machine, *(earlier.choices.machines if earlier else ())]
+    exporters = installed().exporters
     present = {*names, *beside, *(each.exporter for each in machines if each)}
 
     def chosen(name: str, follows: bool = True) -> Format:
-        exporter = installed().exporters[name]
+        exporter = exporters[name]
         presets = dict(request.thing.options.get(name, {})) if request.thing else {}
+        for other, saved in earlier.choices.options.items() if earlier and request.thing else ():
+            # A plaque that was saved with its own plate gives that to G-code made from it later.
+            if other in exporters.usable() and exporters[other].follows == name:
+                shared = saved.keys() & declared(exporter.options)
+                presets |= _as_saved(exporter, {key: saved[key] for key in shared})
         if follows and exporter.follows in present:
             with contextlib.suppress(StipplerError):  # the named machine takes another format
                 leader = chosen(exporter.follows, follows=False).options
