@@ -136,6 +136,18 @@ def test_a_sculpture_comes_back_whole_unless_its_parts_do_not_fit(run):
         assert "damaged" in run("bad.npz").err
 
 
+def test_a_wire_that_strays_a_hair_beyond_its_box_opens_and_one_far_beyond_does_not(run):
+    def reopened(beyond):
+        angle = np.linspace(0, 2 * np.pi, 200)
+        ring = np.c_[30 + (30 + beyond) * np.cos(angle), 30 + 20 * np.sin(angle), 0 * angle]
+        layer = stippler.Layer(strokes=(ring,), curve=ring[:-1])
+        about = {"size": (60, 60, 1), "line_width": 2, "columns": ("x", "y", "z")}
+        stippler.save(stippler.Toolpath(layers=(layer,), **about), "a.npz")
+        return run("a.npz", "--to", "csv")
+
+    assert reopened(0.1).code == 0 and "damaged" in reopened(5).err
+
+
 def test_the_first_releases_profile_still_reads():
     """Never change this file either."""
     options = load_machine(DATA / "version-1.toml").options

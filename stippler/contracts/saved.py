@@ -214,7 +214,9 @@ def _unpack(header: dict[str, Any], prefix: str, arrays: Mapping[str, Array]) ->
         **{key: kind(header[key]) for key, kind in TOOLPATH_KEYS.items()},
     )
     _colour(toolpath.background)
-    points, slack = np.concatenate(toolpath.strokes), 1e-3 * max(toolpath.size)
+    # A wire in a file from an earlier release may stray a little beyond its box.
+    points = np.concatenate(toolpath.strokes)
+    slack = max(1e-3 * max(toolpath.size), toolpath.line_width)
     sound = (
         toolpath.dimension in (2, 3)
         and toolpath.shape in ("rectangle", "oval")

@@ -75,6 +75,7 @@ def within_limits(
     step = length / count
     gap = CLEARANCE_MARGIN * math.hypot(clearance, step * BETWEEN_POINTS)
     curve = curve.through(np.asfortranarray(curve.points)).resampled(count, order=ORDER)
+    curve = curve.through(manifold.confine(curve.points))  # the polynomials may overshoot an edge
     for number in range(ROUNDS):
         if _keeps(curve, clearance, bend_radius):
             return curve, True

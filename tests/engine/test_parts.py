@@ -16,6 +16,7 @@ import stippler
 from stippler.api.inputs import as_picture
 from stippler.contracts.targets import Picture
 from stippler.engine import corners, growth
+from stippler.engine.clearance import within_limits
 from stippler.engine.curve import Curve
 from stippler.engine.discrepancy import Discrepancy, ScreenedDiscrepancy
 from stippler.engine.ink import Ink, ink_masses
@@ -149,6 +150,14 @@ def toned(lightness, spacing):
     """The darkness that `--tone auto` makes, for a line spacing of so many pixels."""
     darkness = darkness_of(as_picture(np.float32(lightness)), spacing / 300)
     return ndimage.zoom(darkness, 300 / len(darkness), order=1)
+
+
+def test_a_wire_that_keeps_its_limits_from_the_start_stays_in_its_box():
+    # The circle's points are all inside, and it bulges over the edges between them.
+    manifold, angle = Plane(Picture(np.ones((9, 9)))), (np.arange(24) + 0.5) * np.pi / 12
+    points = 0.5 + 0.503 * np.c_[np.cos(angle), np.sin(angle)]
+    curve, is_kept = within_limits(Curve(manifold, points), np.pi, 0.03, 0.03)
+    assert is_kept and abs(points - 0.5).max() < 0.5 >= abs(curve.points - 0.5).max()
 
 
 def test_sharpening_deepens_detail_at_the_scale_of_the_line():
