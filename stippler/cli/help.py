@@ -1,6 +1,5 @@
 """The help: the common case in one screen, and the rest by topic."""
 
-import contextlib
 import difflib
 import textwrap
 from collections.abc import Callable, Collection, Sequence
@@ -12,7 +11,7 @@ from stippler.common.text import listed
 from stippler.contracts.exporter import Exporter
 from stippler.contracts.targets import INPUT_KINDS
 from stippler.errors import StipplerError, unknown
-from stippler.host.profiles import load_machine
+from stippler.host.profiles import usable_machines
 from stippler.host.registry import installed
 from stippler.host.settings import LINE, MAKE, MESH, PAGE, TONE
 from stippler.host.things import load_thing
@@ -96,16 +95,14 @@ def _topic_meant(word: str, pages: Collection[str]) -> str:
     """The topic of this name, or the one that holds this flag or machine, or the nearest."""
     if word in pages:  # the search below reads every machine's profile
         return word
-    host, meanings = installed(), {name: name for name in pages}
+    meanings = {name: name for name in pages}
     for each in all_flags():
         for name in (each.key.replace("_", "-"), *each.spellings):
             meanings.setdefault(name.lstrip("-").lower(), each.topic.lower())
-    for name in host.machines.claims:
-        with contextlib.suppress(StipplerError):  # another plugin's broken profile
-            machine = load_machine(name)
-            words = [each for each in map(str, machine.options.values()) if each.islower()]
-            for part in (name, *name.split("-"), *words):
-                meanings.setdefault(part.lower(), machine.exporter.lower())
+    for machine in usable_machines():
+        words = [each for each in map(str, machine.options.values()) if each.islower()]
+        for part in (machine.name, *machine.name.split("-"), *words):
+            meanings.setdefault(part.lower(), machine.exporter.lower())
     typed = word.lower().strip("-.")
     for near in (f"{typed}s", typed, *difflib.get_close_matches(typed, meanings, 1, NEAR)):
         if meanings.get(near) in pages:

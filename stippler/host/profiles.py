@@ -3,7 +3,7 @@
 import contextlib
 import shlex
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -32,6 +32,15 @@ def load_machine(name: str | PathLike[str]) -> Machine:
             )
     listed = installed().machines[str(path)]
     return replace(_read(listed), name=listed.stem)
+
+
+def usable_machines(names: Iterable[str] | None = None) -> list[Machine]:
+    """These listed machines, or all, less the broken ones. `stippler machines` reports those."""
+    machines = []
+    for name in installed().machines.claims if names is None else names:
+        with contextlib.suppress(StipplerError):
+            machines.append(load_machine(name))
+    return machines
 
 
 def _read(path: Path) -> Machine:
@@ -114,10 +123,7 @@ def nearest_profile(format: str, name: str, options: Mapping[str, Any]) -> tuple
     """
     host = installed()
     defaults = {key: e.default for key, e in declared(host.exporters[format].options).items()}
-    profiles = []
-    for each in [name] if name in host.machines.claims else host.machines.claims:
-        with contextlib.suppress(StipplerError):  # another plugin's broken profile
-            profiles.append(load_machine(each))
+    profiles = usable_machines([name] if name in host.machines.claims else None)
     models = {each.name: defaults | each.options for each in profiles if each.exporter == format}
     differences = {
         name: [key for key, value in model.items() if options.get(key, defaults[key]) != value]

@@ -129,6 +129,11 @@ class Format:
         """Whether it only shows or stores the line, and so asks nothing of its medium."""
         return self.needs.stock == "none"
 
+    @property
+    def is_plotted(self) -> bool:
+        """Whether its file may be sent to a pen, a laser or a sand table, as any SVG may."""
+        return not (self.is_view or self.medium.is_solid) or "drawing" in self.exporter.default_for
+
     def width_rate(self, least: float, most: float) -> float:
         with blaming(f"The {self.exporter.name} exporter"):
             return float(self.exporter.width_rate(self.options, least, most))

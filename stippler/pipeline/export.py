@@ -71,9 +71,7 @@ def export_all(toolpath: Toolpath, formats: Formats, request: Request) -> dict[F
 
 def by_file(toolpath: Toolpath, format: Format, request: Request) -> dict[str, Toolpath]:
     """What goes into each of this format's files, by the word for its ink. Previews stay whole."""
-    is_plotted = not (format.is_view or format.medium.is_solid)
-    is_plotted |= "drawing" in format.exporter.default_for
-    if not (request.ink_files and is_plotted and len(toolpath.layers) > 1):
+    if not (request.ink_files and format.is_plotted and len(toolpath.layers) > 1):
         return {"": toolpath}
 
     def only(whole: Toolpath, place: int) -> Toolpath:

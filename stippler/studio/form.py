@@ -9,7 +9,7 @@ from stippler.contracts.exporter import Exporter
 from stippler.contracts.options import Option, as_typed, flag
 from stippler.errors import StipplerError
 from stippler.host.fields import Field
-from stippler.host.profiles import load_machine
+from stippler.host.profiles import usable_machines
 from stippler.host.registry import failures, installed
 from stippler.host.settings import INK_FILES_HELP, TONE
 from stippler.host.things import Thing, usable_things
@@ -52,10 +52,7 @@ def _thing(thing: Thing) -> dict[str, Any]:
 
 
 def describe() -> dict[str, Any]:
-    host, machines = installed(), []
-    for name in host.machines.claims:
-        with contextlib.suppress(StipplerError):  # `stippler machines` tells what is broken
-            machines.append(load_machine(name))
+    host, machines = installed(), usable_machines()
     everything = fields() | {INK_FILES: Field("ink_files", INK_FILES_OPTION)}
     return {
         "controls": [_control(name, each, machines) for name, each in everything.items()],

@@ -87,8 +87,7 @@ def _differs(format: Format, cause: Format, plan: Plan) -> bool:
     except StipplerError:  # it would have no line alone
         return False
     # A preview may take any width, but an SVG may be sent to a plotter.
-    is_plotted = not is_view or "drawing" in format.exporter.default_for
-    if is_plotted and medium.is_solid and not cause.machine and own_width < medium.width:
+    if format.is_plotted and medium.is_solid and not cause.machine and own_width < medium.width:
         return True
     is_fixed = is_view or job.settings.length or job.settings.dots or job.is_parallel
     return alone.is_wire != medium.is_wire or (

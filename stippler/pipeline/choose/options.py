@@ -27,27 +27,37 @@ def formats_named(
 ) -> list[Format]:
     """The named formats. They may inherit options from those `beside` them; see `follows`."""
     machines = [request.machine, *(earlier.choices.machines if earlier else ())]
-    exporters = installed().exporters
     present = {*names, *beside, *(each.exporter for each in machines if each)}
 
     def chosen(name: str, follows: bool = True) -> Format:
-        exporter = exporters[name]
+        exporter = installed().exporters[name]
         presets = dict(request.thing.options.get(name, {})) if request.thing else {}
-        for other, saved in earlier.choices.options.items() if earlier and request.thing else ():
-            # A plaque that was saved with its own plate gives that to G-code made from it later.
-            if other in exporters.usable() and exporters[other].follows == name:
-                shared = saved.keys() & declared(exporter.options)
-                presets |= _as_saved(exporter, {key: saved[key] for key in shared})
+        if earlier and request.thing:
+            presets |= _saved_by_followers(exporter, earlier)
         if follows and exporter.follows in present:
             with contextlib.suppress(StipplerError):  # the named machine takes another format
-                leader = chosen(exporter.follows, follows=False).options
-                for key in declared(exporter.options).keys() & vars(leader):
-                    if vars(leader)[key] != declared(type(leader))[key].default:
-                        presets[key] = vars(leader)[key]
+                presets |= _inherited(exporter, chosen(exporter.follows, follows=False))
         options = request.options.get(name, {})
         return choose_format(exporter, options, request.machine, dimension, earlier, presets)
 
     return [chosen(name) for name in names]
+
+
+def _inherited(follower: Exporter[Any], leader: Format) -> dict[str, Any]:
+    """The leader's options that the follower has too, unless they are at the leader's default."""
+    values, fields = vars(leader.options), declared(leader.exporter.options)
+    shared = fields.keys() & declared(follower.options)
+    return {key: values[key] for key in shared if values[key] != fields[key].default}
+
+
+def _saved_by_followers(leader: Exporter[Any], earlier: Toolpath) -> dict[str, Any]:
+    """Options saved with a format that follows this one, as a plaque's plate is for its G-code."""
+    exporters, fields = installed().exporters.usable(), declared(leader.options)
+    shared: dict[str, Any] = {}
+    for name, saved in earlier.choices.options.items():
+        if name in exporters and exporters[name].follows == leader.name:
+            shared |= {key: each for key, each in saved.items() if key in fields}
+    return _as_saved(leader, shared)
 
 
 def choose_format(

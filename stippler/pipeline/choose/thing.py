@@ -9,7 +9,7 @@ from stippler.contracts.content import Pixels, Voxels
 from stippler.contracts.exporter import Needs
 from stippler.contracts.manifold import Manifold
 from stippler.errors import StipplerError
-from stippler.host.profiles import load_machine
+from stippler.host.profiles import load_machine, usable_machines
 from stippler.host.registry import Registry, installed
 from stippler.host.things import Thing, usable_things
 from stippler.pipeline.choose.medium import most_demanding
@@ -84,10 +84,10 @@ def can_make(machine: Machine, needs: Needs | None = None) -> list[str]:
 def listed_machines(host: Registry) -> list[tuple[Machine, Needs, list[str]]]:
     """Each installed machine that is not broken, with its needs and the things that it makes."""
     found = []
-    for name in host.machines.claims:
-        with contextlib.suppress(StipplerError):
-            machine = load_machine(name)
-            found.append((machine, _needs_on(machine), can_make(machine)))
+    for machine in usable_machines(host.machines.claims):
+        with contextlib.suppress(StipplerError):  # its exporter refuses the profile
+            needs = _needs_on(machine)
+            found.append((machine, needs, can_make(machine, needs)))
     return found
 
 
