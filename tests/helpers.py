@@ -246,3 +246,8 @@ THINGS = {
 
 def files_in(folder):
     return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+def summary(done):
+    assert done.code == 0, done.err
+    return json.loads(done.out)

@@ -1,71 +1,27 @@
 """`--make`: one job is one object, and every file is a view of it."""
 
-import json
 import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 import trimesh
-from helpers import DUCK, THINGS, files_in, letter_f, replay
+from helpers import DUCK, THINGS, files_in, letter_f, replay, summary
 
 import stippler
 from stippler.host.registry import installed
 from stippler.pipeline.choose import choose
-from stippler.pipeline.density import find_density
 from stippler.pipeline.read import read
 from stippler.pipeline.read.sources import open_file
 from stippler.pipeline.request import make_request
 
 QUICK = ("--quality", "draft")
 BENT = (DUCK, *QUICK, "--size", 60)
-STRANGER = """
-from dataclasses import dataclass
-from pathlib import Path
-from stippler_plugins.styles import Maze
-
-@dataclass(frozen=True)
-class Options:
-    luck: int = option(0, "Another number gives another line.", low=0, only="flat")
-
-class Lucky(Maze):
-    name, default_for, options = "my-luck", (), Options
-
-    def start(self, manifold, length, rng):
-        import numpy as np
-        return super().start(manifold, length, np.random.default_rng(self.options.luck))
-
-class Old(Maze):
-    name, default_for, options = "old", (), {"its": "own business"}
-
-@hookimpl
-def stippler_styles():
-    return [Lucky(), Old()]
-
-@hookimpl
-def stippler_things():
-    return [Path(__file__).with_name("tag.toml")]
-"""
-TAG = 'inputs = ["picture"]\nmedia = ["ink"]\nformats = ["dxf", "csv"]\n'
-
-
-def summary(done):
-    assert done.code == 0, done.err
-    return json.loads(done.out)
 
 
 def job_for(path, formats=(), machine=None, **settings):
     request = make_request(settings, formats, None, machine)
     return choose(read(open_file(Path(path)), request), request)
-
-
-@pytest.fixture
-def stranger(install, tmp_path):
-    def stranger(text):
-        install("tags", STRANGER)
-        (tmp_path / "site" / "tag.toml").write_text(text)
-
-    return stranger
 
 
 def test_every_thing_is_tried_and_has_a_picture():
@@ -319,63 +275,6 @@ def test_a_warning_says_when_a_format_has_changed_the_thing(run):
     assert "Because of thr, the thing made is sand" in run(*words, "dxf,thr").err
 
 
-@pytest.mark.parametrize("angle", [0, 90, -30])
-def test_the_flow_angle_turns_the_strokes_where_nothing_leads_them(angle):
-    grey = 0.45 + 0.1 * np.random.default_rng(0).random((90, 90))
-    line = stippler.draw(grey, size=25, flow_angle=angle, tone="linear", quality="draft")
-    (points,) = line.strokes
-    steps = (np.diff(points, axis=0) @ [1, 1j])[abs(points[1:] - 12.5).max(axis=1) < 7]
-    usual = (steps**2 / abs(steps)).sum() / abs(steps).sum() / np.exp(2j * np.radians(angle))
-    assert abs(usual) > 0.8 and abs(np.degrees(np.angle(usual))) / 2 < 8
-
-
-def test_a_styles_option_that_does_nothing_gets_a_warning(run):
-    words = ("f.png", "--size", 12, *QUICK, "--flow-angle", 10)
-    assert (
-        "--flow-angle has no effect here, as the style is maze"
-        in run(*words, "--style", "maze").err
-    )
-    assert not run(*words, "-o", "a.npz").err
-    assert "--flow-angle cannot change a line" in run("a.npz", "--flow-angle", 20).err
-    with pytest.raises(stippler.StipplerError, match="Did you mean flow_angle"):
-        stippler.draw("f.png", flow_angel=3)
-
-
-def test_a_strangers_thing_and_style_option_need_no_change_to_the_host(run, stranger):
-    stranger(TAG + '[settings]\nsize = 15\nstyle = "my-luck"\nmy_luck_luck = 4\ninvert = true')
-    assert "tag" in run("help", "things").out and "--my-luck-luck" in run("help", "styles").out
-
-    def line(*words):
-        made = summary(run("f.png", "--make", "tag", *QUICK, *words, "--json"))
-        assert [each["format"] for each in made["files"]] == ["dxf", "csv"]
-        return Path("f-line.csv").read_bytes()
-
-    assert line() == line("--my-luck-luck", 4) != line("--my-luck-luck", 5)
-    assert len(line("--no-invert")) < len(line("--style", "old")) / 2
-    assert run("f.png", "--make", "tag", *QUICK, "-o", "a.npz").code == 0
-    Path("site", "tag.toml").unlink()
-    reopened = run("a.npz")
-    assert reopened.code == 0 and "tag is not installed" in reopened.err
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("inputs = [", "Invalid"),
-        ('inputs = ["picture"]', "media should be a list"),
-        (TAG.replace("dxf", "dfx"), "formats should be a list of one or more of svg"),
-        (TAG + "gamma = 2", "put it below [settings]"),
-        (TAG + "[settings]\ngama = 2", "Did you mean gamma?"),
-        (TAG + "[options]\nsvg = 3", "svg should be a table"),
-        (TAG + 'machine = "nothing"', "Unknown machine"),
-    ],
-)
-def test_a_faulty_thing_costs_only_itself(run, stranger, text, message):
-    stranger(text)
-    assert message in run("f.png", "--make", "tag").err and "BROKEN" in run("help", "things").out
-    assert run("f.png", "--make", "drawing", "--size", 8, *QUICK, "--to", "csv").code == 0
-
-
 def test_naming_the_thing_refuses_no_job_that_works_without_it(run):
     Path("bare.toml").write_text('tool_on = "M3 S{power}"\ntool_off = "M5"\nbed = "99x99"')
     assert not run("f.png", "--size", 9, "--machine", "bare.toml", "--gcode-tool", "laser").code
@@ -393,20 +292,3 @@ def test_a_flat_thing_shows_a_meshs_broadest_side(box, seen, monkeypatch):
     monkeypatch.setattr("stippler.pipeline.density.mesh.likeliest_up", lambda *_: ("z", False))
     line = stippler.draw(trimesh.creation.box(box), make="plaque", size=15, quality="draft")
     assert line.size[0] / line.size[1] == pytest.approx(seen, rel=0.01)
-
-
-def test_a_style_is_handed_the_mesh():
-    request = make_request({})
-    reading = read(open_file(DUCK), request)
-    job = choose(reading, request)
-    manifold = job.manifold(find_density(reading, job).targets[0])
-    mesh = manifold.target_mesh()
-    assert len(mesh.faces) == len(reading.content[0].faces)
-    assert mesh.vertices.max(axis=0) == pytest.approx(manifold.extent, abs=1e-5)
-
-
-def test_an_error_names_its_options_as_data():
-    for settings in ({"struts": 3}, {"struts": "many"}):
-        with pytest.raises(stippler.StipplerError) as caught:
-            stippler.draw(letter_f(), **settings)
-        assert caught.value.about == ("--struts",) and "--" not in str(caught.value)

@@ -106,3 +106,10 @@ def test_a_great_length_has_no_exponent():
         "10000m",
         "14.4m",
     ]
+
+
+def test_an_error_names_its_options_as_data(run):
+    for settings in ({"struts": 3}, {"struts": "many"}):
+        with pytest.raises(stippler.StipplerError) as caught:
+            stippler.draw("f.png", **settings)
+        assert caught.value.about == ("--struts",) and "--" not in str(caught.value)
