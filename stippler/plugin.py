@@ -2,7 +2,8 @@
 
 from stippler.common.arrays import Array, dots, neighbour_tree, norms, runs, unit
 from stippler.common.images import luma, rgb
-from stippler.common.polylines import bend_radii, close_pairs, distances_along, is_closed
+from stippler.common.lettering import lettered
+from stippler.common.polylines import bend_radii, close_pairs, crossings, distances_along, is_closed
 from stippler.common.progress import still_working
 from stippler.common.text import plain_text, printable
 from stippler.common.units import length_text, size_text
@@ -75,6 +76,7 @@ __all__ = [
     "write_saved",
     # Text
     "length_text",
+    "lettered",
     "plain_text",
     "printable",
     "size_text",
@@ -82,6 +84,7 @@ __all__ = [
     "Array",
     "bend_radii",
     "close_pairs",
+    "crossings",
     "distances_along",
     "dots",
     "is_closed",

@@ -73,6 +73,8 @@ def draw(
     shape: Literal["rectangle", "circle", "oval"] = "rectangle",
     rotate: Literal[0, 90, 180, 270] = 0,
     mirror: bool = False,
+    caption: str | None = None,
+    caption_size: float | str | None = None,
     tone: Literal["auto", "drawing", "linear"] = "auto",
     gamma: float = 1.0,
     white: float | None = None,

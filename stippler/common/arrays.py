@@ -38,6 +38,14 @@ def runs(keep: Array) -> list[tuple[int, int]]:
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 
+def within_discs(points: Array, discs: Array) -> Array:
+    """Which points lie in the disc whose centre is nearest. A disc is a centre and then a radius."""
+    if not len(discs):
+        return np.zeros(len(points), bool)
+    gaps, nearest = neighbour_tree(discs[:, :-1]).query(points)
+    return np.asarray(gaps < discs[nearest, -1])
+
+
 def neighbour_tree(points: Array) -> "scipy.spatial.cKDTree":
     """SciPy's k-d tree, with the settings that build it fastest."""
     return scipy.spatial.cKDTree(points, balanced_tree=False, compact_nodes=False)

@@ -1,8 +1,16 @@
-"""Measurements of polylines, which are arrays of one point a row."""
+"""Measuring and reshaping polylines, which are arrays of one point a row."""
+
+from collections.abc import Iterable
 
 import numpy as np
+import scipy
 
-from stippler.common.arrays import Array, neighbour_tree, norms, unit
+from stippler.common.arrays import Array, neighbour_tree, norms, runs, unit
+
+STAIRS, STAIR_HEIGHT = (
+    5,
+    1.1,
+)  # pixels: the blur that takes out their steps, and the most it may move
 
 
 def distances_along(line: Array) -> Array:
@@ -33,3 +41,95 @@ def close_pairs(points: Array, step: float, closed: bool, turn: float, within: f
     if closed:
         apart = np.minimum(apart, len(points) - apart)
     return np.asarray(pairs[apart * step > np.pi / 2 * turn + step])
+
+
+def length_of(lines: Iterable[Array]) -> float:
+    return sum(float(norms(np.diff(line[:, :2], axis=0)).sum()) for line in lines)
+
+
+def in_steps(line: Array, step: float) -> Array:
+    """A flat polyline in equal steps of at most `step`. Further columns are carried along."""
+    along = distances_along(line[:, :2])
+    at = np.linspace(0, along[-1], int(along[-1] / step) + 2)
+    return np.column_stack([np.interp(at, along, column) for column in line.T])
+
+
+def smoothed(line: Array, sigma: float) -> Array:
+    """Blurred over so many of its equal steps, without shrinking its bends or moving its ends."""
+    if is_closed(line):
+        soft = scipy.ndimage.gaussian_filter1d(line[:-1], sigma, 0, mode="wrap")
+        soft += scipy.ndimage.gaussian_filter1d(line[:-1] - soft, sigma, 0, mode="wrap")
+        return np.vstack([soft, soft[:1]])
+    reach = min(int(3 * sigma) + 1, len(line) - 1)
+    wide = np.vstack([2 * line[0] - line[reach:0:-1], line, 2 * line[-1] - line[::-1][1:][:reach]])
+    soft = scipy.ndimage.gaussian_filter1d(wide, sigma, 0, mode="nearest")
+    soft += scipy.ndimage.gaussian_filter1d(wide - soft, sigma, 0, mode="nearest")
+    return np.vstack([line[0], soft[reach + 1 : -reach - 1], line[-1]])
+
+
+def without_stairs(line: Array, grain: float) -> Array:
+    """Less the steps that pixels of this size leave in it, but with its corners. Steps are 1."""
+    near, far = smoothed(line, grain), smoothed(line, STAIRS * grain)
+    mode, window = "wrap" if is_closed(line) else "nearest", round(2 * STAIRS * grain)
+    apart = scipy.ndimage.maximum_filter1d(norms((far - near)[:, :2]), window, mode=mode)
+    is_plain = np.clip(3 - 3 * apart / (STAIR_HEIGHT * grain), 0, 1)
+    share = scipy.ndimage.uniform_filter1d(is_plain, window, mode=mode)
+    share[-1] = share[0]
+    return np.asarray(near + share[:, None] * (far - near))
+
+
+def parts_of(line: Array, keep: Array) -> list[Array]:
+    """The runs of two or more kept points. A closed line is not cut where it happens to start."""
+    if keep.all():
+        return [line]
+    if is_closed(line):
+        order = (np.arange(len(line) - 1) + keep.argmin()) % (len(line) - 1)
+        line, keep = line[order], keep[order]
+    return [line[start:stop] for start, stop in runs(keep) if stop - start > 1]
+
+
+def split_like(values: Array, lines: list[Array]) -> list[Array]:
+    """Values for the points of all these lines in turn, cut into those of each."""
+    return np.split(values, np.cumsum([len(line) for line in lines])[:-1])
+
+
+def crossings(line: Array) -> tuple[Array, Array]:
+    """The pairs of steps in which a flat polyline crosses itself, and the sine of each angle."""
+    starts = line[:-1] @ [1, 1j]
+    steps = np.diff(line, axis=0) @ [1, 1j]
+    tree = neighbour_tree((line[:-1] + line[1:]) / 2)
+    pairs = tree.query_pairs(float(abs(steps).max()), output_type="ndarray")
+    pairs = pairs[np.diff(pairs)[:, 0] > 1]
+    pairs = pairs[np.diff(pairs)[:, 0] < len(steps) - is_closed(line)]
+    one, other = pairs.T
+    between, area = starts[other] - starts[one], (steps[one].conj() * steps[other]).imag
+    shares = (between.conj() * steps[[other, one]]).imag / np.where(area, area, np.nan)
+    meet = ((shares >= 0) & (shares < 1)).all(axis=0)
+    return pairs[meet], abs(area[meet]) / abs(steps[one] * steps[other])[meet]
+
+
+def without_overlaps(lines: list[Array], reach: float, crossing: float = 0) -> list[Array]:
+    """The lines, less what lies within `reach` of an earlier one. Their steps must be shorter.
+
+    A covered run is kept if it is no longer than `crossing`. Otherwise a line yields to itself too.
+    """
+    points = np.concatenate([line[:, :2] for line in lines])
+    along = np.concatenate([distances_along(line[:, :2]) for line in lines])
+    owner = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    rings = np.array([length_of([line]) if is_closed(line) else np.inf for line in lines])
+    early, late = neighbour_tree(points).query_pairs(reach, output_type="ndarray").T
+    between = np.minimum(
+        along[late] - along[early], rings[owner[late]] - along[late] + along[early]
+    )
+    counts = (owner[early] != owner[late]) | ((between > np.pi * reach) & (not crossing))
+    order = np.flatnonzero(counts)[np.argsort(late[counts], kind="stable")]
+    early, late, keep, parts, first = early[order], late[order], np.ones(len(points), bool), [], 0
+    for line in lines:
+        own = slice(*np.searchsorted(late, [first, first + len(line)]))
+        keep[late[own][keep[early[own]]]] = False
+        mine = keep[first : first + len(line)]
+        for start, stop in runs(~mine):
+            mine[start:stop] = along[first + stop - 1] - along[first + start] < crossing
+        parts += [part for part in parts_of(line, mine) if mine.all() or length_of([part]) > reach]
+        first += len(line)
+    return parts

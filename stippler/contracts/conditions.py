@@ -5,6 +5,7 @@ REQUIRED = {
     "picture": "works on a picture only",
     "mesh": "works on a mesh only",
     "turning": "needs a picture, a mesh, or points with x and y",
+    "sheet": "needs a flat picture, which this job does not draw",
     "swelling": "is for a flat picture, not for a wire, a globe or samples",
     "line": "does not go with --dots",
     "growth": "does not go with --dots or --method paper",

@@ -1,5 +1,6 @@
 """What a reader finds in a file, before any of the user's settings act on it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,11 +20,15 @@ class Pixels:
         colour: Indexed [row, column, channel], with one channel or three. 0 is black.
         alpha: Indexed [row, column], if any part is transparent.
         size: The width and height before any resizing, which rounds the aspect.
+        strokes: For a vector file, gives the curves that it strokes, whether they show or not.
+            Each has rows of x, y and half its width. x and y are shares of the picture's width
+            and height, from the top-left corner, and the half width is a share of its width.
     """
 
     colour: Array
     alpha: Array | None = None
     size: tuple[int, ...] = ()
+    strokes: Callable[[], list[Array]] | None = None
 
     @classmethod
     def from_array(

@@ -1,7 +1,7 @@
 """The contract between the engine and a style plugin."""
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -23,8 +23,11 @@ class Style(ABC):
             then gives only their first order.
         parallel: Whether, on a picture, it starts as parallel strokes of the right tones. They
             then cover black more fully, and keep some line in the palest tones.
+        traces: What of a flat picture is followed as curves, and so left out of the target that
+            `start` sees: "nothing"; its thin "strokes" and the edge of a mask; or its "contours",
+            in which case only line that is left over draws tones.
         default_for: When it is used without being named: for a "drawing", which is a flat picture
-            in ink or plastic, or for any other "line".
+            in ink or plastic, for a "shape" in flat wire or sand, or for any other "line".
         options: A frozen dataclass whose fields are made with `option`. A job gets a copy of the
             style, in which this is an instance with the user's values.
         thread_safe: Whether several inks may be solved with it at once.
@@ -37,6 +40,7 @@ class Style(ABC):
     detail: ClassVar[float] = 1.0
     corners: ClassVar[bool] = False
     parallel: ClassVar[bool] = False
+    traces: ClassVar[Literal["nothing", "strokes", "contours"]] = "nothing"
     default_for: ClassVar[tuple[str, ...]] = ()
     options: Any = NoOptions
     thread_safe: ClassVar[bool] = False

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stippler.common.arrays import Array, dots, norms, rows, unit
+from stippler.common.arrays import Array, dots, norms, rows, unit, within_discs
 from stippler.common.polylines import bend_radii, close_pairs
 from stippler.contracts.manifold import Manifold
 from stippler.engine.curve import Curve
@@ -25,17 +25,22 @@ STIFFNESS = 0.02  # just enough to smooth what the penalties push
 PAIR_CUTOFF = 1.5  # gaps: pairs this near may come to touch within a round
 REACH = 1 / 8  # of the gap: the longest step of a point, so that stretches cannot pass through
 ORDER = 5  # of the polynomials that resample the curve; cubics would tighten its bends
+NOWHERE = np.empty((0, 3))
 
 
-def _keeps(curve: Curve, clearance: float, bend_radius: float) -> bool:
+def _close(curve: Curve, step: float, clearance: float, within: float, spared: Array) -> Array:
+    pairs = close_pairs(curve.manifold.embed(curve.points), step, curve.closed, clearance, within)
+    return np.asarray(pairs[~within_discs(curve.points, spared)[pairs].all(axis=1)])
+
+
+def _keeps(curve: Curve, clearance: float, bend_radius: float, spared: Array) -> bool:
     step = float(curve.steps().max())
     radii = bend_radii(curve.towards(1), curve.towards(-1))
     # Between its points, a stretch may come nearer than they do.
     within = math.hypot(clearance, step * BETWEEN_POINTS)
-    places = curve.manifold.embed(curve.points)
     return bool(
         radii[slice(None) if curve.closed else slice(1, -1)].min() >= BEND_ACCEPTED * bend_radius
-        and not len(close_pairs(places, step, curve.closed, clearance, within))
+        and not len(_close(curve, step, clearance, within, spared))
     )
 
 
@@ -67,21 +72,28 @@ class Tether:
 
 
 def within_limits(
-    curve: Curve, length: float, clearance: float, bend_radius: float
+    curve: Curve,
+    length: float | None,
+    clearance: float,
+    bend_radius: float,
+    spared: Array = NOWHERE,
 ) -> tuple[Curve, bool]:
-    """The smooth curve, moved as little as will keep both limits, and whether that worked."""
-    manifold = curve.manifold
+    """The smooth curve, moved as little as will keep both limits, and whether that worked.
+
+    With no `length`, it takes what it needs. Stretches may touch within the `spared` discs.
+    """
+    manifold, is_free, length = curve.manifold, length is None, length or curve.length()
     count = max(len(curve), int(POINTS * length / clearance))
     step = length / count
     gap = CLEARANCE_MARGIN * math.hypot(clearance, step * BETWEEN_POINTS)
     curve = curve.through(np.asfortranarray(curve.points)).resampled(count, order=ORDER)
     curve = curve.through(manifold.confine(curve.points))  # the polynomials may overshoot an edge
     for number in range(ROUNDS):
-        if _keeps(curve, clearance, bend_radius):
+        if _keeps(curve, clearance, bend_radius, spared):
             return curve, True
+        length = curve.length() if is_free else length
         penalty = PENALTY * PENALTY_GROWTH**number
-        places = manifold.embed(curve.points)
-        pairs = close_pairs(places, step, curve.closed, clearance, PAIR_CUTOFF * gap)
+        pairs = _close(curve, step, clearance, PAIR_CUTOFF * gap, spared)
         tether = Tether(manifold, curve.points, PROXIMAL * step / gap**3, pairs, gap, penalty)
         ink = Ink(
             curve,
@@ -97,4 +109,4 @@ def within_limits(
         )
         curve = curve.through(points).resampled(count, order=ORDER)
         curve = curve.through(manifold.confine(curve.points))
-    return curve, _keeps(curve, clearance, bend_radius)
+    return curve, _keeps(curve, clearance, bend_radius, spared)

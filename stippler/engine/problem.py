@@ -1,6 +1,7 @@
 """What the engine is asked for, and what it answers. Lengths are in the manifold's own unit."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,6 +63,21 @@ class Swelling:
     stretch: Array  # the layout's length for a unit along each axis
 
 
+@dataclass(frozen=True, eq=False)
+class Tracing:
+    """Curves that the line must follow. A closed one repeats its first point."""
+
+    contours: tuple[Array, ...]  # rows of x, y and the half width of the picture's stroke, or 0
+    width: float  # of the line
+    lettering: tuple[Array, ...] = ()  # rows of x, y, and 1 in a letter or 0 in what joins them
+    detour: float = 8.0  # a bridge that is not needed must save so many times its own length
+    gap: float = 0.0  # between the lanes of a stretch that is taken twice; with none, it may cross
+    clearance: float = 0.0  # that a stroke keeps from another, if the tool lifts
+    lift: bool = False
+    fills_strokes: bool = False  # whether each stroke gets two lanes, which show its weight
+    shading: "tuple[Manifold, Problem] | None" = None  # the part of the target that lies on areas
+
+
 @dataclass(frozen=True)
 class Problem:
     length: float
@@ -77,10 +93,21 @@ class Problem:
     exact_tones: bool = False  # they matter more than a calm look
     swelling: Swelling | None = None
     corners_on: Manifold | None = None  # its target is where the corners of a tour should lie
+    tracing: Tracing | None = None
 
     @property
     def is_tour(self) -> bool:
         return self.style.corners and not (self.dots or self.paper)
+
+    def with_tones(self, change: Callable[["Problem"], "Problem"]) -> "Problem":
+        """With this change to the part that draws tones, which is all of it if none is traced."""
+        if self.tracing is None:
+            return change(self)
+        if self.tracing.shading is None:
+            return self
+        manifold, before = self.tracing.shading
+        tracing = replace(self.tracing, shading=(manifold, after := change(before)))
+        return replace(self, length=self.length + after.length - before.length, tracing=tracing)
 
 
 @dataclass(frozen=True)
@@ -97,6 +124,7 @@ class Solution:
     within_limits: bool = True
     length: float | None = None  # that it was grown to, which the style may have adjusted
     widths: Array | None = None  # at each point, if the line swells
+    strokes: tuple[Array, ...] | None = None  # what a tool that lifts draws of a traced curve
 
     @property
     def discrepancy(self) -> float:

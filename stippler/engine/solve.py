@@ -9,6 +9,7 @@ from stippler.engine.clearance import within_limits
 from stippler.engine.curve import Curve
 from stippler.engine.effort import DOT_EFFORTS, degree_for, effort_for
 from stippler.engine.problem import Problem, Solution
+from stippler.engine.tracing import trace
 from stippler.engine.uncrossing import uncrossed
 from stippler.engine.widths import fit_widths
 
@@ -33,7 +34,10 @@ def solve(manifold: Manifold, problem: Problem, progress: Progress = unheard) ->
     if problem.dots:
         return dots.stipple(manifold, problem.dots, problem, progress)
     solving, _ = parts(progress, [1, FINISH_TIME])
-    if problem.paper:
+    if problem.tracing:
+        shading = problem.tracing.shading and solve(*problem.tracing.shading, solving)
+        solution = trace(manifold, problem, problem.tracing, shading)
+    elif problem.paper:
         solution = paper.follow_paper(manifold, problem, problem.paper, progress)
         if problem.paper.lipschitz:
             return solution
@@ -41,7 +45,8 @@ def solve(manifold: Manifold, problem: Problem, progress: Progress = unheard) ->
         solution = corners.straight_tour(manifold, problem, solving)
     else:
         solution = growth.grow(manifold, problem, solving)
-    solution = _finished(solution, problem)
+    if not problem.tracing:
+        solution = _finished(solution, problem)
     if problem.swelling:
         widths = fit_widths(solution.curve, problem.swelling, manifold.spacing(problem.length))
         return replace(solution, widths=widths)

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from stippler.common.arrays import Array, neighbour_tree, norms, rows
+from stippler.common.arrays import Array, neighbour_tree, norms, rows, within_discs
 from stippler.common.progress import still_working
 from stippler.engine.curve import Curve
 
@@ -15,11 +15,12 @@ RUN = 0.95  # line spacings; a finer curve is searched in runs of steps that are
 LOOP = 1.9
 
 
-def uncrossed(curve: Curve, passes: int = MOST_PASSES) -> Curve:
+def uncrossed(curve: Curve, passes: int = MOST_PASSES, spared: Array | None = None) -> Curve:
     """Reverse the stretch between any two segments that cross, until none do.
 
     Swapping the ends of crossing segments always shortens a curve (the triangle inequality), so
     distances find every crossing on any surface, and stretches that nearly touch in space.
+    Crossings are left within the `spared` discs, which are as in `within_discs`.
     """
     given, order, touched, tree = curve, np.arange(len(curve)), None, None
     for _ in range(passes):
@@ -35,6 +36,9 @@ def uncrossed(curve: Curve, passes: int = MOST_PASSES) -> Curve:
         else:
             pairs = _near_segments(curve, ahead, steps)
         first, second = _shortening(curve, steps, *pairs)
+        if spared is not None:
+            is_free = ~within_discs(curve.points[first], spared)
+            first, second = first[is_free], second[is_free]
         if not len(first):
             break
         touched = np.unique(order[np.r_[first, second, first + 1, second + 1] % len(curve)])

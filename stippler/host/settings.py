@@ -64,6 +64,16 @@ class Settings:
         "Swap left and right, after any turn. Use it for a stamp or the back of glass.",
         group=PAGE, only="turning",
     )  # fmt: skip
+    caption: str | None = option(
+        None,
+        "Words to write under the picture, or round the foot of a circle. \\n starts a new line.",
+        group=PAGE, only="sheet",
+    )  # fmt: skip
+    caption_size: float | None = option(
+        None,
+        "The height of the caption's capitals. Default: what suits the picture and the line.",
+        unit="mm", low=0.1, high=LARGEST, group=PAGE, only="sheet",
+    )  # fmt: skip
 
     line_width: float | None = option(
         None,

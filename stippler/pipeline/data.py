@@ -164,6 +164,7 @@ class Job:
     medium: Medium
     is_parallel: bool  # the line will lie in parallel strokes on a flat picture
     conditions: frozenset[str]  # the conditions that it meets, in the words of `option(only=...)`
+    in_tone: "Job | None" = None  # if nobody asked for its contours: the job to do if they fail
 
     @property
     def settings(self) -> Settings:
@@ -191,8 +192,20 @@ class Pen:
 
 
 @dataclass(frozen=True, eq=False)
+class Disc:
+    """A circle round all the ink, before scaling."""
+
+    centre: Array
+    radius: float
+
+
+@dataclass(frozen=True, eq=False)
 class Density:
-    """Where `density` found that the line should go: a target for each pen."""
+    """Where `density` found that the line should go: a target for each pen.
+
+    Curves lie on the picture with its longest side as their unit, and y up. A picture's target may
+    be blank if its pen has contours.
+    """
 
     pens: list[Pen]
     targets: list[Target]
@@ -200,14 +213,11 @@ class Density:
     tones: list[Picture] | None = None  # for a line that swells, what its widths must show
     kept: Array | None = None  # as in `Reading`
     warnings: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, eq=False)
-class Disc:
-    """A circle round all the ink, before scaling."""
-
-    centre: Array
-    radius: float
+    # For each pen that has any: as in `Tracing`, the most telling first.
+    contours: Mapping[Pen, list[Array]] = field(default_factory=dict)
+    is_figure: bool = False  # whether they are those of shapes and strokes, and all are wanted
+    caption: Mapping[Pen, list[Array]] = field(default_factory=dict)  # its one pen's strokes
+    disc: Disc | None = None  # the circle that a caption goes round, on a round table
 
 
 @dataclass(frozen=True)

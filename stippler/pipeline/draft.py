@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from stippler.common.progress import unheard
 from stippler.contracts.toolpath import Toolpath
@@ -19,28 +20,35 @@ def draft_of(plan: Plan) -> Toolpath | None:
     """A coarse line, or None if it would be no quicker than the real one, or nothing like it."""
     coarser = max(math.sqrt(sum(map(_cost, plan.lines)) / QUICK), 1)
     problem = plan.lines[0].problem
-    if problem.paper or (problem.quality == "draft" and coarser == 1):
+    is_traced = any(each.problem.tracing for each in plan.lines)
+    if problem.paper or ((problem.quality == "draft" or is_traced) and coarser == 1):
         return None
     medium = replace(
         plan.medium,
         width=plan.medium.width * coarser,
         max_width=plan.medium.max_width and plan.medium.max_width * coarser,
     )
-    lines = [replace(each, problem=_coarser(each.problem, coarser)) for each in plan.lines]
+    lines = [replace(each, problem=_coarser(coarser, each.problem)) for each in plan.lines]
     plan = replace(plan, medium=medium, lines=lines)
     return place(solve_lines(plan, unheard), plan)
 
 
 def _cost(line: PlannedLine) -> float:
-    problem = line.problem
-    spacings = problem.dots or problem.length / line.manifold.spacing(problem.length)
+    manifold, problem = line.manifold, line.problem
+    if problem.tracing:
+        if not problem.tracing.shading:
+            return 0
+        manifold, problem = problem.tracing.shading
+    spacings = problem.dots or problem.length / manifold.spacing(problem.length)
     is_dotted = problem.dots or problem.style.corners
     cost = DOT_COST if is_dotted else problem.style.detail
     return float(spacings * cost * (SPACE_COST if 3 in line.manifold.layouts else 1))
 
 
-def _coarser(problem: Problem, factor: float) -> Problem:
+def _coarser(factor: float, problem: Problem) -> Problem:
     """The same tones in a line `factor` times as wide. A draft needs no clearance."""
+    if problem.tracing:
+        return replace(problem.with_tones(partial(_coarser, factor)), clearance=0.0)
     swelling = problem.swelling
     return replace(
         problem,

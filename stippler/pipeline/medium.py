@@ -32,6 +32,8 @@ class Medium:
     # The share of the distance to the next stretch that a swelling line may take. Marks overlap a
     # little, or black would show every uneven gap.
     fill: ClassVar[float] = 1.15
+    # In widths, between the two lanes of a contour that is taken twice. With none, it is retraced.
+    lane_gap: ClassVar[float] = 0.0
     if_touching: ClassVar[tuple[str, ...]] = ()  # the warning if stretches may touch
 
     @property
@@ -61,6 +63,7 @@ class Bead(Medium):
     usual_width = 0.6  # one bead of a usual nozzle, with gaps that a slicer does not close
     parallel_coverage = 0.85  # beads of one width need room to be kept apart at turns
     fill = 0.97  # beads must not overlap, even where the G-code's chords stray
+    lane_gap = 1.05
     if_touching = ("Beads may touch in places. A lower --coverage gives them room.",)
 
     def limited(self, problem: Problem, spacing: float, scale: float) -> Problem:
@@ -75,6 +78,7 @@ class Wire(Medium):
     name, label, strictness, is_solid, is_wire, can_lift = "wire", "wire", 2, True, True, False
     usual_width = 1.2  # when it lies flat, as it needs little strength and a picture needs detail
     coverage = 0.4  # a sculpture should be seen through
+    lane_gap = 1.2
 
     def for_spacing(self, spacing: float) -> Medium:
         """A wire that is only looked at gets thinner, so that the length fits."""

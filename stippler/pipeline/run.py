@@ -1,16 +1,17 @@
 """The way from a file to bytes. The command line and the Python API both take it."""
 
 from collections.abc import Callable
+from functools import partial
 
 from stippler.common.progress import Progress, parts, reported
 from stippler.common.threads import one_blas_thread
 from stippler.contracts.options import no_effect
 from stippler.contracts.source import Source
 from stippler.contracts.toolpath import Toolpath
-from stippler.errors import telling_what_was_left_out
+from stippler.errors import Untraceable, telling_what_was_left_out
 from stippler.pipeline.check import check
 from stippler.pipeline.choose import choose
-from stippler.pipeline.data import Format, Request, Result
+from stippler.pipeline.data import Format, Job, Plan, Reading, Request, Result
 from stippler.pipeline.density import find_density
 from stippler.pipeline.export import export_all, with_pieces
 from stippler.pipeline.place import place
@@ -57,13 +58,19 @@ def _run(
     else:
         with telling_what_was_left_out(reading.warnings):
             job = choose(reading, request)
-            density = find_density(reading, job)
-            plan = make_plan(density, job)
-            warnings = [*reading.warnings, *check(plan)]
-        del reading  # a large mesh would otherwise stay in memory while solving
+            plan, warnings = _planned(reading, job)
+        # A large mesh would otherwise stay in memory while solving.
+        second_try = plan.job.in_tone and partial(_planned, reading, plan.job.in_tone)
+        del reading
         request, formats = job.request, job.formats
         on_accepted(formats.written)
-        solutions = solver(plan, progress)
+        try:
+            solutions = solver(plan, progress)
+        except Untraceable:
+            if not second_try:
+                raise
+            plan, warnings = second_try()
+            solutions = solver(plan, progress)
         toolpath = place(solutions, plan)
     toolpath, too_few = stand(toolpath, request, formats.suited)
     toolpath, differing = with_pieces(toolpath, formats)
@@ -74,3 +81,13 @@ def _run(
     if request.ink_files and not (is_recorded or any(ink for _, ink in outputs)):
         warnings.append(no_effect("--ink-files", "no file for a plotter has several --inks"))
     return Result(toolpath, request, formats, outputs, warnings + too_few + differing)
+
+
+def _planned(reading: Reading, job: Job) -> tuple[Plan, list[str]]:
+    try:
+        plan = make_plan(find_density(reading, job), job)
+    except Untraceable:
+        if not job.in_tone:
+            raise
+        return _planned(reading, job.in_tone)
+    return plan, [*reading.warnings, *check(plan)]

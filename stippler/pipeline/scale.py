@@ -82,11 +82,17 @@ def sleeve_band(job: Job, shape: tuple[int, ...]) -> Band:
     return ((-half, 1.0), (half, 1.0)) if sides[1] / sides[0] > 2 * half else ()
 
 
-def placement_of_target(manifold: Manifold, job: Job) -> Placement:
-    """The scale and page of a line that is still to be solved on this manifold."""
-    disc, settings = None, with_size(job.request, job.band)
-    is_table = job.round_table and manifold.layouts == (2,) and not any(manifold.wraps)
-    if is_table and settings.shape != "circle":  # a round picture fills it as it is
+def is_on_table(job: Job) -> bool:
+    return job.round_table and job.manifold.layouts == (2,) and not any(job.manifold.wraps)
+
+
+def placement_of_target(manifold: Manifold, job: Job, disc: Disc | None = None) -> Placement:
+    """The scale and page of a line that is still to be solved on this manifold.
+
+    A round table is filled by the `disc`, or else by the circle round the target's ink.
+    """
+    settings, is_table = with_size(job.request, job.band), is_on_table(job)
+    if is_table and not disc and settings.shape != "circle":  # a round picture fills it as it is
         ink = manifold.sample(INK_SAMPLES, np.random.default_rng(0))
         disc = disc_around(np.concatenate(manifold.layout(ink)))
     flat = map_extent(manifold)

@@ -7,10 +7,10 @@ from functools import partial
 
 from stippler.common.progress import Progress, parts
 from stippler.common.threads import one_blas_thread, side_by_side
-from stippler.engine.problem import Solution
+from stippler.engine.problem import Problem, Solution
 from stippler.engine.solve import solve
 from stippler.pipeline.data import Plan, PlannedLine
-from stippler.pipeline.plan.refusals import wire_misfit
+from stippler.pipeline.plan.refusals import crowded_contours, wire_misfit
 
 SHORTER = (1, 0.75, 0.55, 0.4)  # shares of a length that nobody asked for, tried until a wire fits
 SCIPY_PARTS = ("fft", "linalg", "ndimage", "sparse.csgraph", "spatial")
@@ -32,9 +32,16 @@ def solve_lines(plan: Plan, progress: Progress) -> list[Solution]:
 
 def _solved(line: PlannedLine, plan: Plan, progress: Progress) -> Solution:
     settings = plan.job.settings
-    for share in SHORTER[:1] if settings.length else SHORTER:
-        problem = replace(line.problem, length=share * line.problem.length)
+    is_outline = plan.job.style.traces == "contours"
+    for share in SHORTER[:1] if settings.length or is_outline else SHORTER:
+        problem = line.problem.with_tones(partial(_shortened, share))
         solution = solve(line.manifold, problem, progress)
         if solution.within_limits or not plan.medium.is_wire:
             return solution
+    if is_outline:
+        raise crowded_contours(plan.job)
     raise wire_misfit(problem.length, line, plan.placement.scale, plan.medium, settings)
+
+
+def _shortened(share: float, problem: Problem) -> Problem:
+    return replace(problem, length=share * problem.length)

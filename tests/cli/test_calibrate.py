@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import shapely
 from helpers import canon_strokes, interpreted, replay, svg_lines
+from stippler.pipeline.card.lettering import lettered
 
 from stippler.host.profiles import load_machine
-from stippler.pipeline.card.lettering import lettered
 
 SPACINGS = [0.6, 0.45, 0.36, 0.3, 0.25, 0.2, 0.15, 0.1]  # round a line of 0.3 mm
 

@@ -3,10 +3,11 @@
 import copy
 import math
 from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from stippler.plugin import Manifold, Start, StipplerError, Style, hookimpl, option
+from stippler.plugin import Manifold, NoOptions, Start, StipplerError, Style, hookimpl, option
 from stippler_plugins.grid import Grid
 from stippler_plugins.styles.directions import edge_directions
 from stippler_plugins.styles.starts import tree_start, wound_start
@@ -56,8 +57,9 @@ class Flow(Style):
     stiffness = 0.36
     alignment = 0.12
     parallel = True
+    traces: ClassVar[Literal["strokes", "contours"]] = "strokes"
     default_for = ("drawing",)
-    options = FlowOptions
+    options: Any = FlowOptions
     thread_safe = True
     # Degrees by which each ink is turned. Inks that ran the same way would form moiré bands.
     ink_angles = (0, 60, 120, 30, 90, 150, 15, 75, 135, 45, 105, 165)
@@ -73,7 +75,7 @@ class Flow(Style):
             raise StipplerError(NO_SURFACE)
 
     def start(self, manifold: Manifold, length: float, rng: np.random.Generator) -> Start:
-        target, angle = manifold.target_grid(), self.options.angle
+        target, angle = manifold.target_grid(), getattr(self.options, "angle", None)
         rest = None if angle is None else math.radians(angle)
         if start := target and stripe_start(manifold, Grid(*target), length, rest, self.turn, rng):
             return start
@@ -83,6 +85,17 @@ class Flow(Style):
             raise StipplerError(f"{NO_SURFACE} Use another --style.")
         across = edge_directions(manifold, length, everywhere=True)
         return tree_start(manifold, length, rng, across=across, fallback=self.name)
+
+
+class Outline(Flow):
+    name = "outline"
+    description = (
+        "It follows contours: the boundary of a shape, the centre of a stroke, or a photograph's "
+        "strongest edges. Any --length that is left over shades the darkest parts."
+    )
+    traces = "contours"
+    default_for = ("shape",)
+    options = NoOptions
 
 
 class Tsp(Style):
@@ -97,4 +110,4 @@ class Tsp(Style):
 
 @hookimpl
 def stippler_styles() -> list[Style]:
-    return [Maze(), Coral(), Flow(), Tsp()]
+    return [Maze(), Coral(), Flow(), Outline(), Tsp()]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stippler.common.arrays import Array
-from stippler.pipeline.card.lettering import lettered
+from stippler.common.lettering import lettered
 
 # Spacings, in widths of the line that is expected. Beads cannot lie over each other.
 SPACINGS = (2.0, 1.5, 1.2, 1.0, 0.83, 0.67, 0.5, 0.33)
@@ -31,7 +31,7 @@ class Patches:
         return np.multiply([column, -row], PITCH * self.side)
 
     def label(self, text: str, column: float, row: float) -> list[Array]:
-        return lettered(text, TEXT * self.side, self._middle(column, row))
+        return [each + self._middle(column, row) for each in lettered(text, TEXT * self.side)]
 
     def hatched(self, spacing: float, column: float, row: float) -> Array:
         """One zigzag, whose lines lie exactly this far apart."""

@@ -41,6 +41,7 @@ def idle_settings(plan: Plan) -> list[str]:
             {"mesh", "picture"} <= job.conditions and settings.density != "colour",
             "a mesh's view from above is shaded by light and colour only",
         ),
+        ("caption_size", not plan.density.caption, "there is no --caption"),
         (
             "bend_radius",
             medium.bend_radius > (settings.bend_radius or 0),

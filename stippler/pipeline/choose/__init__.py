@@ -8,7 +8,7 @@ from stippler.pipeline.choose.conditions import applicable, conditions_met
 from stippler.pipeline.choose.formats import choose_formats
 from stippler.pipeline.choose.manifold import choose_manifold
 from stippler.pipeline.choose.medium import choose_medium
-from stippler.pipeline.choose.style import choose_style
+from stippler.pipeline.choose.style import choose_style, uses_to_try
 from stippler.pipeline.choose.thing import (
     check_input,
     check_medium,
@@ -32,15 +32,18 @@ def choose(reading: Reading, request: Request) -> Job:
     conditions = conditions_met(reading, request, manifold, medium)
     request = applicable(request, medium, conditions)
     _check_units(request, manifold)
-    is_drawing = {"swelling", "growth"} <= conditions
-    style = choose_style(request, manifold, medium, is_drawing)
-    if is_parallel := style.parallel and is_drawing:
-        medium = medium.for_parallel_strokes(request.settings.coverage)
     name = thing.name if thing else inferred(reading, request, manifold, medium, formats.suited)
-    return Job(
-        request, reading.name, reading.is_mesh, name, manifold, style, formats, medium, is_parallel,
-        conditions,
-    )  # fmt: skip
+
+    def job_for(use: str, *others: str) -> Job:
+        style = choose_style(request, manifold, medium, "flat" in conditions, use)
+        is_parallel = style.parallel and {"swelling", "growth"} <= conditions
+        own = medium.for_parallel_strokes(request.settings.coverage) if is_parallel else medium
+        return Job(
+            request, reading.name, reading.is_mesh, name, manifold, style, formats, own,
+            is_parallel, conditions, job_for(*others) if others else None,
+        )  # fmt: skip
+
+    return job_for(*uses_to_try(request, medium, conditions))
 
 
 def _check_units(request: Request, manifold: type[Manifold]) -> None:

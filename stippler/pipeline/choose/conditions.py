@@ -31,6 +31,7 @@ def conditions_met(
         "tones": is_picture,
         "ground": has_ground,
         "flat": is_flat,
+        "sheet": is_flat,
         "swelling": is_flat and not medium.is_wire,
         "mesh": reading.is_mesh,
         "turning": not (isinstance(content, str) or has_no_axes),

@@ -10,11 +10,12 @@ from stippler.contracts.content import Mesh
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import Shape, Target
 from stippler.contracts.toolpath import Layer, Toolpath
+from stippler.engine.bridges import polylines_of
 from stippler.engine.problem import Solution
 from stippler.pipeline.choose.remembered import with_choices
 from stippler.pipeline.data import Pen, Plan
+from stippler.pipeline.place.caption import is_apart, with_caption
 from stippler.pipeline.place.moving import placed, within_oval
-from stippler.pipeline.place.strokes import polylines_of
 from stippler.pipeline.place.widths import with_widths
 from stippler.pipeline.scale import map_extent
 
@@ -23,7 +24,8 @@ def place(solutions: list[Solution], plan: Plan) -> Toolpath:
     settings, layers, map_layers = plan.job.settings, [], []
     for line, solution in zip(plan.lines, solutions, strict=True):
         polylines = polylines_of(solution, bool(settings.dots), settings.lift)
-        layers.append(_layer(line.pen, solution, polylines, plan.placement.scale))
+        layer = _layer(line.pen, solution, polylines, plan.placement.scale)
+        layers.append(with_caption(layer, line, plan))
         if map_extent(line.manifold):
             strokes = (stroke for each in polylines for stroke in line.manifold.unrolled(each)[0])
             map_layers.append(replace(layers[-1], strokes=tuple(strokes)))
@@ -51,7 +53,8 @@ def stand_in(plan: Plan) -> Toolpath:
             layer = replace(layer, widths=widths, curve_widths=np.full(len(curve), widest))
         return [replace(layer, name=pen.name, colour=pen.colour) for pen in plan.density.pens]
 
-    layers = outlines(manifold.extent, settings.lift or (any(manifold.wraps) and not flat))
+    lifts = settings.lift or is_apart(plan)
+    layers = outlines(manifold.extent, lifts or (any(manifold.wraps) and not flat))
     return _toolpath(plan, layers, outlines(flat, True) if flat else [], smooth=False)
 
 

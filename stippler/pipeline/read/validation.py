@@ -48,7 +48,7 @@ def _pixels(pixels: Pixels) -> Pixels:
             -SLACK <= values.min() <= values.max() <= 1 + SLACK,
             "pixels run from 0 to 1; see Pixels.from_array",
         )
-    return Pixels(colour, alpha, pixels.size)
+    return Pixels(colour, alpha, pixels.size, pixels.strokes)
 
 
 def _mesh(mesh: Mesh) -> Mesh:

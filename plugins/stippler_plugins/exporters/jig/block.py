@@ -7,8 +7,7 @@ import itertools
 
 import numpy as np
 
-from stippler.plugin import Array, neighbour_tree, still_working, unit
-from stippler_plugins.exporters.jig.lettering import outline_of
+from stippler.plugin import Array, lettered, neighbour_tree, still_working, unit
 from stippler_plugins.exporters.polylines import evenly
 from stippler_plugins.exporters.wire.booleans import Body, Outline, body_of, library, union
 from stippler_plugins.exporters.wire.tube import Triangles
@@ -18,6 +17,7 @@ PLATE = 2.0  # under the lowest groove
 SHOULDER, RIM = 2.5, 2.0  # of ridge beside a groove, and of plate beside the ridge
 NARROWEST_GAP = 4.0  # between ridges; a narrower one is filled, as it would only add walls to print
 LETTERS, RAISED, LABEL_BORDER = 7.0, 0.8, 2.0
+BOLD = 1.1  # the width of a letter's stroke, which a nozzle lays in two beads or more
 PEG, PEG_HEIGHT = 2.0, 4.0  # its radius, and its height above the wire
 FINEST_CELL = 0.6
 CELLS_A_GROOVE = 2  # of the grid of the ridge's top
@@ -87,11 +87,16 @@ def _groove(path: Array, groove: float, sky: float) -> Body:
     return union([hull(np.vstack(pair)) for pair in itertools.pairwise(shafts)])
 
 
+def _swept(paths: list[Array], radius: float) -> Outline:
+    """All that a disc covers along these paths, as seen from above."""
+    section, disc = library().CrossSection, radius * _round(2 * SIDES)[:, None].view(float)
+    pairs = (pair for path in paths for pair in itertools.pairwise(path[:, None, :2] + disc))
+    steps = [section.hull_points(np.vstack(pair)) for pair in pairs]
+    return section.batch_boolean(steps, library().OpType.Add)
+
+
 def _footprint(path: Array, reach: float) -> Outline:
-    section = library().CrossSection
-    discs = path[:, None, :2] + reach * _round(2 * SIDES)[:, None].view(float)
-    steps = [section.hull_points(np.vstack(pair)) for pair in itertools.pairwise(discs)]
-    whole = section.batch_boolean(steps, library().OpType.Add)
+    whole = _swept([path], reach)
     return _grown(_grown(whole, NARROWEST_GAP / 2), -NARROWEST_GAP / 2).simplify(SMOOTH)
 
 
@@ -107,7 +112,9 @@ def _peg(path: Array, groove: float) -> Outline:
 
 def _label(number: int, footprint: Outline) -> Outline:
     """In front of the ridge, where that comes furthest forward."""
-    label = outline_of(f"{number}.", LETTERS)  # the full stop tells a 6 from a 9
+    strokes = lettered(f"{number}.", LETTERS - BOLD)  # the full stop tells a 6 from a 9
+    label = _swept(strokes, BOLD / 2).simplify(SMOOTH)
+    label = label.translate(np.negative(label.bounds()[:2]))
     points, width = np.vstack(footprint.to_polygons()), label.bounds()[2]
     x, y = points[points[:, 1].argmin()]
     left = max(min(x - width / 2, points[:, 0].max() - width), points[:, 0].min())

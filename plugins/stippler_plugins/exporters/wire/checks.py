@@ -8,6 +8,7 @@ from stippler.plugin import (
     Toolpath,
     bend_radii,
     close_pairs,
+    crossings,
     distances_along,
     is_closed,
     norms,
@@ -17,6 +18,8 @@ from stippler_plugins.exporters.polylines import at_distances
 PROBES, MOST_PROBES = 8, 4e6  # points to a diameter at which clearance is measured, and in all
 FOLDED = 0.52  # diameters: in a bend of this radius, the facets on the inside meet
 TOUCHING = 0.995  # diameters between centre lines, less what the probes cannot resolve
+# Where a flat wire passes over itself, in diameters:
+OVER, LEVEL, RAMP = 1.03, 0.5, 5  # its height; and to each side, its level top and its way down
 
 
 def check_one_wire(toolpath: Toolpath) -> None:
@@ -28,11 +31,28 @@ def check_one_wire(toolpath: Toolpath) -> None:
 
 
 def centre_line(toolpath: Toolpath) -> Array:
-    """The wire's centre line in 3D. A flat wire lies on z = 0."""
+    """The wire's centre line in 3D. A flat wire lies on z = 0, but for where it crosses itself."""
     line = toolpath.strokes[0]
     if toolpath.dimension == 3:
         return line
-    return np.column_stack([line, np.full(len(line), toolpath.line_width / 2)])
+    width = toolpath.line_width
+    return np.column_stack([line, width / 2 + _rises(line, width, toolpath.bend_radius)])
+
+
+def _rises(line: Array, width: float, bend_radius: float) -> Array:
+    """The later stretch passes over the earlier, as a hand would lay it. A drawing stays flat."""
+    rises = np.zeros(len(line))
+    if not bend_radius:
+        return rises
+    along = distances_along(line)
+    period = along[-1] if is_closed(line) else np.inf
+    pairs, sines = crossings(line)
+    for place, sine in zip(along[pairs[:, 1]].tolist(), sines.tolist(), strict=True):
+        apart = np.minimum(abs(along - place), period - abs(along - place))
+        level = LEVEL * width / max(sine, 0.5)
+        down = np.clip((apart - level) / (RAMP * max(width, bend_radius)), 0, 1)
+        rises = np.maximum(rises, OVER * width * (1 + np.cos(np.pi * down)) / 2)
+    return rises
 
 
 def clearance(line: Array, width: float, closed: bool) -> float:

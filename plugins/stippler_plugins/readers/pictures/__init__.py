@@ -15,7 +15,7 @@ def read_picture(source: Source, wanted: Wanted) -> Pixels:
         return raster.read(source, wanted)
     from stippler_plugins.readers.pictures import svg  # its libraries are slow to import
 
-    return raster.read(Source(source.name, svg.rasterised(source, wanted.pixels)), wanted)
+    return svg.read(source, wanted)
 
 
 class PictureReader(Reader):

@@ -1,12 +1,22 @@
 """The first page of a PDF, as logos often come."""
 
+import contextlib
 import threading
 
 from PIL import Image
 
-from stippler.plugin import Source, StipplerError, importing
+from stippler.plugin import Array, Source, StipplerError, importing
+from stippler_plugins.readers.pictures import curves
 
 PDFIUM = threading.Lock()  # it must not be entered by two threads at once
+
+
+def strokes(data: bytes) -> list[Array]:
+    """Of a file whose first page has been rendered."""
+    import pypdfium2
+
+    with PDFIUM, contextlib.closing(pypdfium2.PdfDocument(data)) as document:
+        return curves.of_pdf(document[0])
 
 
 def first_page(source: Source, longest: int) -> Image.Image:

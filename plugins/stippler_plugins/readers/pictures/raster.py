@@ -32,7 +32,8 @@ def is_pdf(data: bytes) -> bool:
 
 def read(source: Source, wanted: Wanted) -> Pixels:
     if is_pdf(source.data):
-        return _pixels(pdf.first_page(source, wanted.pixels), source, wanted)
+        pixels = _pixels(pdf.first_page(source, wanted.pixels), source, wanted)
+        return replace(pixels, strokes=partial(pdf.strokes, source.data))
     try:
         with _our_limits(), tiff.quietly(), warnings.catch_warnings(action="ignore"):
             return _pixels(_open(source), source, wanted)

@@ -39,19 +39,20 @@ def _shapes(root: Any) -> list[Any]:
 def _changes(root: Any, pixels: int) -> tuple[dict[int, float], set[int]]:
     """New widths in each shape's own unit, and the finely dashed, by places among the shapes."""
     try:
-        drawing = svgelements.SVG.parse(io.BytesIO(_without_outlines(root)), reify=False, ppi=96)
+        drawing = svgelements.SVG.parse(
+            io.BytesIO(for_svgelements(root, False)), reify=False, ppi=96
+        )
         longest = max(drawing.width, drawing.height)
         thinnest = THINNEST * longest / pixels
-        stroked = [each for each in drawing.elements() if _is_stroked(each)]
+        stroked = [each for each in drawing.elements() if is_stroked(each) and MARK in each.values]
     except Exception:  # it has no errors of its own kind, and resvg may still draw the file
         return {}, set()
     widths, dashed = dict[int, float](), set[int]()
     for each in stroked:
-        scale, width = math.sqrt(abs(each.transform.determinant)), each.stroke_width
-        is_fixed = each.values.get("vector-effect") == "non-scaling-stroke"
-        if scale and (is_fixed or width * scale < thinnest):
+        scale, width = math.sqrt(abs(each.transform.determinant)), drawn_width(each)
+        if scale and (_is_fixed(each) or width < thinnest):
             # A shape that is used at several sizes must show at the smallest.
-            place, wanted = int(each.values[MARK]), max(width * is_fixed, thinnest) / scale
+            place, wanted = int(each.values[MARK]), max(width, thinnest) / scale
             widths[place] = max(widths.get(place, 0), wanted)
             dashes = _numbers(each.values.get("stroke-dasharray"))
             is_fine = any(dashes) and max(dashes[::2]) * scale < SHORTEST_DASH * longest
@@ -63,21 +64,31 @@ def _numbers(text: str | None) -> list[float]:
     return [float(each) for each in NUMBER.findall(text or "")]
 
 
-def _is_stroked(element: Any) -> bool:
+def _is_fixed(element: Any) -> bool:
+    return bool(element.values.get("vector-effect") == "non-scaling-stroke")
+
+
+def drawn_width(element: Any) -> float:
+    """Of its stroke, in the unit of the page."""
+    scale = 1 if _is_fixed(element) else math.sqrt(abs(element.transform.determinant))
+    return float(element.stroke_width * scale)
+
+
+def is_stroked(element: Any) -> bool:
     is_shape = isinstance(element, svgelements.Shape | svgelements.Text)
-    if not (is_shape and MARK in element.values and element.stroke is not None):
+    if not (is_shape and element.stroke is not None):
         return False
     width = element.stroke_width
     return element.stroke.value is not None and isinstance(width, float) and width > 0
 
 
-def _without_outlines(root: Any) -> bytes:
-    """A copy with its shapes numbered, less points and pictures, which are slow to read."""
+def for_svgelements(root: Any, with_points: bool) -> bytes:
+    """A copy with its shapes numbered, less its pictures. They and points are slow to read."""
     bare = copy.deepcopy(root)
     for place, shape in enumerate(_shapes(bare)):
         if next(shape.iterancestors(*OWN_SCALE), None) is None:
             shape.set(MARK, str(place))
-        if shape.get("d"):
+        if shape.get("d") and not with_points:
             shape.set("d", "M0 0L1 1")
     etree.strip_elements(bare, "{*}image")
     _scale_symbols(bare)

@@ -1,10 +1,13 @@
 """SVG logos, rasterised without opening anything that they link to."""
 
 import base64
+import copy
 import gzip
 import io
 import tempfile
 import zlib
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote_to_bytes
@@ -12,9 +15,9 @@ from urllib.parse import unquote_to_bytes
 import numpy as np
 from PIL import Image
 
-from stippler.plugin import Source, StipplerError, Wanted, importing
+from stippler.plugin import Pixels, Source, StipplerError, Wanted, importing
 from stippler_plugins.readers import input_limits
-from stippler_plugins.readers.pictures import css, raster
+from stippler_plugins.readers.pictures import css, curves, raster
 from stippler_plugins.readers.signatures import GZIP_MARK, is_markup
 
 with importing("lxml", "Reading SVG"):
@@ -34,16 +37,23 @@ UNDRAWN = {
 }
 
 
-def rasterised(source: Source, longest: int) -> bytes:
-    """A PNG of the drawing."""
+def read(source: Source, wanted: Wanted) -> Pixels:
+    png, root = _rasterised(source, wanted.pixels)
+    pixels = raster.read(Source(source.name, png), wanted)
+    return replace(pixels, strokes=partial(curves.of_svg, root))
+
+
+def _rasterised(source: Source, longest: int) -> tuple[bytes, Any]:
+    """A PNG of the drawing, and its tree with the widths that its strokes were given."""
     try:
         with tempfile.TemporaryDirectory() as folder:
             fonts = Fonts(Path(folder), source.warnings)
             root = _self_contained(source.data, fonts)
+            given = copy.deepcopy(root)
             strokes.restate(root, longest, source.warnings)
             text = etree.tostring(root, encoding="unicode")
             size: dict[str, Any] = {"width": longest, "height": longest, "dpi": 96}
-            return bytes(resvg_py.svg_to_bytes(svg_string=text, **size, **fonts.options))
+            return bytes(resvg_py.svg_to_bytes(svg_string=text, **size, **fonts.options)), given
     except (etree.XMLSyntaxError, ValueError) as error:
         raise StipplerError(
             f"{source.name} is not an SVG that can be drawn ({error}). Export it as PNG."

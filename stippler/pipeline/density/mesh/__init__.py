@@ -27,7 +27,7 @@ def mesh_density(parts: list[Mesh], reading: Reading, job: Job) -> Density:
         mask = mask_values(reading.mask)
         box = box_to_keep(pixels, mask, settings, job.name)
         pixels, mask, relief = framed(pixels, box, settings, mask, heights)
-        return replace(picture_density(pixels, mask, job), relief=relief)
+        return picture_density(pixels, mask, job, relief)
     if turn := Turn.of(settings):
         parts = upright([turn.mesh(part, (0, 0)) for part in parts], "z", job.name)
     spacing = job.medium.spacing / max(with_size(job.request, band=None).size or (USUAL_SIZE,))

@@ -4,24 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from stippler.common.arrays import Array
-from stippler.common.images import fitted, resized, rgb
+from stippler.common.arrays import Array, norms
+from stippler.common.images import fitted, luma, resized, rgb
 from stippler.contracts.content import Pixels
 from stippler.contracts.targets import Picture, Target
 from stippler.errors import StipplerError
 from stippler.pipeline.data import Density, Job, Pen
-from stippler.pipeline.density.picture.band import on_band
+from stippler.pipeline.density.picture.caption import lay_out
 from stippler.pipeline.density.picture.inks import pens_from, separated
+from stippler.pipeline.density.picture.layout import Layout
 from stippler.pipeline.density.picture.line_scale import LineScale
 from stippler.pipeline.density.picture.steps import STEPS, line_spacing
 from stippler.pipeline.density.picture.swelling import line_density
-from stippler.pipeline.density.picture.tones import plain_tones
+from stippler.pipeline.density.picture.tones import Tones, plain_tones
 from stippler.pipeline.scale import sleeve_band
 
 COLOUR_PIXELS = 1024  # the longest side for separating inks, which is slow
 PALEST_COLOUR = 0.02  # darkness below which a colour's hue is noise, and is not strengthened
 SLIGHTEST_INK = 500  # an ink with this many times less to draw than the busiest is left out
 LITTLE_INK = 0.3  # of the picture's longest side; ink that spans less was likely left on its page
+AROUND = np.array([[0, 0], [2, 0], [-2, 0], [0, 2], [0, -2]])  # pixels at which a colour is sought
 
 ON_A_SHEET = (
     "This looks like a sheet of paper on a table, so only what is on the sheet is drawn. "
@@ -29,37 +31,90 @@ ON_A_SHEET = (
 )
 
 
-def picture_density(pixels: Pixels, mask: Array | None, job: Job) -> Density:
+def picture_density(
+    pixels: Pixels, mask: Array | None, job: Job, relief: Array | None = None
+) -> Density:
     """`mask` is 1 where the picture is to be drawn, at any resolution."""
-    settings, manifold = job.settings, job.manifold
+    settings = job.settings
     plain = toned = replace(plain_tones(pixels, settings), mask=mask)
     for step in STEPS:
         toned = step(toned, job)
-    darkness, warnings = toned.darkness, [ON_A_SHEET] * toned.is_cut_out
+    darkness, lines = toned.darkness, list(toned.contours.lines)
+    size = pixels.size or plain.darkness.shape[::-1]
+    sides, warnings = np.divide(size, max(size)), [ON_A_SHEET] * toned.is_cut_out
     if mask is None and not (settings.crop or job.round_table or job.is_mesh):
-        warnings += _lost_on_its_page(darkness)
+        is_photograph = lines and not toned.contours.is_figure
+        warnings += [] if is_photograph else _lost_on_its_page(darkness, lines)
     if settings.inks is None:
-        maps = {Pen(colour="#ffffff" if settings.invert else "#000000"): darkness}
+        pen = Pen(colour="#ffffff" if settings.invert else "#000000")
+        maps, contours = {pen: darkness}, {pen: lines} if lines else {}
     else:
-        maps = _by_ink(darkness, plain.darkness, plain.absorbed, pens_from(settings.inks), job)
+        pens = pens_from(settings.inks)
+        maps = (
+            _by_ink(darkness, plain.darkness, plain.absorbed, pens, job) if darkness.any() else {}
+        )
+        contours = _contours_by_ink(toned, pens, settings.invert) if lines else {}
+        blank = np.zeros_like(next(iter(maps.values()), darkness))
+        maps = {pen: maps.get(pen, blank) for pen in pens if pen in maps or pen in contours}
+    # The curves were found with y down, on a grid whose aspect is rounded.
+    rows, columns = np.divide(plain.darkness.shape, max(plain.darkness.shape))
+    stretch, top = [sides[0] / columns, -sides[1] / rows, 1], [0, sides[1], 0]
+    contours = {pen: [each * stretch + top for each in own] for pen, own in contours.items()}
+    layout = Layout(size, maps, contours, {}, relief)
+    if settings.caption:
+        caption = lay_out(settings.caption, sides, layout.ink(), job)
+        layout = layout.with_caption(caption, _strongest(list(maps), settings.invert))
+        warnings += caption.warnings
+    layout = layout.round_band(sleeve_band(job, next(iter(layout.maps.values())).shape))
 
     # Only a flat line of ink can be laid over itself to be darker than black.
     is_ink = not (job.medium.is_solid or settings.dots)
-    most = np.inf if is_ink and manifold.layouts == (2,) else 1
-    band = sleeve_band(job, darkness.shape)
-    targets, tones = [on_band(np.minimum(each, most), band) for each in maps.values()], None
-    size = targets[0].shape[::-1] if band else pixels.size
+    most = np.inf if is_ink and job.manifold.layouts == (2,) else 1
+    targets, tones = [np.minimum(each, most) for each in layout.maps.values()], None
     if job.medium.max_width:
-        scale = LineScale(line_spacing(darkness, job), manifold.wraps)
-        tones = [Picture(np.minimum(each, 1), size) for each in targets]
+        scale = LineScale(line_spacing(darkness, job), job.manifold.wraps)
+        tones = [Picture(np.minimum(each, 1), layout.size) for each in targets]
         targets = [line_density(each, job.medium.width_ratio, scale) for each in targets]
-    pictures: list[Target] = [Picture(each, size) for each in targets]
-    return Density(list(maps), pictures, tones=tones, warnings=tuple(warnings))
+    pictures: list[Target] = [Picture(each, layout.size) for each in targets]
+    return Density(
+        list(maps), pictures, layout.relief, tones, warnings=tuple(warnings),
+        contours=layout.contours, is_figure=toned.contours.is_figure, caption=layout.caption,
+        disc=caption.disc if settings.caption else None,
+    )  # fmt: skip
 
 
-def _lost_on_its_page(darkness: Array) -> list[str]:
-    spans = [np.ptp(np.flatnonzero(darkness.any(axis=axis))) + 1 for axis in (0, 1)]
-    share = max(spans) / max(darkness.shape)
+def _strongest(pens: list[Pen], invert: bool) -> Pen:
+    lightness = luma(np.array([[rgb(pen.colour) for pen in pens]]))[0]
+    return pens[int(lightness.argmax() if invert else lightness.argmin())]
+
+
+def _contours_by_ink(tones: Tones, pens: list[Pen], invert: bool) -> dict[Pen, list[Array]]:
+    """Each stroke or boundary gets the pen nearest to its colour, and a photograph the strongest."""
+    lines = list(tones.contours.lines)
+    if not tones.contours.is_figure:
+        return {_strongest(pens, invert): lines}
+    absorbed = np.broadcast_to(tones.absorbed, (*tones.absorbed.shape[:2], 3))
+    inks = np.array([rgb(pen.colour) if invert else 1 - rgb(pen.colour) for pen in pens])
+    found: dict[Pen, list[Array]] = {}
+    for line in lines:
+        # A boundary has its colour on one side, and a hairline only in its middle.
+        near = (line[:, None, 1::-1] * max(absorbed.shape[:2]) + AROUND).astype(int)
+        rows, columns = np.clip(near, 0, np.subtract(absorbed.shape[:2], 1)).T
+        colours = absorbed[rows, columns]
+        colour = np.median(
+            colours[colours.sum(axis=2).argmax(axis=0), np.arange(len(line))], axis=0
+        )
+        colour = colour / (max(colour.max(), PALEST_COLOUR) if line[0, 2] else 1) ** 0.5
+        found.setdefault(pens[int(norms(inks - colour).argmin())], []).append(line)
+    return found
+
+
+def _lost_on_its_page(darkness: Array, lines: list[Array]) -> list[str]:
+    spans = []
+    for axis in (0, 1):
+        inked = np.flatnonzero(darkness.any(axis=axis)) / max(darkness.shape)
+        spans.append(np.ptp(np.concatenate([inked, *(each[:, axis] for each in lines)])))
+    share = max(spans)
     return [
         f"The ink spans only {share:.0%} of the picture, and --size is that of the whole. "
         "--crop auto gives the size to the ink."

@@ -11,12 +11,17 @@ def share_of_turn(shape: tuple[int, ...], band: Band) -> float:
     return min(shape[1] / shape[0] * (band[-1][0] - band[0][0]), 1) if band else 1.0
 
 
+def spare_columns(shape: tuple[int, ...], band: Band) -> int:
+    """Those of blank on each side of a picture, with which it goes the whole way round."""
+    return int(np.ceil(shape[1] * (1 / share_of_turn(shape, band) - 1) / 2))
+
+
 def on_band(darkness: Array, band: Band) -> Array:
     """The whole way round. Where the body is smaller than its map, the map needs less line."""
     if not band:
         return darkness
     rows, columns = darkness.shape
-    spare = int(np.ceil(columns * (1 / share_of_turn(darkness.shape, band) - 1) / 2))
+    spare = spare_columns(darkness.shape, band)
     heights = (rows / 2 - 0.5 - np.arange(rows)) / (columns + 2 * spare)
     scales = np.interp(heights, *np.transpose(band)).astype(darkness.dtype)
     return np.pad(darkness * scales[:, None], ((0, 0), (spare, spare)))

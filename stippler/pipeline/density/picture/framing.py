@@ -1,5 +1,7 @@
 """The input as it will be drawn: cropped, then turned, then mirrored, and within its shape."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -43,7 +45,18 @@ def framed(
     sides = tuple(max(round(side), 1) for side in (box[1] - box[0]) * size)
     sides = sides[:1] * 2 if settings.shape == "circle" else turn.sides(sides)
     mask = None if mask is None else part(mask, "constant")
-    return Pixels(part(pixels.colour), alpha, sides), mask, heights
+    strokes = pixels.strokes and partial(_framed_strokes, pixels.strokes, size, box, turn)
+    return Pixels(part(pixels.colour), alpha, sides, strokes), mask, heights
+
+
+def _framed_strokes(
+    strokes: Callable[[], list[Array]], size: tuple[int, ...], box: Array, turn: Turn
+) -> list[Array]:
+    kept = box[1] - box[0]
+    widening = size[0] / turn.sides(tuple(kept * size))[0]
+    # A turn counts y upwards.
+    upright = (np.c_[(e[:, :2] - box[0]) / kept * [1, -1] + [0, 1], e[:, 2]] for e in strokes())
+    return [turn.points(each, (1, 1)) * [1, -1, widening] + [0, 1, 0] for each in upright]
 
 
 def mask_values(mask: Pixels | None) -> Array | None:

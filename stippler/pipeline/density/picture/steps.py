@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from stippler.common.arrays import Array
-from stippler.common.images import resized
+from stippler.common.images import fitted, resized
+from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import Picture
 from stippler.errors import NothingToDraw, StipplerError, blaming
 from stippler.host.settings import Settings
 from stippler.pipeline.data import Job
+from stippler.pipeline.density.contours import outlined
+from stippler.pipeline.density.contours.in_tone import with_strokes_traced
 from stippler.pipeline.density.picture.band import on_band, share_of_turn
 from stippler.pipeline.density.picture.framing import oval
 from stippler.pipeline.density.picture.line_art import is_negative
@@ -26,6 +29,7 @@ from stippler.pipeline.scale import length_unit, map_extent, placement_of_target
 
 BLANK = 1e-3  # a picture that is nowhere darker than this has nothing to draw
 RIM_SPACINGS = 0.5  # of blank within the edge of a --shape
+ROUGH_PIXELS = 400  # along the longest side: enough to find the scale
 
 ALL_MASKED = " in the part that is not masked, so there is nothing to draw. Change or clear --mask."
 NONE_WITHIN = " in the part that is kept, so there is nothing to draw. Use another --shape."
@@ -66,12 +70,29 @@ def _shape(tones: Tones, job: Job) -> Tones:
     return _unless_blank(replace(masked(tones, inside), mask=mask), job, NONE_WITHIN)
 
 
+def _contours(tones: Tones, job: Job) -> Tones:
+    settings = job.settings
+    is_outline = job.style.traces == "contours" and job.request.is_grown
+    # Contours take what line they need, which would spoil a length or tones that must be exact.
+    is_free = not (settings.length or job.medium.max_width or tones.kind == "linear")
+    if not (is_outline or (job.style.traces == "strokes" and job.is_parallel and is_free)):
+        return tones
+    rough = resized(tones.darkness, fitted(tones.darkness.shape, ROUGH_PIXELS))
+    side = _scale(rough, job)[2]
+    tones = replace(tones, spacing=job.medium.spacing / side)
+    if is_outline:
+        return outlined(tones, job.medium.width / side, job)
+    return with_strokes_traced(tones, job.medium.width / side, _wraps(tones, job), job)
+
+
 def _detail(tones: Tones, job: Job) -> Tones:
-    if tones.kind == "linear":
+    if tones.kind == "linear" or not tones.darkness.any():
         return tones
     # Parallel strokes round a thin mark up to two lines, so they do not need it measured finely.
     is_coarse = job.settings.quality == "draft" and job.is_parallel
-    scale = LineScale(line_spacing(tones.darkness, job), _wraps(tones, job), is_coarse)
+    spacing = tones.spacing if tones.contours.lines else None
+    spacing = spacing or line_spacing(tones.darkness, job)
+    scale = LineScale(spacing, _wraps(tones, job), is_coarse)
     darkness = detailed(tones, scale, job.is_parallel, job.medium.width_ratio)
     if tones.mask is not None:
         darkness = darkness * (resized(tones.mask, darkness.shape) > MASKED)
@@ -97,12 +118,19 @@ def _blank_cause(settings: Settings) -> str:
     return f"{where}, so there is nothing to draw. Check the picture, or {invert} or --tone linear."
 
 
-def line_spacing(darkness: Array, job: Job) -> float:
-    """The line spacing that this picture would get, as a share of its longest side."""
-    settings, laid = job.settings, on_band(darkness, sleeve_band(job, darkness.shape))
+def _scale(darkness: Array, job: Job) -> tuple[Manifold, float, float]:
+    """This picture's manifold, the mm in its unit, and the mm along the picture's longest side."""
+    laid = on_band(darkness, sleeve_band(job, darkness.shape))
     with blaming(f"The manifold {job.manifold.name}"):
         manifold = job.manifold(Picture(laid))
         scale = placement_of_target(manifold, job).scale
+    longest = max(map_extent(manifold) or manifold.extent) * (max(darkness.shape) / max(laid.shape))
+    return manifold, scale, longest * scale
+
+
+def line_spacing(darkness: Array, job: Job) -> float:
+    """The line spacing that this picture would get, as a share of its longest side."""
+    settings, (manifold, scale, side) = job.settings, _scale(darkness, job)
     if settings.dots:
         spacing = (manifold.support_volume / settings.dots) ** 0.5
     elif settings.length:
@@ -112,8 +140,7 @@ def line_spacing(darkness: Array, job: Job) -> float:
             spacing = max(spacing, job.medium.spacing / scale)
     else:
         spacing = job.medium.spacing / scale
-    longest = max(map_extent(manifold) or manifold.extent) * (max(darkness.shape) / max(laid.shape))
-    return float(spacing / longest)
+    return float(spacing * scale / side)
 
 
 STEPS = (
@@ -121,5 +148,6 @@ STEPS = (
     _curve,  # --white and --gamma
     _mask,  # --mask
     _shape,  # --shape
+    _contours,  # --style
     _detail,  # --tone and --quality
 )

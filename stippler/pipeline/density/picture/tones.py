@@ -1,11 +1,12 @@
 """From a picture's plain darkness to the darkness that the line should have, by `--tone`."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stippler.common.arrays import Array
-from stippler.common.images import luma
+from stippler.common.images import luma, resized
 from stippler.contracts.content import Pixels
 from stippler.host.settings import Settings
 from stippler.pipeline.density.picture.levels import TINTED, levelled
@@ -26,6 +27,14 @@ MASKED = 0.02  # the mask's value below which sharpening must leave nothing
 
 
 @dataclass(frozen=True, eq=False)
+class Contours:
+    """Rows of x, y and a stroke's half width or 0, with the longest side as their unit and y down."""
+
+    lines: Sequence[Array] = ()  # the most telling first
+    is_figure: bool = False  # as in `Density`
+
+
+@dataclass(frozen=True, eq=False)
 class Tones:
     """A picture on its way to the darkness that the line should have."""
 
@@ -37,6 +46,17 @@ class Tones:
     drawn: Array | None = None  # as in `Levels`, if pale tones are to be lifted
     vivid: Array | None = None  # true where a colour is strong but so light that it has little tone
     is_cut_out: bool = False  # whether the table round a sheet of paper was left out
+    strokes: Callable[[], list[Array]] | None = None  # as in `Pixels`
+    contours: Contours = Contours()  # they are no longer in `darkness`
+    spacing: float | None = None  # as `line_spacing` gave it, before any contours were taken out
+    alpha: Array | None = None  # as in `Pixels`
+
+    @property
+    def shown(self) -> Array | None:
+        """1 on the subject, if a mask, a shape or transparency cuts it out."""
+        if self.mask is None or self.alpha is None:
+            return self.alpha if self.mask is None else self.mask
+        return np.asarray(self.alpha * resized(np.float32(1) * self.mask, self.alpha.shape))
 
 
 def plain_tones(pixels: Pixels, settings: Settings) -> Tones:
@@ -46,7 +66,8 @@ def plain_tones(pixels: Pixels, settings: Settings) -> Tones:
     plain = np.clip(absorbed.max(axis=2) if settings.inks else luma(absorbed), 0, 1)
     # A strong colour with little tone is yellow, or blue on dark stock, so blue light tells it.
     vivid = absorbed[:, :, -1] - plain > VIVID
-    return Tones(plain, absorbed, plain, vivid=vivid if vivid.any() else None)
+    tones = Tones(plain, absorbed, plain, strokes=pixels.strokes, alpha=pixels.alpha)
+    return replace(tones, vivid=vivid) if vivid.any() else tones
 
 
 def levelled_tones(

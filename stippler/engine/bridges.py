@@ -1,4 +1,4 @@
-"""From a solved curve to the polylines that the tool follows."""
+"""From a solved curve to the polylines that the tool follows, with or without its bridges."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ SHORTEST_BRIDGE = 1.5  # line spacings over blank ground that are worth a lift
 PROBES = 8  # points in each straight step, at which blank ground is looked for
 
 
-def _without_bridges(line: Array, manifold: Manifold, spacing: float) -> list[Array]:
+def without_bridges(line: Array, manifold: Manifold, spacing: float) -> list[Array]:
     blank = manifold.blank(line)
     if is_closed(line) and blank.any() and not blank.all():
         # Starting on the longest bridge saves cutting a stroke where the line happened to start.
@@ -28,8 +28,10 @@ def polylines_of(solution: Solution, dots: bool, lift: bool) -> list[Array]:
     curve = solution.curve
     if dots:
         return list(curve.points[:, None])
+    if solution.strokes:
+        return list(solution.strokes)
     if not lift:
         return [curve.polyline()]
     # Between corners, a bridge may be a single step with no point on it.
     line = (curve if solution.smooth else curve.subdivided(PROBES)).polyline()
-    return _without_bridges(line, curve.manifold, curve.manifold.spacing(curve.length()))
+    return without_bridges(line, curve.manifold, curve.manifold.spacing(curve.length()))

@@ -1,0 +1,119 @@
+"""`--style outline`: a picture's contours, by the kind of picture that it is.
+
+Lines are as in `Contours`, and so is the unit of other lengths.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from stippler.common.arrays import Array
+from stippler.common.polylines import in_steps, is_closed, length_of, without_overlaps
+from stippler.errors import Untraceable
+from stippler.pipeline.data import Job
+from stippler.pipeline.density.contours.figures import trace_figure
+from stippler.pipeline.density.contours.flat_colours import colour_layers, is_two_toned
+from stippler.pipeline.density.contours.mask_edge import mask_edge, within_mask
+from stippler.pipeline.density.contours.rasters import Raster, clear_of
+from stippler.pipeline.density.contours.telling import telling_contours
+from stippler.pipeline.density.contours.vector import shown_strokes
+from stippler.pipeline.density.picture.tones import Contours, Tones
+
+# In line widths:
+SAME_EDGE, SAME_PHOTO_EDGE = 0.7, 1.6  # a contour that runs so near an earlier one is left out
+CROSSING = 5  # unless it does so for less than this
+SMALLEST_HOLE = 9  # the way round one, for a bead or a wire
+SHORTEST_EDGE = 4  # of a photograph
+# If nobody asked for contours, the tones are drawn in their place:
+MOST_LOST = 0.2  # if over this share of a figure's contours had to be left out
+CROWDING_REACH, CROWDING_PIXELS = 2, 4  # line widths to each side of a contour; pixels to each
+MOST_CROWDED = 0.3  # if they are more crowded than this
+FINE_PHOTOGRAPH, FINE_FIGURE = 100, 150  # or if sand has so many line spacings across them
+
+
+def outlined(tones: Tones, width: float, job: Job) -> Tones:
+    """With its contours, and with what is left for any shading as its darkness."""
+    spacing = width * job.medium.spacing / job.medium.width
+    lines = _of_figure(tones, width)
+    if job.in_tone and _is_better_in_tone(lines is not None, spacing, job):
+        raise Untraceable
+    if is_figure := lines is not None:
+        whole = length_of(lines or ())
+        lines = _with_room(lines or [], width, SAME_EDGE, job)
+        is_spoilt = length_of(lines) < (1 - MOST_LOST) * whole
+        if job.in_tone and (is_spoilt or _crowding(lines, width) > MOST_CROWDED):
+            raise Untraceable
+    else:
+        lines = _with_room(_of_photograph(tones, width, job), width, SAME_PHOTO_EDGE, job)
+        lines = [each for each in lines if length_of([each]) > SHORTEST_EDGE * width]
+    if not lines:
+        raise Untraceable(
+            f"{job.name} has no contours that a line of {job.medium.width:g}mm could follow at "
+            "this size. Use another --style to draw its tones, or a larger --size."
+        )
+    rest = tones.darkness if job.settings.length else np.zeros_like(tones.darkness)
+    return replace(tones, darkness=rest, contours=Contours(lines, is_figure))
+
+
+def _is_better_in_tone(is_figure: bool, spacing: float, job: Job) -> bool:
+    if job.medium.is_wire:
+        return not is_figure
+    return spacing < 1 / (FINE_FIGURE if is_figure else FINE_PHOTOGRAPH)
+
+
+def _crowding(lines: list[Array], width: float) -> float:
+    """The share of the room beside these lines that they must share with each other."""
+    shape, reach = (round(CROWDING_PIXELS / width),) * 2, CROWDING_REACH * width
+    taken = 1 - clear_of([each * [1, 1, 0] for each in lines], shape, reach).mean()
+    return float(1 - taken / (2 * reach * length_of(lines)))
+
+
+def _of_figure(tones: Tones, width: float) -> list[Array] | None:
+    """The longest first. None if the picture is no silhouette, logo or line art."""
+    raster = Raster.of(tones.darkness.shape)
+    curves = shown_strokes(tones)
+    layers = None if tones.kind == "drawing" else colour_layers(tones, raster)
+    if layers is None and not (tones.kind == "drawing" or is_two_toned(tones.darkness)):
+        return _with_shaded_parts(curves, tones, width, raster) if curves else None
+    boundaries, strokes = list[Array](), list[Array]()
+    clear = clear_of(curves, raster.shape, 2 / raster.longest)
+    for layer in layers or [raster.fit(tones.darkness)]:
+        figure = trace_figure(layer * clear, width * raster.longest, raster.grain)
+        strokes += [each / raster.longest for each in figure.strokes]
+        boundaries += [each / raster.longest for each in figure.boundaries]
+    # A shape that is drawn with a stroke round it needs no boundary as well.
+    strokes = [*curves, *raster.away_from(strokes, curves, width)]
+    boundaries = raster.away_from(boundaries, strokes, width)
+    return sorted([*boundaries, *strokes], key=lambda each: -length_of([each]))
+
+
+def _with_shaded_parts(
+    curves: list[Array], tones: Tones, width: float, raster: Raster
+) -> list[Array]:
+    """A vector file's strokes, and the edges of its gradients or of a photograph within it."""
+    edges = telling_contours(1 - tones.absorbed, width, tones.shown)
+    return [*curves, *raster.away_from(within_mask(edges, tones), curves, width)]
+
+
+def _of_photograph(tones: Tones, width: float, job: Job) -> list[Array]:
+    edges = telling_contours(1 - tones.absorbed, width, tones.shown)
+    edges = within_mask(edges, tones)
+    return [*mask_edge(tones, width, job.settings.shape != "rectangle"), *edges]
+
+
+def _with_room(lines: Sequence[Array], width: float, same: float, job: Job) -> list[Array]:
+    """Less what the line is too broad to tell from a more telling contour."""
+    if job.medium.is_solid:
+        least = SMALLEST_HOLE * width * max(job.medium.bend_radius / job.medium.width, 0.5)
+        small = [is_closed(each) and length_of([each]) < least for each in lines]
+        # A dot is drawn as a stub, which the line's own turn makes round.
+        lines = [
+            each[: len(each) // 3 + 1] if is_small else each
+            for each, is_small in zip(lines, small, strict=True)
+            if each[0, 2] or not is_small
+        ]
+    if not lines:
+        return []
+    lines = [in_steps(each, width / 3) for each in lines]
+    return without_overlaps(lines, same * width, CROSSING * width)

@@ -1,0 +1,73 @@
+"""Telling a silhouette or a logo from a photograph, and taking a logo apart by its colours."""
+
+import numpy as np
+import scipy
+
+from stippler.common.arrays import Array
+from stippler.common.images import fitted, luma, resized
+from stippler.pipeline.density.contours.rasters import Raster
+from stippler.pipeline.density.picture.filters import window_max, window_mean, window_min
+from stippler.pipeline.density.picture.tones import MASKED, Tones
+
+PIXELS = 400  # along the longest side, for judging
+# A picture of two tones:
+PALE, DARK = 0.15, 0.7  # of the darkest
+GREYS = 0.06  # the most of its ink that lies between those, away from any edge
+# A picture of flat colours:
+SAME = 0.07  # the most that a channel varies within one colour
+LEAST_SHARE, MOST_COLOURS = 0.001, 12  # of the picture that each takes; and their number
+FLAT = 0.94  # of all but the ground, which has one of them or lies on an edge between two
+LEVELS = 16  # of each channel, by which pixels are counted
+
+
+def is_two_toned(darkness: Array) -> bool:
+    small = resized(darkness, fitted(darkness.shape, min(PIXELS, max(darkness.shape))))
+    small = small / small.max()
+    is_grey = (window_min(small, 3) > PALE) & (window_max(small, 3) < DARK)
+    return bool(small.min() < PALE and is_grey.sum() < GREYS * (small > PALE).sum())
+
+
+def colour_layers(tones: Tones, raster: Raster) -> list[Array] | None:
+    """1 where the picture has each colour but its ground's, the darkest first.
+
+    None unless it has flat colours. With only two, its darkness shows the edges more exactly.
+    """
+    palette = _palette(tones.absorbed)
+    if palette is None or (len(palette) == 2 and is_two_toned(tones.darkness)):
+        return None
+    channels = [raster.fit(each) for each in tones.absorbed.transpose(2, 0, 1)]
+    nearest, least = np.zeros(raster.shape, np.uint8), np.full(raster.shape, np.inf, np.float32)
+    for number, colour in enumerate(palette):
+        gaps = sum((each - value) ** 2 for each, value in zip(channels, colour, strict=True))
+        np.copyto(nearest, number, where=gaps < least)
+        np.minimum(least, gaps, out=least)
+    ground = np.bincount(np.r_[nearest[[0, -1]].ravel(), nearest[:, [0, -1]].ravel()]).argmax()
+    # The pixels of a soft edge may be nearest to a third colour. They go to a neighbour.
+    window, shown = 2 * round(1.4 * raster.grain) + 1, 1.0
+    is_sure = (nearest == 0) | (window_min(nearest, window) == window_max(nearest, window))
+    nearest = nearest[tuple(scipy.ndimage.distance_transform_edt(~is_sure, None, False, True))]
+    if tones.mask is not None:
+        shown = resized(tones.mask, raster.shape) > MASKED
+    own = (np.float32(1) * (nearest == k) * shown for k in range(len(palette)) if k != ground)
+    return [window_mean(each, window) for each in own]
+
+
+def _palette(absorbed: Array) -> Array | None:
+    step = max(max(absorbed.shape) // PIXELS, 1)
+    small = absorbed[::step, ::step]
+    spread = np.max([window_max(e, 3) - window_min(e, 3) for e in small.transpose(2, 0, 1)], axis=0)
+    left, colours, counts = small[spread < SAME], [], []
+    while len(left) and len(colours) < MOST_COLOURS:
+        codes = np.rint(left * (LEVELS - 1)).astype(int) @ LEVELS ** np.arange(left.shape[1])
+        colour = np.median(left[codes == np.bincount(codes).argmax()], axis=0)
+        is_it = abs(left - colour).max(axis=1) < SAME
+        if is_it.sum() < LEAST_SHARE * spread.size:
+            break
+        # In shading, the pixels of one colour spread over all of its range.
+        counts.append(np.sum(abs(left[is_it] - colour).max(axis=1) < SAME / 4))
+        colours.append(colour)
+        left = left[~is_it]
+    between = np.sum((spread >= SAME) & (spread < 2 * SAME)) / 2
+    if len(colours) < 2 or sum(counts[1:]) < FLAT * (np.sum(spread < SAME) - counts[0] + between):
+        return None
+    return np.array(colours)[np.argsort(-luma(np.array([colours]))[0], kind="stable")]

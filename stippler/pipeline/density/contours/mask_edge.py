@@ -1,0 +1,52 @@
+"""The edge of a subject that a mask, a shape or transparency cuts out. Lines are as in `Contours`."""
+
+import numpy as np
+import scipy
+
+from stippler.common.arrays import Array, runs, unit
+from stippler.common.images import fitted, resized
+from stippler.common.polylines import in_steps, length_of, parts_of, smoothed
+from stippler.pipeline.density.contours.medial_axis import level_lines, values_at
+from stippler.pipeline.density.picture.tones import Tones
+
+PIXELS = 800  # along the longest side; the next three count these
+ACROSS = 6  # to each side of the edge, where the mask and the picture are looked at
+SMOOTHING = 2.5
+GAP = 60  # a shorter break is closed, and a shorter piece is left out
+SHARP = 0.6  # by which the mask changes across the edge; a fading one has no edge to draw
+INKED = 0.03  # the darkness from which the picture has an edge there
+
+
+def mask_edge(tones: Tones, width: float, is_round: bool) -> list[Array]:
+    """Just inside the edge, where it cuts through the picture's ink. The longest is first."""
+    if tones.shown is None:
+        return []
+    shape = fitted(tones.darkness.shape, PIXELS)
+    grain = max(PIXELS / max(tones.shown.shape), 1)
+    mask, darkness = (resized(each.astype(np.float32), shape) for each in (tones.shown, tones.ink))
+    darkness, lines = scipy.ndimage.uniform_filter(darkness, ACROSS), []
+    for loop in level_lines(mask, 0.5):
+        if length_of([loop]) < GAP:
+            continue
+        loop = smoothed(in_steps(loop, 1), max(SMOOTHING, 1.5 * grain))
+        ahead = np.roll(loop[:-1], -1, axis=0) - np.roll(loop[:-1], 1, axis=0)
+        inwards = unit(np.vstack([ahead, ahead[:1]]))[:, ::-1] * [-1, 1]
+        inner, outer = (loop + side * ACROSS * inwards for side in (1, -1))
+        is_cut = values_at(mask, inner) - values_at(mask, outer) > SHARP
+        if is_round:  # it is cut where it touches the frame too
+            is_cut |= ((outer < 0) | (outer > shape[::-1])).any(axis=1)
+        is_cut &= values_at(darkness, inner) > INKED
+        for start, stop in runs(~is_cut):
+            is_cut[start:stop] = stop - start < GAP and stop - start < is_cut.sum()
+        lines += parts_of(loop + inwards * width * PIXELS / 2, is_cut)
+    lines = [np.pad(each / PIXELS, ((0, 0), (0, 1))) for each in lines if len(each) >= GAP]
+    return sorted(lines, key=len, reverse=True)
+
+
+def within_mask(lines: list[Array], tones: Tones) -> list[Array]:
+    """The parts that lie well inside it."""
+    if tones.shown is None:
+        return lines
+    mask = resized(tones.shown.astype(np.float32), fitted(tones.darkness.shape, PIXELS))
+    mask = scipy.ndimage.minimum_filter(mask, 2 * ACROSS - 1)
+    return [part for e in lines for part in parts_of(e, values_at(mask, e * PIXELS) > 0.5)]
