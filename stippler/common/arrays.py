@@ -39,7 +39,7 @@ def runs(keep: Array) -> list[tuple[int, int]]:
 
 
 def within_discs(points: Array, discs: Array) -> Array:
-    """Which points lie in the disc whose centre is nearest. A disc is a centre and then a radius."""
+    """Which points lie in the disc nearest to them. A disc is a centre and then a radius."""
     if not len(discs):
         return np.zeros(len(points), bool)
     gaps, nearest = neighbour_tree(discs[:, :-1]).query(points)

@@ -1,5 +1,6 @@
 """Measuring and reshaping polylines, which are arrays of one point a row."""
 
+import functools
 from collections.abc import Iterable
 
 import numpy as np
@@ -20,7 +21,7 @@ def distances_along(line: Array) -> Array:
 
 def is_closed(stroke: Array) -> bool:
     """Whether the stroke ends by repeating its first point."""
-    return len(stroke) > 2 and bool(np.array_equal(stroke[0], stroke[-1]))
+    return len(stroke) > 2 and stroke[0].tolist() == stroke[-1].tolist()
 
 
 def bend_radii(ahead: Array, behind: Array) -> Array:
@@ -43,32 +44,55 @@ def close_pairs(points: Array, step: float, closed: bool, turn: float, within: f
     return np.asarray(pairs[apart * step > np.pi / 2 * turn + step])
 
 
+def _flat_steps(line: Array) -> Array:
+    steps = line[1:] - line[:-1]
+    lengths: Array = np.hypot(steps[:, 0], steps[:, 1])
+    return lengths
+
+
 def length_of(lines: Iterable[Array]) -> float:
-    return sum(float(norms(np.diff(line[:, :2], axis=0)).sum()) for line in lines)
+    """Of flat polylines together. Columns after x and y do not count."""
+    return sum(float(_flat_steps(line).sum()) for line in lines)
 
 
 def in_steps(line: Array, step: float) -> Array:
     """A flat polyline in equal steps of at most `step`. Further columns are carried along."""
-    along = distances_along(line[:, :2])
-    at = np.linspace(0, along[-1], int(along[-1] / step) + 2)
-    return np.column_stack([np.interp(at, along, column) for column in line.T])
+    along = np.zeros(len(line))
+    _flat_steps(line).cumsum(out=along[1:])
+    count = int(along[-1] / step) + 1
+    at = np.arange(count + 1) / count * along[-1]
+    return np.array([np.interp(at, along, column) for column in line.T]).T
+
+
+@functools.lru_cache(maxsize=256)
+def _twiced_gaussian(sigma: float) -> Array:
+    """A blur, and that of what the blur took away, which gives a bend its size back."""
+    offsets = np.arange(-int(4 * sigma) - 1, int(4 * sigma) + 2)
+    once, twice = (np.exp(-(offsets**2) / (2 * times * sigma**2)) for times in (1, 2))
+    return np.asarray(2 * once / once.sum() - twice / twice.sum())
 
 
 def smoothed(line: Array, sigma: float) -> Array:
     """Blurred over so many of its equal steps, without shrinking its bends or moving its ends."""
-    if is_closed(line):
-        soft = scipy.ndimage.gaussian_filter1d(line[:-1], sigma, 0, mode="wrap")
-        soft += scipy.ndimage.gaussian_filter1d(line[:-1] - soft, sigma, 0, mode="wrap")
-        return np.vstack([soft, soft[:1]])
-    reach = min(int(3 * sigma) + 1, len(line) - 1)
-    wide = np.vstack([2 * line[0] - line[reach:0:-1], line, 2 * line[-1] - line[::-1][1:][:reach]])
-    soft = scipy.ndimage.gaussian_filter1d(wide, sigma, 0, mode="nearest")
-    soft += scipy.ndimage.gaussian_filter1d(wide - soft, sigma, 0, mode="nearest")
-    return np.vstack([line[0], soft[reach + 1 : -reach - 1], line[-1]])
+    kernel, last = _twiced_gaussian(max(round(float(sigma), 1), 0.1)), len(line) - 1
+    index = np.arange(-(len(kernel) // 2), len(line) + len(kernel) // 2)
+    if closed := is_closed(line):
+        wide = line[index % last]
+    else:  # it is carried on through each end, as a half turn of itself
+        turns, index = np.divmod(index + last, 2 * last)
+        index -= last
+        wide = np.where(index[:, None] < 0, 2 * line[0] - line[abs(index)], line[abs(index)])
+        wide += 2 * turns[:, None] * (line[-1] - line[0])
+    soft = np.array([np.convolve(column, kernel, "valid") for column in wide.T]).T
+    if closed:
+        soft[-1] = soft[0]
+    return soft
 
 
 def without_stairs(line: Array, grain: float) -> Array:
     """Less the steps that pixels of this size leave in it, but with its corners. Steps are 1."""
+    if len(line) < 8 * STAIRS * grain:  # it has no stretch that is long enough to show stairs
+        return smoothed(line, grain)
     near, far = smoothed(line, grain), smoothed(line, STAIRS * grain)
     mode, window = "wrap" if is_closed(line) else "nearest", round(2 * STAIRS * grain)
     apart = scipy.ndimage.maximum_filter1d(norms((far - near)[:, :2]), window, mode=mode)

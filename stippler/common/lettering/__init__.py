@@ -41,7 +41,7 @@ def glyphs_of(text: str, tracking: float = 0) -> list[Glyph]:
         advance, path = font[character]
         glyphs += [[stroke + [left, 0] for stroke in _strokes(path)]] * bool(path)
         left += advance + tracking
-    across = np.concatenate([stroke[:, 0] for glyph in glyphs for stroke in glyph] or [[0]])
+    across = np.concatenate([stroke[:, 0] for glyph in glyphs for stroke in glyph] or [np.zeros(1)])
     middle = [(across.min() + across.max()) / 2, 0]
     return [[stroke - middle for stroke in glyph] for glyph in glyphs]
 

@@ -9,7 +9,7 @@ import scipy
 
 from stippler.common.arrays import Array
 
-ROUNDS, PATIENCE = 40, 6  # of improvement: at most, and after the last that found any
+ROUNDS, PATIENCE = 24, 6  # of improvement: at most, and after the last that found any
 NOISE = 0.8  # the spread of the factors on the costs, by which each round gets another tree
 
 
@@ -56,7 +56,7 @@ class _Tree:
             low, high = np.where(
                 ancestors[low] != ancestors[high], ancestors[[low, high]], [low, high]
             )
-        return np.where(low == high, low, self.parent[low])
+        return np.asarray(np.where(low == high, low, self.parent[low]))
 
     def way_up(self, vertex: int, top: int) -> list[int]:
         edges = []

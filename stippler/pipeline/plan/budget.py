@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stippler.common.arrays import Array
 from stippler.common.polylines import length_of
 from stippler.engine.problem import Tracing
 from stippler.engine.tracing import traced_length
@@ -46,7 +47,7 @@ def within_length(length: float, tracings: dict[Pen, Tracing], closed: bool) -> 
 
 
 def _first(tracing: Tracing, share: float) -> Tracing:
-    left, kept = share * length_of(tracing.contours), []
+    left, kept = share * length_of(tracing.contours), list[Array]()
     for contour in tracing.contours:
         own = length_of([contour])
         count = round(len(contour) * min(left / own, 1)) if kept else len(contour)

@@ -73,7 +73,7 @@ def of_pdf(page: Any) -> list[Array]:
     def on_page(x: float, y: float) -> Array:
         across, down, fine = ctypes.c_int(), ctypes.c_int(), 1 << 28
         raw.FPDF_PageToDevice(page, 0, 0, fine, fine, 0, x, y, across, down)
-        return np.array([across.value, down.value]) / fine
+        return np.array([across.value / fine, down.value / fine])
 
     # The page may be cropped or turned, so its own map is found from three points.
     (left, bottom, *_), (width, height) = page.get_bbox(), page.get_size()
@@ -122,4 +122,5 @@ def _pdf_curves(item: Any, frame: Array, aspect: float, depth: int) -> Iterator[
 
 def _cubic(points: Array) -> Array:
     t = _chords(float(norms(np.diff(points, 2, axis=0)).max()), 1)[:, None]
-    return np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3]) @ points
+    weights = np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+    return np.asarray(weights @ points)

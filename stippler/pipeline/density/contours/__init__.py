@@ -71,7 +71,7 @@ def _crowding(lines: list[Array], width: float) -> float:
 
 def _of_figure(tones: Tones, width: float) -> list[Array] | None:
     """The longest first. None if the picture is no silhouette, logo or line art."""
-    raster = Raster.of(tones.darkness.shape)
+    raster = Raster.of(tones.darkness.shape, width)
     curves = shown_strokes(tones)
     layers = None if tones.kind == "drawing" else colour_layers(tones, raster)
     if layers is None and not (tones.kind == "drawing" or is_two_toned(tones.darkness)):

@@ -8,9 +8,9 @@ import itertools
 
 import numpy as np
 
-from stippler.common.arrays import Array, dots
+from stippler.common.arrays import Array, dots, norms
 from stippler.common.chains import best_pairs, chains, end_to_end, ends_of
-from stippler.common.polylines import distances_along, in_steps, smoothed, without_stairs
+from stippler.common.polylines import in_steps, smoothed, without_stairs
 
 SPUR, PRUNINGS = 1.0, 2  # a branch whose ink reaches less far beyond its fork is only a corner
 ONE_CROSSING = 1.3  # times their two radii: forks nearer than this are the halves of a crossing
@@ -27,7 +27,6 @@ def centre_lines(discs: Array, links: Array, grain: float) -> list[Array]:
         return []
     lines, junction, centres = _between_junctions(discs, branches)
     usual = float(np.median(np.concatenate(lines)[:, 2]))
-    lines = [in_steps(each, 1) for each in lines]
     outwards = ends_of(lines, round(HEADING * usual))[1]
     degree = np.bincount(junction)[junction]
     by_junction = np.flatnonzero(degree > 1)[np.argsort(junction[degree > 1], kind="stable")]
@@ -46,24 +45,33 @@ def centre_lines(discs: Array, links: Array, grain: float) -> list[Array]:
             ::way
         ]
     lines = [in_steps(each, 1) for each in end_to_end(lines, pairs)]
-    return [without_stairs(smoothed(e, SMOOTHING * np.median(e[:, 2])), grain) for e in lines]
+    lines = [smoothed(each, SMOOTHING * each[:, 2].mean()) for each in lines]
+    return [without_stairs(each, grain) for each in lines]
 
 
 def _pruned(discs: Array, links: Array) -> list[Array]:
     """The discs along each branch, less the spurs."""
     branches = chains(links)
     for _ in range(PRUNINGS):
-        degree, kept = np.bincount(links.ravel()), []
-        for branch in branches:
-            tip, fork = sorted(branch[[0, -1]], key=degree.__getitem__)
-            reach = distances_along(discs[branch, :2])[-1] + discs[tip, 2] - discs[fork, 2]
-            if degree[tip] > 1 or degree[fork] == 1 or reach > SPUR * discs[fork, 2]:
-                kept.append(branch)
-        if len(kept) in (0, len(branches)):
-            return kept
-        links = np.concatenate([np.column_stack([each[:-1], each[1:]]) for each in kept])
-        branches = chains(links)
+        if not branches:
+            break
+        links, owner, lengths = _links_of(discs, branches)
+        ends = np.array([(each[0], each[-1]) for each in branches])
+        degree = np.bincount(links.ravel())
+        tip, fork = np.where(degree[ends[:, :1]] < degree[ends[:, 1:]], ends, ends[:, ::-1]).T
+        is_short = lengths + discs[tip, 2] < (1 + SPUR) * discs[fork, 2]
+        is_spur = is_short & (degree[tip] == 1) & (degree[fork] > 1)
+        branches = chains(links[~is_spur[owner]]) if is_spur.any() else branches
     return branches
+
+
+def _links_of(discs: Array, branches: list[Array]) -> tuple[Array, Array, Array]:
+    """Their links, the branch of each, and the branches' lengths."""
+    vertices = np.concatenate(branches)
+    owner = np.repeat(np.arange(len(branches)), [len(each) for each in branches])
+    is_link = owner[:-1] == owner[1:]
+    links, owner = np.column_stack([vertices[:-1], vertices[1:]])[is_link], owner[1:][is_link]
+    return links, owner, np.bincount(owner, norms(np.subtract(*discs[links.T, :2])))
 
 
 def _between_junctions(discs: Array, branches: list[Array]) -> tuple[list[Array], Array, Array]:
@@ -71,7 +79,7 @@ def _between_junctions(discs: Array, branches: list[Array]) -> tuple[list[Array]
     vertices, ends = np.unique([each[[0, -1]] for each in branches], return_inverse=True)
     ends, forks = ends.reshape(-1, 2), discs[vertices]
     is_fork = np.bincount(ends.ravel()) > 2
-    lengths = np.array([distances_along(discs[each, :2])[-1] for each in branches])
+    lengths = _links_of(discs, branches)[2]
     is_inner = is_fork[ends].all(axis=1) & (lengths < ONE_CROSSING * forks[ends, 2].sum(axis=1))
     # Only a fork with one such neighbour is merged, or a dense tangle would shrink to a point.
     inner = best_pairs(ends[is_inner], lengths[is_inner])

@@ -61,7 +61,7 @@ def trace_figure(darkness: Array, width: float, grain: float, thickest: float = 
     # A stroke that leaves a shape has made a gap in its boundary.
     boundaries = across_gaps(boundaries, 4 * float(np.median(widest)), 4, 0.3)
     boundaries = [without_stairs(in_steps(each, 1), grain) for each in boundaries]
-    is_thin = ~on_broad[axis.touched].any(axis=1)
+    is_thin = np.asarray(~on_broad[axis.touched].any(axis=1))
     links = axis.links[is_thin[axis.links].all(axis=1)]
     strokes = [
         each

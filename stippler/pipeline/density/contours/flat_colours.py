@@ -7,7 +7,7 @@ from stippler.common.arrays import Array
 from stippler.common.images import fitted, luma, resized
 from stippler.pipeline.density.contours.rasters import Raster
 from stippler.pipeline.density.picture.filters import window_max, window_mean, window_min
-from stippler.pipeline.density.picture.tones import MASKED, Tones
+from stippler.pipeline.density.picture.tones import Tones
 
 PIXELS = 400  # along the longest side, for judging
 # A picture of two tones:
@@ -43,12 +43,12 @@ def colour_layers(tones: Tones, raster: Raster) -> list[Array] | None:
         np.minimum(least, gaps, out=least)
     ground = np.bincount(np.r_[nearest[[0, -1]].ravel(), nearest[:, [0, -1]].ravel()]).argmax()
     # The pixels of a soft edge may be nearest to a third colour. They go to a neighbour.
-    window, shown = 2 * round(1.4 * raster.grain) + 1, 1.0
+    window = 2 * round(1.4 * raster.grain) + 1
     is_sure = (nearest == 0) | (window_min(nearest, window) == window_max(nearest, window))
     nearest = nearest[tuple(scipy.ndimage.distance_transform_edt(~is_sure, None, False, True))]
     if tones.mask is not None:
-        shown = resized(tones.mask, raster.shape) > MASKED
-    own = (np.float32(1) * (nearest == k) * shown for k in range(len(palette)) if k != ground)
+        nearest[resized(np.float32(1) * tones.mask, raster.shape) < 0.5] = ground
+    own = (np.float32(1) * (nearest == k) for k in range(len(palette)) if k != ground)
     return [window_mean(each, window) for each in own]
 
 
@@ -56,7 +56,7 @@ def _palette(absorbed: Array) -> Array | None:
     step = max(max(absorbed.shape) // PIXELS, 1)
     small = absorbed[::step, ::step]
     spread = np.max([window_max(e, 3) - window_min(e, 3) for e in small.transpose(2, 0, 1)], axis=0)
-    left, colours, counts = small[spread < SAME], [], []
+    left, colours, counts = small[spread < SAME], list[Array](), []
     while len(left) and len(colours) < MOST_COLOURS:
         codes = np.rint(left * (LEVELS - 1)).astype(int) @ LEVELS ** np.arange(left.shape[1])
         colour = np.median(left[codes == np.bincount(codes).argmax()], axis=0)

@@ -65,7 +65,7 @@ def _thin_strokes(tones: Tones, width: float, wraps: tuple[bool, ...]) -> list[A
     is_wanted[0] = False
     if not is_wanted.any():
         return []
-    raster = Raster.of(fine.shape)
+    raster = Raster.of(fine.shape, width)
     pixels = width * raster.longest
     figure = trace_figure(
         raster.fit(fine * is_wanted[label]), pixels, raster.grain, THICKEST * pixels

@@ -1,4 +1,4 @@
-"""The edge of a subject that a mask, a shape or transparency cuts out. Lines are as in `Contours`."""
+"""The edge of a subject that a mask, a shape or transparency cuts out, as in `Contours`."""
 
 import numpy as np
 import scipy

@@ -11,6 +11,7 @@ from stippler.common.images import fitted
 from stippler.common.polylines import length_of, parts_of
 
 FEWEST_PIXELS = 1000  # along the longest side; a stroke of one pixel is then wide enough to trace
+PIXELS_A_WIDTH = 2.6  # a line has no use for finer detail
 RUN = 12  # points of a line that are drawn in one width
 BESIDE = 6  # pixels beyond a stroke's ink, within which a boundary is that of the stroke
 
@@ -23,9 +24,10 @@ class Raster:
     grain: float  # the size of the picture's own pixels
 
     @classmethod
-    def of(cls, shape: tuple[int, ...]) -> "Raster":
-        grain = max(FEWEST_PIXELS / max(shape), 1)
-        return cls(fitted(shape, grain * max(shape)), grain)
+    def of(cls, shape: tuple[int, ...], width: float) -> "Raster":
+        """For a picture of these rows and columns, and a line of this width."""
+        longest = max(min(max(shape), PIXELS_A_WIDTH / width), FEWEST_PIXELS)
+        return cls(fitted(shape, longest), max(longest / max(shape), 1))
 
     @property
     def longest(self) -> int:
@@ -34,7 +36,7 @@ class Raster:
     def fit(self, values: Array) -> Array:
         image = Image.fromarray(np.ascontiguousarray(values, np.float32))
         larger = image.resize((self.shape[1], self.shape[0]), Image.Resampling.BICUBIC)
-        return np.clip(np.asarray(larger), 0, 1)
+        return np.asarray(np.clip(np.asarray(larger), 0, 1))
 
     def away_from(self, lines: list[Array], strokes: list[Array], width: float) -> list[Array]:
         """The parts of these lines that do not run along the edge of a stroke."""

@@ -10,6 +10,7 @@ from stippler.contracts.content import Pixels
 from stippler.contracts.targets import Picture, Target
 from stippler.errors import StipplerError
 from stippler.pipeline.data import Density, Job, Pen
+from stippler.pipeline.density.contours.pens import contours_by_ink, strongest
 from stippler.pipeline.density.picture.caption import lay_out
 from stippler.pipeline.density.picture.inks import pens_from, separated
 from stippler.pipeline.density.picture.layout import Layout
@@ -23,7 +24,6 @@ COLOUR_PIXELS = 1024  # the longest side for separating inks, which is slow
 PALEST_COLOUR = 0.02  # darkness below which a colour's hue is noise, and is not strengthened
 SLIGHTEST_INK = 500  # an ink with this many times less to draw than the busiest is left out
 LITTLE_INK = 0.3  # of the picture's longest side; ink that spans less was likely left on its page
-AROUND = np.array([[0, 0], [2, 0], [-2, 0], [0, 2], [0, -2]])  # pixels at which a colour is sought
 
 ON_A_SHEET = (
     "This looks like a sheet of paper on a table, so only what is on the sheet is drawn. "
@@ -53,7 +53,7 @@ def picture_density(
         maps = (
             _by_ink(darkness, plain.darkness, plain.absorbed, pens, job) if darkness.any() else {}
         )
-        contours = _contours_by_ink(toned, pens, settings.invert) if lines else {}
+        contours = contours_by_ink(toned, pens, settings.invert) if lines else {}
         blank = np.zeros_like(next(iter(maps.values()), darkness))
         maps = {pen: maps.get(pen, blank) for pen in pens if pen in maps or pen in contours}
     # The curves were found with y down, on a grid whose aspect is rounded.
@@ -63,7 +63,7 @@ def picture_density(
     layout = Layout(size, maps, contours, {}, relief)
     if settings.caption:
         caption = lay_out(settings.caption, sides, layout.ink(), job)
-        layout = layout.with_caption(caption, _strongest(list(maps), settings.invert))
+        layout = layout.with_caption(caption, strongest(list(maps), settings.invert))
         warnings += caption.warnings
     layout = layout.round_band(sleeve_band(job, next(iter(layout.maps.values())).shape))
 
@@ -81,32 +81,6 @@ def picture_density(
         contours=layout.contours, is_figure=toned.contours.is_figure, caption=layout.caption,
         disc=caption.disc if settings.caption else None,
     )  # fmt: skip
-
-
-def _strongest(pens: list[Pen], invert: bool) -> Pen:
-    lightness = luma(np.array([[rgb(pen.colour) for pen in pens]]))[0]
-    return pens[int(lightness.argmax() if invert else lightness.argmin())]
-
-
-def _contours_by_ink(tones: Tones, pens: list[Pen], invert: bool) -> dict[Pen, list[Array]]:
-    """Each stroke or boundary gets the pen nearest to its colour, and a photograph the strongest."""
-    lines = list(tones.contours.lines)
-    if not tones.contours.is_figure:
-        return {_strongest(pens, invert): lines}
-    absorbed = np.broadcast_to(tones.absorbed, (*tones.absorbed.shape[:2], 3))
-    inks = np.array([rgb(pen.colour) if invert else 1 - rgb(pen.colour) for pen in pens])
-    found: dict[Pen, list[Array]] = {}
-    for line in lines:
-        # A boundary has its colour on one side, and a hairline only in its middle.
-        near = (line[:, None, 1::-1] * max(absorbed.shape[:2]) + AROUND).astype(int)
-        rows, columns = np.clip(near, 0, np.subtract(absorbed.shape[:2], 1)).T
-        colours = absorbed[rows, columns]
-        colour = np.median(
-            colours[colours.sum(axis=2).argmax(axis=0), np.arange(len(line))], axis=0
-        )
-        colour = colour / (max(colour.max(), PALEST_COLOUR) if line[0, 2] else 1) ** 0.5
-        found.setdefault(pens[int(norms(inks - colour).argmin())], []).append(line)
-    return found
 
 
 def _lost_on_its_page(darkness: Array, lines: list[Array]) -> list[str]:

@@ -28,7 +28,7 @@ MASKED = 0.02  # the mask's value below which sharpening must leave nothing
 
 @dataclass(frozen=True, eq=False)
 class Contours:
-    """Rows of x, y and a stroke's half width or 0, with the longest side as their unit and y down."""
+    """Rows of x, y and a stroke's half width or 0. The longest side is 1, and y is down."""
 
     lines: Sequence[Array] = ()  # the most telling first
     is_figure: bool = False  # as in `Density`
