@@ -39,10 +39,6 @@ class NothingToDraw(StipplerError):
         self.name = name  # the input's, for when a reader has left out what there was to draw
 
 
-class Untraceable(StipplerError):
-    """The picture's contours cannot be drawn so. If nobody asked for them, its tones are."""
-
-
 def unknown(kind: str, name: str, valid: Iterable[str]) -> StipplerError:
     return StipplerError(f"Unknown {kind} {name!r}. Choose from: {', '.join(sorted(valid))}.")
 

@@ -51,9 +51,9 @@ def test_handwriting_becomes_clean_strokes_on_nothing(paper, width, strength):
     astray = cKDTree(writing).query(points)[0]
     assert np.mean(astray > 1) < 0.01 and np.percentile(astray, 95) < 0.3
     assert np.percentile(cKDTree(points).query(writing)[0], 99) < 0.3
-    # Out and back, with no wobble to make the line longer than that.
+    # Once, or out and back if that shows its weight, and with no wobble to make it longer.
     written = sum(np.linalg.norm(np.diff(w, axis=0), axis=1).sum() for w in np.split(writing, 2))
-    assert toolpath.length == pytest.approx(2 * written, rel=0.1)
+    assert toolpath.length == pytest.approx((1 + (width > 0.5)) * written, rel=0.1)
 
 
 @pytest.mark.parametrize("settings", [{"style": "maze"}, {"dots": 400}, {"max_width": 0.6}])

@@ -1,6 +1,7 @@
 """The way from a file to bytes. The command line and the Python API both take it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from stippler.common.progress import Progress, parts, reported
@@ -8,10 +9,10 @@ from stippler.common.threads import one_blas_thread
 from stippler.contracts.options import no_effect
 from stippler.contracts.source import Source
 from stippler.contracts.toolpath import Toolpath
-from stippler.errors import Untraceable, telling_what_was_left_out
+from stippler.errors import StipplerError, telling_what_was_left_out
 from stippler.pipeline.check import check
 from stippler.pipeline.choose import choose
-from stippler.pipeline.data import Format, Job, Plan, Reading, Request, Result
+from stippler.pipeline.data import Format, Formats, Job, Plan, Reading, Request, Result
 from stippler.pipeline.density import find_density
 from stippler.pipeline.export import export_all, with_pieces
 from stippler.pipeline.place import place
@@ -53,41 +54,55 @@ def _run(
     if isinstance(reading.content, Toolpath):  # a saved result, which needs no solving
         request, warnings = for_saved(request, reading.content)
         toolpath, formats, changes = reuse(reading.content, request)
-        warnings += changes
         on_accepted(formats.written)
-    else:
-        with telling_what_was_left_out(reading.warnings):
-            job = choose(reading, request)
-            plan, warnings = _planned(reading, job)
-        # A large mesh would otherwise stay in memory while solving.
-        second_try = plan.job.in_tone and partial(_planned, reading, plan.job.in_tone)
-        del reading
-        request, formats = job.request, job.formats
-        on_accepted(formats.written)
-        try:
-            solutions = solver(plan, progress)
-        except Untraceable:
-            if not second_try:
-                raise
-            plan, warnings = second_try()
-            solutions = solver(plan, progress)
-        toolpath = place(solutions, plan)
+        return _with_files(_finished(toolpath, request, formats, warnings + changes))
+
+    with telling_what_was_left_out(reading.warnings):
+        plan, warnings = _planned(reading, choose(reading, request))
+    second_try = plan.job.in_tone and partial(_planned, reading, plan.job.in_tone)
+    del reading  # a large mesh would otherwise stay in memory while solving
+    on_accepted(plan.job.formats.written)
+
+    def solved(plan: Plan, warnings: list[str]) -> Result:
+        toolpath = place(solver(plan, progress), plan)
+        return _finished(toolpath, plan.job.request, plan.job.formats, warnings)
+
+    try:
+        result = solved(plan, warnings)
+        if not request.thing:  # a thing's line does not depend on the files that are asked for
+            return _with_files(result)
+    except StipplerError:
+        if not second_try:
+            raise
+        result = solved(*second_try())
+    return _with_files(result)
+
+
+def _planned(reading: Reading, job: Job) -> tuple[Plan, list[str]]:
+    """With its warnings. Contours that nobody asked for give way to tones, and refuse nothing."""
+    try:
+        plan = make_plan(find_density(reading, job), job)
+        return plan, [*reading.warnings, *check(plan)]
+    except StipplerError:
+        if not job.in_tone:
+            raise
+    return _planned(reading, job.in_tone)
+
+
+def _finished(
+    toolpath: Toolpath, request: Request, formats: Formats, warnings: list[str]
+) -> Result:
     toolpath, too_few = stand(toolpath, request, formats.suited)
     toolpath, differing = with_pieces(toolpath, formats)
+    return Result(toolpath, request, formats, {}, warnings + too_few + differing)
+
+
+def _with_files(result: Result) -> Result:
+    toolpath, request, formats = result.toolpath, result.request, result.formats
     outputs = export_all(toolpath, formats, request) if request.exports else {}
     is_recorded = len(toolpath.layers) > 1 and any(
         e.exporter.keeps_choices for e in formats.written
     )
-    if request.ink_files and not (is_recorded or any(ink for _, ink in outputs)):
-        warnings.append(no_effect("--ink-files", "no file for a plotter has several --inks"))
-    return Result(toolpath, request, formats, outputs, warnings + too_few + differing)
-
-
-def _planned(reading: Reading, job: Job) -> tuple[Plan, list[str]]:
-    try:
-        plan = make_plan(find_density(reading, job), job)
-    except Untraceable:
-        if not job.in_tone:
-            raise
-        return _planned(reading, job.in_tone)
-    return plan, [*reading.warnings, *check(plan)]
+    idle = no_effect("--ink-files", "no file for a plotter has several --inks")
+    is_idle = request.ink_files and not (is_recorded or any(ink for _, ink in outputs))
+    return replace(result, outputs=outputs, warnings=result.warnings + [idle] * is_idle)

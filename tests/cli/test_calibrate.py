@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import shapely
 from helpers import canon_strokes, interpreted, replay, svg_lines
-from stippler.pipeline.card.lettering import lettered
 
 from stippler.host.profiles import load_machine
+from stippler.plugin import lettered
 
 SPACINGS = [0.6, 0.45, 0.36, 0.3, 0.25, 0.2, 0.15, 0.1]  # round a line of 0.3 mm
 
@@ -27,8 +27,10 @@ def spacing_of(patch):
 def assert_says(strokes, text, middle):
     """Every stroke of this label is there, round this place."""
     lines = list(map(shapely.LineString, strokes))
-    for wanted in lettered(text, 0.36 * 8, middle):
-        assert shapely.hausdorff_distance(lines, shapely.LineString(wanted)).min() < 0.3, text
+    for wanted in lettered(text, 0.36 * 8):
+        assert shapely.hausdorff_distance(lines, shapely.LineString(wanted + middle)).min() < 0.3, (
+            text
+        )
 
 
 @pytest.mark.parametrize(

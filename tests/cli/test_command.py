@@ -29,7 +29,7 @@ def test_the_letter_f_lands_in_the_same_place_in_svg_and_gcode(run):
 
 def test_the_same_command_gives_the_same_bytes_in_another_process(run):
     arguments = ["f.png", *QUICK, "--to", "svg,gcode,png,dxf,hpgl,thr,html,csv,npz,stl,3mf,bends"]
-    arguments += ["--size", "120"]
+    arguments += ["--size", "120", "--style", "maze"]
     assert run(*arguments).code == 0
     first = files()
     subprocess.run(

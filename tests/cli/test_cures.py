@@ -26,7 +26,12 @@ REFUSED = [
     ("f.png --size 20 --manifold cylinder --to plaque", r"(--manifold \w+)"),
     ("f.png --size 20 --manifold space", r"use (--manifold \w+)"),
     ("f.png --size 20 --crop 0,0,0.5,1", r"write (\S+)\."),
-    ("ring.png --size 200 --line-width 1.5 --length 3m --to stl", r"Use (--length [\d.]+m+)"),
+    (
+        "ring.png --size 200 --line-width 1.5 --length 3m --to stl --style maze",
+        r"Use (--length [\d.]+m+)",
+    ),
+    ("ring.png --size 200 --length 90 --style outline", r"Use (--length [\d.]+m+)"),
+    ("f.png --size 20 --manifold sphere --style outline", r"Use (--style \w+)"),
     ("duck.stl --size 26 --machine marlin --manifold space", r"(--manifold \w+)|(--to .*)\."),
     ("duck.stl --size 40 --machine grbl-rotary", r"use (--manifold \w+)"),
     ("f.png --size 14 --make coaster --to plaque", r"use (--machine .*)\."),
@@ -66,7 +71,8 @@ def test_an_advised_command_runs(run, inputs, command, pattern):
 
 
 def test_the_length_that_is_advised_for_line_art_is_what_its_default_fits(run, inputs):
-    words = ("ring.png", "--size", 200, "--line-width", 1.5, "--to", "stl", *QUICK.split())
+    words = ("ring.png", "--size", 200, "--line-width", 1.5, "--to", "stl", "--style", "maze")
+    words += tuple(QUICK.split())
     usual = re.search(r"one line, ([\d.]+)mm", run(*words).out)[1]
     advised = re.search(r"Use --length ([\d.]+)mm", run(*words, "--length", "3m").err)[1]
     assert float(advised) > 0.95 * float(usual)

@@ -146,9 +146,9 @@ def test_evening_gives_equal_steps_even_round_a_cusp(is_closed):
     assert cKDTree(Curve(RAMP, heart).subdivided(40).points).query(even.points)[0].max() < steps[0]
 
 
-def toned(lightness, spacing):
+def toned(lightness, spacing, **settings):
     """The darkness that `--tone auto` makes, for a line spacing of so many pixels."""
-    darkness = darkness_of(as_picture(np.float32(lightness)), spacing / 300)
+    darkness = darkness_of(as_picture(np.float32(lightness)), spacing / 300, **settings)
     return ndimage.zoom(darkness, 300 / len(darkness), order=1)
 
 
@@ -170,7 +170,7 @@ def test_sharpening_deepens_detail_at_the_scale_of_the_line():
 def test_a_lone_thin_stroke_gets_ink_for_the_way_out_and_back():
     paper = np.ones((300, 300))
     paper[150:152, 30:270] = 0
-    assert toned(paper, 3)[:, 150].sum() / 3 > 1.5
+    assert toned(paper, 3, style="maze")[:, 150].sum() / 3 > 1.5
 
 
 def test_pale_photographs_are_darkened():

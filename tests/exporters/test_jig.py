@@ -10,9 +10,9 @@ import trimesh
 from helpers import SAMPLES
 from solids import dense, mesh_of, misfit, overhanging, top_of, wire_along
 from stippler_plugins.exporters import jig
-from stippler_plugins.exporters.jig.lettering import outline_of
 
 import stippler
+from stippler.plugin import lettered
 
 RADIUS, PLAY, PLATE = 1, 0.3, 2
 BALL = trimesh.creation.icosphere(1, RADIUS).vertices
@@ -96,7 +96,8 @@ def test_each_block_has_a_peg_at_the_start_and_its_number(blocks):
         assert np.linalg.norm(peg[:, :, :2] - start[:2], axis=2).min() < RADIUS + PLAY + 0.2
         raised = corners[is_level & (abs(corners[:, 0, 2] - 2.8) < 0.01), :, :2]
         area = shapely.area(shapely.polygons(raised)).sum()
-        assert area == pytest.approx(outline_of(f"{number}.", 7).area(), rel=0.02)
+        strokes = shapely.MultiLineString(lettered(f"{number}.", 5.9))
+        assert area == pytest.approx(strokes.buffer(0.55).area, rel=0.05)
 
 
 def test_a_long_wire_is_cut_to_fit_the_bed():

@@ -174,7 +174,7 @@ TILTED = [(60, 30), (770, 65), (740, 575), (30, 540)]
 )
 def test_a_drawing_on_a_table_gives_its_strokes_alone(table, corners, has_patch):
     source, crayon = photographed(table, corners, has_patch)
-    found = target_of(source).darkness
+    found = target_of(source, style="maze").darkness
     crayon = np.asarray(Image.fromarray(crayon).resize(found.shape[::-1]))
     assert found[~ndimage.binary_dilation(crayon, iterations=8)].sum() < 0.01 * found.sum()
     assert (found[crayon] > 0.3).mean() > 0.95

@@ -81,8 +81,8 @@ def test_another_format_is_never_solved_again_and_keeps_the_benders_options(open
         command_when_ready(opened, f"--gcode-flip --to {format}")
         assert downloaded(opened).items() <= files.items()
     assert b"left-handed" in files["f-line.bends.csv"] and opened.evaluate("drafts") == 0
-    put(opened, "--seed", "8181")
-    command_when_ready(opened, "8181")
+    put(opened, "--coverage", "0.1181")
+    command_when_ready(opened, "0.1181")
     assert opened.evaluate("drafts") > 0
 
 

@@ -14,12 +14,11 @@ from stippler.common.arrays import Array, neighbour_tree, unit
 from stippler.common.polylines import in_steps, is_closed, length_of, smoothed, without_overlaps
 from stippler.contracts.manifold import Manifold
 from stippler.engine.bridges import without_bridges
-from stippler.engine.clearance import within_limits
 from stippler.engine.curve import Curve
 from stippler.engine.discrepancy import Discrepancy
 from stippler.engine.problem import Level, Problem, Solution, Tracing
-from stippler.engine.tracing.network import STRIDE, Line, Network, network_of
-from stippler.engine.tracing.overpasses import overpasses
+from stippler.engine.tracing.network import STRIDE, Edge, Line, Network, network_of
+from stippler.engine.tracing.solids import made_solid
 from stippler.engine.tracing.walk import walked
 from stippler.engine.uncrossing import uncrossed
 
@@ -29,7 +28,9 @@ ROUNDING, LIFTED_ROUNDING = 0.55, 0.2  # the blur that rounds corners
 TWO_LANES = 0.5  # the most that each lane of a thin stroke lies from its middle
 OPENING = 3  # between the two ends of an open line that could have been closed
 SHORTEST_STEP, LONGEST_STEP = 1 / 6000, 1 / 600  # of the picture
+TURNING_ROOM = 1.2  # bend radii
 RIM = 1.5  # line spacings: shading that lies so near blank ground may get a bridge
+FEWEST_POINTS = 32
 LENGTH_TOLERANCE = 0.005  # of a length that was asked for
 DEGREE = 48  # up to which the discrepancy is reported
 
@@ -112,7 +113,9 @@ def _shading_lines(shading: Solution, contours: list[Line], step: float) -> list
 
 def _joined(manifold: Manifold, problem: Problem, tracing: Tracing, network: Network) -> Solution:
     step = step_of(tracing)
-    points, is_shading = walked(network, tracing.gap, step)
+    turn = max(tracing.gap / 4, TURNING_ROOM * problem.bend_radius - tracing.gap / 2)
+    edges = [_with_room(manifold, each, tracing.gap, turn) for each in network.edges]
+    points, is_shading = walked(replace(network, edges=edges), tracing.gap, step)
     points = _rounded(manifold, points, is_shading, ROUNDING * tracing.width / step)
     if network.free_ends is None:
         opening = 1 if problem.closed else round(OPENING * tracing.width / step)
@@ -122,15 +125,21 @@ def _joined(manifold: Manifold, problem: Problem, tracing: Tracing, network: Net
         return Solution(curve, (), smooth=True)
     if not problem.clearance:
         return Solution(uncrossed(curve), (), smooth=True)
+    # Descent would be slow on more points than it needs.
+    count = round(curve.length() / max(step, STEP * tracing.width))
     length = problem.length if tracing.shading and not problem.length_is_free else None
-    passes = overpasses(curve, problem.clearance, problem.bend_radius)
-    for spared in [passes, passes[:0]] if len(passes) else [passes]:
-        limited, kept = within_limits(
-            uncrossed(curve, spared=spared), length, problem.clearance, problem.bend_radius, spared
-        )
-        if kept:
-            break
-    return Solution(limited, (), smooth=True, within_limits=kept)
+    curve = curve.resampled(max(count, FEWEST_POINTS))
+    curve, kept = made_solid(curve, length, problem.clearance, problem.bend_radius)
+    return Solution(curve, (), smooth=True, within_limits=kept)
+
+
+def _with_room(manifold: Manifold, edge: Edge, gap: float, turn: float) -> Edge:
+    """Moved in from the picture's rim, which would leave its two lanes no room to `turn` in."""
+    if edge.times == 1 or not gap:
+        return edge
+    places, room = edge.points[:, :2], np.maximum(edge.points[:, 2:], gap / 2) + turn
+    places = manifold.confine(manifold.confine(places + room) - 2 * room) + room
+    return replace(edge, points=np.column_stack([places, edge.points[:, 2]]))
 
 
 def _rounded(manifold: Manifold, points: Array, is_fixed: Array, sigma: float) -> Array:

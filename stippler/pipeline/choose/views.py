@@ -80,7 +80,8 @@ def check_holds(
     medium, is_own = most_demanding(drawn).medium, any(needs == each.needs for each in suited)
     if view.medium.is_solid and view.medium not in [each.medium for each in drawn]:
         reason = f"it needs a line for {view.medium.label}, and this one is for {medium.label}"
-    elif (needs.spacing or needs.bend_radius) and not is_own:
+    elif (needs.bend_radius or (needs.spacing and "mesh" in thing.inputs)) and not is_own:
+        # Room for a tool between the strands matters in a sculpture. A flat wire lies open.
         reason = "it bends the wire in its own way, which needs another line"
     elif (needs.disc or needs.band) and not is_own:
         reason = "it needs a line that is fitted to its own round shape"

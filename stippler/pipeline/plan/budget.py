@@ -9,7 +9,7 @@ from stippler.common.arrays import Array
 from stippler.common.polylines import length_of
 from stippler.engine.problem import Tracing
 from stippler.engine.tracing import traced_length
-from stippler.errors import StipplerError, Untraceable
+from stippler.errors import StipplerError
 from stippler.pipeline.data import Density, Job, Pen
 from stippler.pipeline.plan.refusals import ROUNDING_ROOM
 
@@ -67,7 +67,7 @@ def check_fit(fit: Fit, density: Density, job: Job, as_typed: Callable[[float], 
         )
     is_spoilt = job.in_tone and density.is_figure and fit.kept < MOST_OF_A_FIGURE
     if fit.filled > 1 or is_spoilt:
-        raise Untraceable(
+        raise StipplerError(
             f"--length is too short for the main contour of {job.name}. Use --length "
             f"{as_typed(ROUNDING_ROOM * needed)} or more, or a smaller --size."
         )

@@ -9,8 +9,9 @@ from stippler.common.polylines import length_of
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import Picture
 from stippler.engine.problem import Problem, Tracing
-from stippler.errors import blaming
+from stippler.errors import StipplerError, blaming
 from stippler.pipeline.data import Density, Job, Pen, Placement, Plan, PlannedLine
+from stippler.pipeline.density.contours import BETTER_IN_TONE
 from stippler.pipeline.density.contours.rasters import clear_of
 from stippler.pipeline.plan.budget import check_fit, within_length
 from stippler.pipeline.plan.lengths import as_typed
@@ -20,9 +21,11 @@ from stippler.pipeline.plan.tones import plan_tones
 from stippler.pipeline.scale import length_unit, placement_of_target, stretch_of
 
 PIXELS = 256  # along the longest side of the picture that tells a manifold where its line lies
+SOLID_ROOM = 0.06  # of that side: how far beads and wire may be pushed beyond their contours
 TWO_LANES = 0.3  # line widths: the least gap, in a drawing of tones, whose line never crosses
 SKETCHY = 5.0  # as `Tracing.detour`: among a photograph's contours, a bridge passes for another
 BEAD_GAP = 0.95  # line widths by which a lifted bead stops short of another
+TURN = 0.25  # of the room that a format wants between strands: the radius of a turn
 SHORTFALL = 0.03  # of --length; a line that lacks more gets a warning
 
 
@@ -34,28 +37,26 @@ def plan_contours(density: Density, job: Job) -> Plan:
     placement = placement_of_target(first, job, density.disc)
     scale, closed = placement.scale, not job.settings.open
     tracings = {pen: each for pen in targets if (each := _tracing(pen, density, first, scale, job))}
-    drawn = sum(length_of(each.contours + each.lettering) for each in tracings.values())
-    check_room(first, scale, drawn if density.contours else np.inf, job, density.warnings)
-
-    unit, spare, warnings = length_unit(first, scale), None, []
     lengths = {pen: length_of(each.contours + each.lettering) for pen, each in tracings.items()}
+    has_tones = any(each.darkness.any() for each in pictures)
+    drawn = np.inf if has_tones else 2 * sum(lengths.values())  # out and back
+    check_room(first, scale, drawn, job, density.warnings)
+
+    unit, spare, warnings = length_unit(first, scale), None, list[str]()
     if asked := job.settings.length:
         fit = within_length(asked / unit, tracings, closed)
         check_fit(fit, density, job, lambda length: as_typed(length, first, scale))
         tracings, lengths = fit.tracings, fit.lengths
         spare = asked / unit - sum(lengths.values())
         if density.contours:
-            targets = darkest_parts(
-                density, spare * (fit.kept == 1), job.medium.spacing / scale, job
-            )
+            spacing = job.medium.spacing / scale
+            targets, used = darkest_parts(density, spare * (fit.kept == 1), spacing, job)
+            warnings = _unused(spare - used, asked / unit, first, scale)
+            if warnings and targets and job.in_tone:
+                raise StipplerError(BETTER_IN_TONE)
+            spare = used
     targets = {pen: each for pen, each in targets.items() if each.darkness.any()}
     tones = _tones(targets, density, job, placement, spare and spare * unit)
-    if asked and spare and not targets and spare * unit > SHORTFALL * asked:
-        used = as_typed(sum(lengths.values()), first, scale)
-        warnings.append(
-            f"The contours take {used}, and the rest of --length has nothing to shade or is too "
-            "little for that, so the line is shorter."
-        )
 
     shadings, lines = {line.pen: line for line in tones.lines}, []
     for pen in density.pens:
@@ -71,13 +72,22 @@ def plan_contours(density: Density, job: Job) -> Plan:
     return Plan(job, density, placement, tones.medium, lines, (*tones.warnings, *warnings))
 
 
+def _unused(rest: float, asked: float, manifold: Manifold, scale: float) -> list[str]:
+    if rest < SHORTFALL * asked:
+        return []
+    return [
+        f"The line is only {as_typed(asked - rest, manifold, scale)} long, as the contours need no "
+        "more, and the rest of --length finds no room as shading."
+    ]
+
+
 def _manifold_of_all(picture: Picture, pen: Pen, density: Density, job: Job) -> Manifold:
     """Its target is where this pen's line may lie, by which it is bounded and placed."""
     shape = fitted(picture.size[::-1], PIXELS)
     curves = [*density.contours.get(pen, ()), *density.caption.get(pen, ())]
-    top = shape[0] / PIXELS
+    top, reach = shape[0] / PIXELS, SOLID_ROOM if job.medium.is_solid else 1 / PIXELS
     lines = [np.c_[each[:, 0], top - each[:, 1], np.zeros(len(each))] for each in curves]
-    darkness = np.maximum(resized(picture.darkness, shape), ~clear_of(lines, shape, 1 / PIXELS))
+    darkness = np.maximum(resized(picture.darkness, shape), ~clear_of(lines, shape, reach))
     with blaming(f"The manifold {job.manifold.name}"):
         return job.manifold(Picture(darkness.astype(np.float32), picture.size))
 
@@ -130,4 +140,8 @@ def _problem(
         inner = inner if tracing.lift else replace(inner, clearance=0.0, bend_radius=0.0)
         tracing = replace(tracing, shading=(tones.manifold, inner))
         problem = replace(problem, length=length + inner.length, swelling=tones.problem.swelling)
-    return job.medium.limited(replace(problem, tracing=tracing), np.inf, scale)
+    medium = job.medium
+    if medium.is_wire:  # a bender or a pair of pliers needs room in each turn, as between strands
+        room = max(each.needs.spacing for each in job.formats.suited)
+        medium = replace(medium, bend_radius=max(medium.bend_radius, TURN * room))
+    return medium.limited(replace(problem, tracing=tracing), np.inf, scale)

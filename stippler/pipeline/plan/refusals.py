@@ -6,7 +6,7 @@ from stippler.common import limits
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import Target
 from stippler.engine.solve import degree_needed
-from stippler.errors import StipplerError, Untraceable
+from stippler.errors import StipplerError
 from stippler.host.settings import Settings
 from stippler.pipeline.data import Job, PlannedLine
 from stippler.pipeline.medium import COVERAGE, Medium
@@ -89,9 +89,9 @@ def wire_misfit(
     )
 
 
-def crowded_contours(job: Job) -> Untraceable:
+def crowded_contours(job: Job) -> StipplerError:
     medium = job.medium
-    return Untraceable(
+    return StipplerError(
         f"The contours of {job.name} lie too close for {medium.width:g}mm wire with bends of "
         f"{medium.bend_radius:g}mm. Use a thinner --line-width, a larger --size or another --style."
     )

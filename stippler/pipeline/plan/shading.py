@@ -20,15 +20,21 @@ GAP = 0.9  # of blank beside a contour that the shading must not cross
 BLUR = 2.5  # by which a photograph's dark parts are found
 STEEPNESS = 3  # how fast a part fills in, once it is dark enough to be shaded
 PALEST = 0.1  # of its darkest shading: fainter parts would get only stray lines
+FULLEST = 1.3  # times the line that the picture's own tones take
 HALVINGS = 14
 
 
-def darkest_parts(density: Density, spare: float, spacing: float, job: Job) -> dict[Pen, Picture]:
-    """The targets for so much line. It and `spacing` are shares of the picture's longest side."""
-    pairs = zip(density.pens, density.targets, strict=True)
-    targets = {pen: each for pen, each in pairs if isinstance(each, Picture)}
+def darkest_parts(
+    density: Density, spare: float, spacing: float, job: Job
+) -> tuple[dict[Pen, Picture], float]:
+    """The targets for so much line, and how much of it they take.
+
+    Those lengths and `spacing` are shares of the picture's longest side.
+    """
+    given = zip(density.pens, density.targets, strict=True)
+    targets = {pen: each for pen, each in given if isinstance(each, Picture)}
     if spare < LEAST_SHADING * spacing:
-        return {}
+        return {}, 0
     maps = np.array([each.darkness for each in targets.values()])
     longest = max(maps.shape[1:])
     ink = spare * spacing * longest**2  # in black pixels
@@ -42,7 +48,11 @@ def darkest_parts(density: Density, spare: float, spacing: float, job: Job) -> d
     patches = np.bincount(label.ravel(), shaded.sum(axis=0).ravel())
     is_kept = patches >= min(SMALLEST_PATCH * (spacing * longest) ** 2, patches[1:].max(initial=0))
     shaded = shaded * (is_kept[label] & (label > 0))
-    return {pen: replace(targets[pen], darkness=e) for pen, e in zip(targets, shaded, strict=True)}
+    room = FULLEST * float(maps[:, is_kept[label] & (label > 0)].sum()) / spacing / longest**2
+    if room < LEAST_SHADING * spacing:
+        return {}, 0
+    pairs = zip(targets.items(), shaded, strict=True)
+    return {pen: replace(each, darkness=own) for (pen, each), own in pairs}, min(spare, room)
 
 
 def _beside_contours(density: Density, maps: Array, ink: float, spacing: float) -> Array:

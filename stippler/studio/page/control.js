@@ -9,7 +9,7 @@ const SUGGESTIONS = {
   "--struts": ["auto", "none"],
   "--inks": ["cmyk", "black,red", "black,grey,lightgrey"],
 };
-const WIDE = ["--crop", "--inks"];
+const WIDE = ["--crop", "--inks", "--caption"];
 
 export class Control {
   usual = null;  // what it stands for while it is empty

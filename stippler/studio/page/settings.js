@@ -6,7 +6,7 @@ import {byId, capital, make} from "./dom.js";
 import {form} from "./server.js";
 import {change, changedSince, format, leaderOf, machine, offered, onChange, ownFormats, previous, state, thing, usualMachine, withValues} from "./state.js";
 
-const IN_SIGHT = ["--make", "--machine", "--size", "--page", "--line-width", "--max-width", "--struts", "--up", "--style"];
+const IN_SIGHT = ["--make", "--machine", "--size", "--page", "--line-width", "--max-width", "--struts", "--up", "--style", "--caption", "--caption-size"];
 const KEYS_IN_SIGHT = ["power", "feed", "speed", "force", "plate"];  // of any format
 const FOLD_TITLES = {page: "Margin and crop", tone: "Tones and colour", line: "The line", mesh: "Mesh and wire"};
 const SET_DEFAULTS = ["--make", "--to", "--manifold", "--page", "--dots", "--bend-radius"];  // they change what an empty control means

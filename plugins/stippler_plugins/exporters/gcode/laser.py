@@ -5,7 +5,18 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from stippler.plugin import Array, Layer, Output, StipplerError, Toolpath, bounds_of
+from stippler.plugin import (
+    Array,
+    Layer,
+    Output,
+    StipplerError,
+    Toolpath,
+    bounds_of,
+    distances_along,
+    dots,
+    neighbour_tree,
+    unit,
+)
 from stippler_plugins.exporters import dot
 from stippler_plugins.exporters.gcode import texts
 from stippler_plugins.exporters.gcode.marker import Marker, finish, has_arcs
@@ -20,6 +31,7 @@ FLUIDNC_POWER = 255  # its full power for a laser, unless its owner has set a sp
 # times the usual energy: more might start a fire.
 POWERS = (1 / 3, 2 / 3, 1, 5 / 3, 8 / 3)
 FEEDS = (0.5, 1, 1.5, 2)
+PROBES, ON_IT, RETRACED = 200, 0.05, 0.03  # places looked at; line widths; the share that is told
 NO_INLINE_POWER = (
     "The power is set by an S on each move. Grbl needs $32=1 for that, and Marlin needs "
     "M3 I or M4 I in the tool_on text. Without it the line will not swell."
@@ -98,6 +110,11 @@ class Laser(Marker):
         # Marlin ignores an S on a move outside its inline mode, and Grbl stops at each.
         is_inline = re.search(r"\$32=1|FluidNC", options.start) or _is_marlin_inline(options)
         swells = toolpath.max_width and not options.frame
+        if not options.frame and (share := _retraced_share(toolpath)) > RETRACED:
+            found.append(
+                f"The line retraces {share:.0%} of its way, which a laser burns twice. Draw it "
+                "anew with --lift to travel there."
+            )
         return found + [NO_INLINE_POWER] * bool(swells and not is_inline)
 
     def trials(self, options: GcodeOptions) -> dict[str, list[float]]:
@@ -121,6 +138,22 @@ class Laser(Marker):
         program.options = options[0]
         finish(program)
         return program.output()
+
+
+def _retraced_share(toolpath: Toolpath) -> float:
+    """How much of the longest stroke runs along the very middle of an earlier part of it."""
+    line, width = max(toolpath.strokes, key=len), toolpath.line_width
+    if not toolpath.smooth or len(line) < PROBES:
+        return 0.0
+    probes = np.linspace(1, len(line) - 2, PROBES).astype(int)
+    gaps, nearest = neighbour_tree(line[probes]).query(line, distance_upper_bound=width / 4)
+    points = np.flatnonzero(np.isfinite(gaps))
+    probes, along = probes[nearest[points]], distances_along(line)
+    across = unit(line[probes + 1] - line[probes - 1])[:, ::-1] * [1, -1]
+    is_on_it = abs(dots(line[points] - line[probes], across)) < ON_IT * width
+    is_on_it &= abs(along[points] - along[probes]) > 2 * width
+    is_on_it &= abs(dots(unit(line[points] - line[points - 1]), across)) < ON_IT * 4
+    return len(np.unique(probes[is_on_it])) / PROBES / 2
 
 
 def _thin_power(least: float, most: float, options: GcodeOptions) -> float:

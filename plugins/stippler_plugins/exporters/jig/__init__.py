@@ -3,6 +3,7 @@
 import functools
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from stippler.plugin import (
     plain_text,
 )
 from stippler_plugins.exporters.jig.block import block_for, border_of
-from stippler_plugins.exporters.jig.cutting import Piece, cut
+from stippler_plugins.exporters.jig.cutting import Piece, cut, in_one_piece
 from stippler_plugins.exporters.polylines import evenly
 from stippler_plugins.exporters.wire.booleans import library, triangles_of
 from stippler_plugins.exporters.wire.checks import centre_line, check_one_wire, verified
@@ -31,6 +32,7 @@ POINTS_A_WIDTH = 3
 STRAY = 0.05  # mm that a groove's chords may leave the line
 APART = 5.0  # mm between blocks
 MOST_BLOCKS = 200
+LARGEST_BED = 400  # mm; few printers have more
 
 
 @dataclass(frozen=True)
@@ -51,18 +53,29 @@ class JigOptions(GrooveOptions):
     )
 
 
+class Cut(NamedTuple):
+    points: Array
+    pieces: list[Piece]
+    bed_for_one: float = math.inf  # the bed on which it would need no cutting, in mm
+
+
 def _room(width: float, options: JigOptions) -> float:
     return options.bed - border_of(width + options.play)
 
 
-def _cut(toolpath: Toolpath, options: JigOptions) -> tuple[Array, list[Piece]]:
-    return _cut_once(centre_line(toolpath).astype(float).tobytes(), toolpath.line_width, options)
+def _cut(toolpath: Toolpath, options: JigOptions) -> Cut:
+    line = centre_line(toolpath).astype(float).tobytes()
+    return _cut_once(line, toolpath.line_width, toolpath.dimension == 2, options)
 
 
 @functools.lru_cache(maxsize=1)  # the host asks for the pieces, and then for the file
-def _cut_once(line: bytes, width: float, options: JigOptions) -> tuple[Array, list[Piece]]:
+def _cut_once(line: bytes, width: float, is_flat: bool, options: JigOptions) -> Cut:
     points = evenly(np.frombuffer(line).reshape(-1, 3), (width + options.play) / POINTS_A_WIDTH)
-    return points, cut(points, width + options.play + WALL, _room(width, options), MOST_BLOCKS)
+    pitch, room = width + options.play + WALL, _room(width, options)
+    whole, side = (is_flat and in_one_piece(points, pitch)) or (None, math.inf)
+    if whole and side <= room:
+        return Cut(points, [whole])
+    return Cut(points, cut(points, pitch, room, MOST_BLOCKS), side + options.bed - room)
 
 
 def _side_by_side(blocks: list[Triangles]) -> Triangles:
@@ -99,16 +112,20 @@ class Jig(Exporter[JigOptions]):
 
     def pieces(self, toolpath: Toolpath, options: JigOptions) -> list[tuple[float, float]]:
         verified(toolpath)
-        points, pieces = _cut(toolpath, options)
+        points, pieces, _ = _cut(toolpath, options)
         along = distances_along(points) * toolpath.length / distances_along(points)[-1]
         return [(along[each.first], along[each.last] - along[each.first]) for each in pieces]
 
     def export(self, toolpath: Toolpath, options: JigOptions) -> Output:
         verified(toolpath)
-        (points, pieces), blocks = _cut(toolpath, options), []
+        (points, pieces, bed), blocks = _cut(toolpath, options), []
         for number, piece in enumerate(pieces, 1):
             path = as_chords(points[piece.first : piece.last + 1], toolpath, STRAY) @ piece.axes.T
             block = block_for(path - path.min(axis=0), toolpath.line_width + options.play, number)
             blocks.append(triangles_of(block))
         figures = {"blocks": len(blocks), "cut_length_mm": round(toolpath.length, 1)}
-        return Output(stl_file(_side_by_side(blocks), plain_text(toolpath.title)), figures)
+        data = stl_file(_side_by_side(blocks), plain_text(toolpath.title))
+        if bed > LARGEST_BED or len(blocks) == 1:
+            return Output(data, figures)
+        hint = f"If your printer's bed allows, --jig-bed {math.ceil(bed)}mm gives one block."
+        return Output(data, figures, (f"The wire is cut into {len(blocks)} pieces. {hint}",))

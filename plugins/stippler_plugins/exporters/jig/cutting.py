@@ -14,12 +14,15 @@ from stippler.plugin import (
     StipplerError,
     distances_along,
     neighbour_tree,
+    runs,
     still_working,
     unit,
 )
 
 STEEPEST = np.radians(60)  # of a groove; a finger cannot press wire into a steeper one
 DIRECTIONS = 1500  # over half the sphere, about 3.7° apart
+WALLED = 0.9  # of the room that a whole wall takes, which is enough for one
+LONGEST_UNGUIDED = 3  # pitches of wire that may lie between two other strands
 BATCH = 256  # points that are tested against all directions at once
 
 
@@ -81,6 +84,26 @@ def _laid_down(points: Array, axes: Array, pitch: float, room: float) -> Array:
     seen = (points - points.mean(axis=0)) @ chosen.T
     is_bowl = seen[:, 2] @ (seen[:, :2] ** 2).sum(axis=1) > 1e-6 * len(seen)
     return chosen * [[1], [-1], [-1]] if is_bowl else chosen
+
+
+def in_one_piece(points: Array, pitch: float) -> tuple[Piece, float] | None:
+    """A flat wire whole, and the side of the square that it needs; if its groove can guide it.
+
+    Two strands may share a groove, and the later may pass over the earlier, as each still lies
+    against a wall.
+    """
+    flat, step = points[:, :2], distances_along(points)[1]
+    aside = unit(np.gradient(flat, axis=0))[:, ::-1] * [pitch / 2, -pitch / 2]
+    rooms = neighbour_tree(flat).query(np.stack([flat + aside, flat - aside]))[0]
+    unguided = runs(rooms.max(axis=0) < WALLED * pitch / 2)
+    if any((stop - start) * step > LONGEST_UNGUIDED * pitch for start, stop in unguided):
+        return None
+    turns = np.exp(1j * np.radians(np.arange(90)))
+    turned = (flat @ [1, 1j])[:, None] * turns
+    sides = np.maximum(np.ptp(turned.real, axis=0), np.ptp(turned.imag, axis=0))
+    turn = turns[sides.argmin()]
+    axes = np.array([[turn.real, -turn.imag, 0], [turn.imag, turn.real, 0], [0, 0, 1]])
+    return Piece(0, len(points) - 1, axes), float(sides.min())
 
 
 def cut(points: Array, pitch: float, room: float, most: int) -> list[Piece]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from stippler.common.arrays import Array
 from stippler.common.polylines import in_steps, is_closed, length_of, without_overlaps
-from stippler.errors import Untraceable
+from stippler.errors import StipplerError
 from stippler.pipeline.data import Job
 from stippler.pipeline.density.contours.figures import trace_figure
 from stippler.pipeline.density.contours.flat_colours import colour_layers, is_two_toned
@@ -23,13 +23,14 @@ from stippler.pipeline.density.picture.tones import Contours, Tones
 # In line widths:
 SAME_EDGE, SAME_PHOTO_EDGE = 0.7, 1.6  # a contour that runs so near an earlier one is left out
 CROSSING = 5  # unless it does so for less than this
-SMALLEST_HOLE = 9  # the way round one, for a bead or a wire
+SMALLEST_LOOP = 9  # bend radii, or half widths: the way round a boundary
 SHORTEST_EDGE = 4  # of a photograph
 # If nobody asked for contours, the tones are drawn in their place:
 MOST_LOST = 0.2  # if over this share of a figure's contours had to be left out
 CROWDING_REACH, CROWDING_PIXELS = 2, 4  # line widths to each side of a contour; pixels to each
 MOST_CROWDED = 0.3  # if they are more crowded than this
 FINE_PHOTOGRAPH, FINE_FIGURE = 100, 150  # or if sand has so many line spacings across them
+BETTER_IN_TONE = "Its tones would show this picture better."  # the host then draws those
 
 
 def outlined(tones: Tones, width: float, job: Job) -> Tones:
@@ -37,18 +38,18 @@ def outlined(tones: Tones, width: float, job: Job) -> Tones:
     spacing = width * job.medium.spacing / job.medium.width
     lines = _of_figure(tones, width)
     if job.in_tone and _is_better_in_tone(lines is not None, spacing, job):
-        raise Untraceable
+        raise StipplerError(BETTER_IN_TONE)
     if is_figure := lines is not None:
         whole = length_of(lines or ())
         lines = _with_room(lines or [], width, SAME_EDGE, job)
-        is_spoilt = length_of(lines) < (1 - MOST_LOST) * whole
+        is_spoilt = length_of(lines) <= (1 - MOST_LOST) * whole
         if job.in_tone and (is_spoilt or _crowding(lines, width) > MOST_CROWDED):
-            raise Untraceable
+            raise StipplerError(BETTER_IN_TONE)
     else:
         lines = _with_room(_of_photograph(tones, width, job), width, SAME_PHOTO_EDGE, job)
         lines = [each for each in lines if length_of([each]) > SHORTEST_EDGE * width]
     if not lines:
-        raise Untraceable(
+        raise StipplerError(
             f"{job.name} has no contours that a line of {job.medium.width:g}mm could follow at "
             "this size. Use another --style to draw its tones, or a larger --size."
         )
@@ -104,16 +105,13 @@ def _of_photograph(tones: Tones, width: float, job: Job) -> list[Array]:
 
 def _with_room(lines: Sequence[Array], width: float, same: float, job: Job) -> list[Array]:
     """Less what the line is too broad to tell from a more telling contour."""
-    if job.medium.is_solid:
-        least = SMALLEST_HOLE * width * max(job.medium.bend_radius / job.medium.width, 0.5)
-        small = [is_closed(each) and length_of([each]) < least for each in lines]
-        # A dot is drawn as a stub, which the line's own turn makes round.
-        lines = [
-            each[: len(each) // 3 + 1] if is_small else each
-            for each, is_small in zip(lines, small, strict=True)
-            if each[0, 2] or not is_small
-        ]
-    if not lines:
-        return []
-    lines = [in_steps(each, width / 3) for each in lines]
-    return without_overlaps(lines, same * width, CROSSING * width)
+    least = SMALLEST_LOOP * width * max(job.medium.bend_radius / job.medium.width, 0.5)
+    kept = []
+    for line in lines:
+        if is_closed(line) and length_of([line]) < least:
+            if not line[0, 2]:  # a speck or a pinhole, and no dot of a drawing
+                continue
+            if job.medium.is_solid:  # a stub, which the line's own turn makes round
+                line = line[: len(line) // 3 + 1]
+        kept.append(in_steps(line, width / 3))
+    return without_overlaps(kept, same * width, CROSSING * width) if kept else []

@@ -28,10 +28,10 @@ def with_strokes_traced(tones: Tones, width: float, wraps: tuple[bool, ...], job
     darkness, lines = tones.darkness, []
     if tones.shown is not None and not (tones.kind == "drawing" or is_two_toned(darkness)):
         lines = mask_edge(tones, width, job.settings.shape != "rectangle")
-        darkness = darkness * clear_of(lines, darkness.shape, width / 2)
+        darkness = darkness * clear_of(lines, darkness.shape, _room_beside(width, job))
     strokes = _thin_strokes(replace(tones, darkness=darkness), width, wraps)
     if strokes:
-        darkness = _without_crumbs(darkness, strokes, width)
+        darkness = _without_crumbs(darkness, strokes, width, _room_beside(width, job))
     if not (lines or strokes):
         return tones
     kept = darkness > 0
@@ -42,6 +42,11 @@ def with_strokes_traced(tones: Tones, width: float, wraps: tuple[bool, ...], job
         vivid=None if tones.vivid is None else tones.vivid & kept,
         contours=Contours([*lines, *strokes], is_figure=bool(strokes)),
     )
+
+
+def _room_beside(width: float, job: Job) -> float:
+    """The blank that a contour needs beyond its own edge. Beads must be kept apart."""
+    return width * (0.8 if job.medium.is_solid else 0.5)
 
 
 def _thin_strokes(tones: Tones, width: float, wraps: tuple[bool, ...]) -> list[Array]:
@@ -73,10 +78,10 @@ def _thin_strokes(tones: Tones, width: float, wraps: tuple[bool, ...]) -> list[A
     return [each / raster.longest for each in figure.strokes]
 
 
-def _without_crumbs(darkness: Array, strokes: list[Array], width: float) -> Array:
+def _without_crumbs(darkness: Array, strokes: list[Array], width: float, room: float) -> Array:
     """The darkness less the strokes, and less the slivers that they leave of their shapes."""
     longest = max(darkness.shape)
-    clear = clear_of(strokes, darkness.shape, max(width / 2, 1.5 / longest))
+    clear = clear_of(strokes, darkness.shape, max(room, 1.5 / longest))
     rest = darkness * clear
     label, count = scipy.ndimage.label(rest > 0, np.ones((3, 3)))
     is_cut = np.bincount(label[window_max(~clear, 3)], minlength=count + 1) > 0

@@ -12,7 +12,8 @@ from stippler.pipeline.density.picture.tones import Tones
 PIXELS = 800  # along the longest side; the next three count these
 ACROSS = 6  # to each side of the edge, where the mask and the picture are looked at
 SMOOTHING = 2.5
-GAP = 60  # a shorter break is closed, and a shorter piece is left out
+SHORTEST = 60
+GAP_SHARE = 0.12  # of an edge: a shorter break in it is closed
 SHARP = 0.6  # by which the mask changes across the edge; a fading one has no edge to draw
 INKED = 0.03  # the darkness from which the picture has an edge there
 
@@ -26,7 +27,7 @@ def mask_edge(tones: Tones, width: float, is_round: bool) -> list[Array]:
     mask, darkness = (resized(each.astype(np.float32), shape) for each in (tones.shown, tones.ink))
     darkness, lines = scipy.ndimage.uniform_filter(darkness, ACROSS), []
     for loop in level_lines(mask, 0.5):
-        if length_of([loop]) < GAP:
+        if length_of([loop]) < SHORTEST:
             continue
         loop = smoothed(in_steps(loop, 1), max(SMOOTHING, 1.5 * grain))
         ahead = np.roll(loop[:-1], -1, axis=0) - np.roll(loop[:-1], 1, axis=0)
@@ -37,9 +38,9 @@ def mask_edge(tones: Tones, width: float, is_round: bool) -> list[Array]:
             is_cut |= ((outer < 0) | (outer > shape[::-1])).any(axis=1)
         is_cut &= values_at(darkness, inner) > INKED
         for start, stop in runs(~is_cut):
-            is_cut[start:stop] = stop - start < GAP and stop - start < is_cut.sum()
+            is_cut[start:stop] = stop - start < GAP_SHARE * is_cut.sum()
         lines += parts_of(loop + inwards * width * PIXELS / 2, is_cut)
-    lines = [np.pad(each / PIXELS, ((0, 0), (0, 1))) for each in lines if len(each) >= GAP]
+    lines = [np.pad(each / PIXELS, ((0, 0), (0, 1))) for each in lines if len(each) >= SHORTEST]
     return sorted(lines, key=len, reverse=True)
 
 

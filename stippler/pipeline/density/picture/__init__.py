@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from stippler.common.arrays import Array, norms
-from stippler.common.images import fitted, luma, resized, rgb
+from stippler.common.arrays import Array
+from stippler.common.images import fitted, resized, rgb
 from stippler.contracts.content import Pixels
 from stippler.contracts.targets import Picture, Target
 from stippler.errors import StipplerError
@@ -17,7 +17,7 @@ from stippler.pipeline.density.picture.layout import Layout
 from stippler.pipeline.density.picture.line_scale import LineScale
 from stippler.pipeline.density.picture.steps import STEPS, line_spacing
 from stippler.pipeline.density.picture.swelling import line_density
-from stippler.pipeline.density.picture.tones import Tones, plain_tones
+from stippler.pipeline.density.picture.tones import plain_tones
 from stippler.pipeline.scale import sleeve_band
 
 COLOUR_PIXELS = 1024  # the longest side for separating inks, which is slow
