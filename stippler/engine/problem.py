@@ -74,7 +74,7 @@ class Tracing:
     gap: float = 0.0  # between the lanes of a stretch that is taken twice; with none, it may cross
     clearance: float = 0.0  # that a stroke keeps from another, if the tool lifts
     lift: bool = False
-    fills_strokes: bool = False  # whether each stroke gets two lanes, which show its weight
+    fills_strokes: bool = False  # whether a stroke that is wider than the line gets two lanes
     shading: "tuple[Manifold, Problem] | None" = None  # the part of the target that lies on areas
 
 

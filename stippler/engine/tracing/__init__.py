@@ -25,7 +25,7 @@ from stippler.engine.uncrossing import uncrossed
 # In line widths:
 STEP = 1 / 3
 ROUNDING, LIFTED_ROUNDING = 0.55, 0.2  # the blur that rounds corners
-TWO_LANES = 0.5  # the most that each lane of a thin stroke lies from its middle
+TWO_LANES = (0.27, 0.5)  # how far each lies from a stroke's middle; a thinner stroke gets one
 OPENING = 3  # between the two ends of an open line that could have been closed
 SHORTEST_STEP, LONGEST_STEP = 1 / 6000, 1 / 600  # of the picture
 TURNING_ROOM = 1.2  # bend radii
@@ -64,9 +64,9 @@ def _lines(tracing: Tracing) -> list[Line]:
     step, lines = step_of(tracing), []
     for contour in tracing.contours:
         rows = in_steps(contour, step)
-        is_doubled = tracing.fills_strokes and bool(rows[:, 2].any())
-        aside = np.minimum(rows[:, 2] - tracing.width / 2, TWO_LANES * tracing.width)
-        rows[:, 2] = is_doubled * max(float(np.median(aside)), 0)
+        aside = min(float(np.median(rows[:, 2])) / tracing.width - 1 / 2, TWO_LANES[1])
+        is_doubled = tracing.fills_strokes and aside > TWO_LANES[0]
+        rows[:, 2] = is_doubled * aside * tracing.width
         lines.append(Line(rows, 1 + is_doubled))
     for stroke in tracing.lettering:
         rows = in_steps(stroke, step)
@@ -135,7 +135,7 @@ def _joined(manifold: Manifold, problem: Problem, tracing: Tracing, network: Net
 
 def _with_room(manifold: Manifold, edge: Edge, gap: float, turn: float) -> Edge:
     """Moved in from the picture's rim, which would leave its two lanes no room to `turn` in."""
-    if edge.times == 1 or not gap:
+    if edge.times == 1 or not (gap or edge.points[:, 2].any()):
         return edge
     places, room = edge.points[:, :2], np.maximum(edge.points[:, 2:], gap / 2) + turn
     places = manifold.confine(manifold.confine(places + room) - 2 * room) + room

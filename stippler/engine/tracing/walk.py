@@ -17,7 +17,9 @@ from stippler.common.polylines import in_steps
 from stippler.engine.tracing.network import STRIDE, Edge, Network
 
 SIDEWAYS = 1e-3  # radians by which the two lanes of an edge are told apart at a node
-CROSSED = 10  # the cost of two passes that cross at a node, where a half turn costs 2
+# Costs, beside that of a half turn, which is 2:
+LANE_CHANGE = 0.2
+CROSSED = 10  # of two passes that cross at a node
 
 Pair = tuple[int, int]
 
@@ -34,12 +36,13 @@ def walked(network: Network, gap: float, step: float) -> tuple[Array, Array]:
     outwards = ends_of([edge.points for edge, _ in tracks], STRIDE)[1]
     sides = np.outer([side for _, side in tracks], [1, -1]).ravel()
     angles = (np.arctan2(-outwards[:, 1], -outwards[:, 0]) + SIDEWAYS * sides).tolist()
+    lanes = (sides * np.repeat([edge.points[:, 2].any() for edge, _ in tracks], 2)).tolist()
     if network.free_ends is not None:  # a last track, which is never drawn, closes the walk
-        node, angles = node + network.free_ends.tolist(), [*angles, 0.0, 0.0]
+        node, angles, lanes = node + network.free_ends.tolist(), angles + [0, 0], lanes + [0, 0]
     at_node = defaultdict[int, list[int]](list)
     for end in np.argsort(angles, kind="stable").tolist():
         at_node[node[end]].append(end)
-    junctions = [_Junction(ends, angles, bool(gap)) for ends in at_node.values()]
+    junctions = [_Junction(ends, angles, lanes, bool(gap)) for ends in at_node.values()]
     _join_cycles(junctions, len(node))
     pairs = np.array([pair for each in junctions for pair in each.pairs])
     pairs = pairs[(pairs < 2 * len(tracks)).all(axis=1)]
@@ -76,8 +79,10 @@ def _unbroken(network: Network) -> list[Edge]:
 class _Junction:
     """How the ends at a node are paired. They are given in the order of their angles."""
 
-    def __init__(self, ends: list[int], angles: list[float], is_planar: bool) -> None:
-        self.angles, self.is_planar = angles, is_planar
+    def __init__(
+        self, ends: list[int], angles: list[float], lanes: list[int], is_planar: bool
+    ) -> None:
+        self.angles, self.lanes, self.is_planar = angles, lanes, is_planar
         if is_planar or len(ends) == 2:
             ways = [ends, [*ends[1:], ends[0]]]
             paired = [list(zip(each[::2], each[1::2], strict=True)) for each in ways]
@@ -88,7 +93,9 @@ class _Junction:
             self.pairs = [(one, other) for one, other in best.tolist()]
 
     def turn(self, pair: Pair) -> float:
-        return 1 + math.cos(self.angles[pair[0]] - self.angles[pair[1]])
+        one, other = pair
+        changes_lane = self.lanes[one] * self.lanes[other] > 0
+        return 1 + math.cos(self.angles[one] - self.angles[other]) + LANE_CHANGE * changes_lane
 
     def exchange(self, one: int, other: int) -> tuple[float, Pair, Pair]:
         """The cheaper way for two of its pairs to exchange ends, and what that costs."""
@@ -135,11 +142,13 @@ def _join_cycles(junctions: list[_Junction], count: int) -> None:
 def _lane(edge: Edge, side: int, gap: float, step: float, is_fork: dict[int, bool]) -> Array:
     """To the left of the edge if `side` is 1. It stops short of a fork, to leave room to turn."""
     line = edge.points[:, :2]
-    if not gap:
-        return line
     aside = np.maximum(edge.points[:, 2:], gap / 2)
+    if not aside.any():
+        return line
     if side:
-        ahead = scipy.ndimage.gaussian_filter1d(np.gradient(line, axis=0), 1 + gap / step / 2, 0)
+        ahead = scipy.ndimage.gaussian_filter1d(
+            np.gradient(line, axis=0), 1 + aside.max() / step, 0
+        )
         line = line + side * aside * unit(ahead)[:, ::-1] * [-1, 1]
     first, last = (
         min(round(float(aside[end, 0]) / step), (len(line) - 1) // 2) * is_fork[node]

@@ -22,7 +22,9 @@ from stippler.pipeline.scale import length_unit, placement_of_target, stretch_of
 
 PIXELS = 256  # along the longest side of the picture that tells a manifold where its line lies
 SOLID_ROOM = 0.06  # of that side: how far beads and wire may be pushed beyond their contours
-TWO_LANES = 0.3  # line widths: the least gap, in a drawing of tones, whose line never crosses
+# In line widths, the gap by which a photograph's line does not cross itself at a mask's edge. Thin
+# strokes do cross, as a machine would have to slow for every turn that avoided it.
+TWO_LANES = 0.3
 SKETCHY = 5.0  # as `Tracing.detour`: among a photograph's contours, a bridge passes for another
 BEAD_GAP = 0.95  # line widths by which a lifted bead stops short of another
 TURN = 0.25  # of the room that a format wants between strands: the radius of a turn
@@ -108,7 +110,7 @@ def _tracing(
         width,
         lettering,
         detour=Tracing.detour if density.is_figure or in_tone else SKETCHY,
-        gap=width * max(medium.lane_gap, TWO_LANES * in_tone),
+        gap=width * max(medium.lane_gap, TWO_LANES * (in_tone and not density.is_figure)),
         clearance=BEAD_GAP * width * medium.is_solid,
         lift=job.settings.lift,
         fills_strokes=in_tone,

@@ -5,13 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stippler.plugin import Array, dots, is_closed, neighbour_tree, norms, still_working, unit
+from stippler.plugin import (
+    Array,
+    crossings,
+    dots,
+    is_closed,
+    neighbour_tree,
+    norms,
+    still_working,
+    unit,
+)
 
 LONGEST_SPAN = 400  # points between first guesses at knots, so that few halvings follow
 STRIDE = 3  # points to a probe when looking for stretches that are near each other
 BATCH = 20_000  # pairs of probes measured at once, to bound the memory
 ROOM = 2.5  # a fit strays at most the distance to another stretch over this, as both may move
 SHORTEST_SPLIT = 0.32  # mm; to halve a shorter move for its width would outrun a serial link
+OFTEN = 0.002  # of its points: a stroke that touches less is not searched for crossings
 TOUCHING = 0.1  # of a step: with less leeway than this, points are joined by straight lines
 
 
@@ -54,6 +64,12 @@ def _clearances(points: Array, firsts: Array, closed: Array, within: float, step
     return clearances
 
 
+def _is_retraced(stroke: Array) -> bool:
+    """Whether it turns right round somewhere, and so goes back along itself."""
+    headings = unit(np.diff(stroke, axis=0))
+    return bool(dots(headings[:-1], headings[1:]).min() < -0.999)
+
+
 def sampled(
     strokes: Sequence[Array], tolerance: float, widths: Sequence[Array] | None = None
 ) -> Sampled:
@@ -74,6 +90,11 @@ def sampled(
     if points.shape[1] == 2:
         # The search does not depend on the tolerance, so a larger one never costs more moves.
         room = _clearances(points, firsts, closed, ROOM * step / 2, float(steps.max())) / ROOM
+        # A stroke that crosses and retraces itself has no gaps to keep, and would be all knots.
+        touching = np.add.reduceat(room < TOUCHING * step, firsts, dtype=int) > OFTEN * counts
+        for each in np.flatnonzero(touching & (counts > 2)).tolist():
+            if len(crossings(strokes[each])[0]) or _is_retraced(strokes[each]):
+                room[firsts[each] : lasts[each] + 1] = np.inf
         leeway, tight = np.minimum(leeway, room), room < TOUCHING * step
     along = np.cumsum(steps) - steps
     tangents, swelling = unit(ahead + behind), None if widths is None else np.concatenate(widths)

@@ -19,7 +19,7 @@ from stippler.plugin import (
     plain_text,
 )
 from stippler_plugins.exporters.jig.block import block_for, border_of
-from stippler_plugins.exporters.jig.cutting import Piece, cut, in_one_piece
+from stippler_plugins.exporters.jig.cutting import Piece, can_lie_flat, cut, cut_flat, squares_round
 from stippler_plugins.exporters.polylines import evenly
 from stippler_plugins.exporters.wire.booleans import library, triangles_of
 from stippler_plugins.exporters.wire.checks import centre_line, check_one_wire, verified
@@ -72,10 +72,10 @@ def _cut(toolpath: Toolpath, options: JigOptions) -> Cut:
 def _cut_once(line: bytes, width: float, is_flat: bool, options: JigOptions) -> Cut:
     points = evenly(np.frombuffer(line).reshape(-1, 3), (width + options.play) / POINTS_A_WIDTH)
     pitch, room = width + options.play + WALL, _room(width, options)
-    whole, side = (is_flat and in_one_piece(points, pitch)) or (None, math.inf)
-    if whole and side <= room:
-        return Cut(points, [whole])
-    return Cut(points, cut(points, pitch, room, MOST_BLOCKS), side + options.bed - room)
+    if not (is_flat and can_lie_flat(points, pitch)):
+        return Cut(points, cut(points, pitch, room, MOST_BLOCKS))
+    bed = float(squares_round(points)[-1].min()) + options.bed - room
+    return Cut(points, cut_flat(points, room, MOST_BLOCKS), bed)
 
 
 def _side_by_side(blocks: list[Triangles]) -> Triangles:

@@ -5,6 +5,7 @@ printer. Any part of such a piece is one too, so taking the longest each time gi
 """
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,7 @@ STEEPEST = np.radians(60)  # of a groove; a finger cannot press wire into a stee
 DIRECTIONS = 1500  # over half the sphere, about 3.7° apart
 WALLED = 0.9  # of the room that a whole wall takes, which is enough for one
 LONGEST_UNGUIDED = 3  # pitches of wire that may lie between two other strands
+TURNS = np.exp(1j * np.radians(np.arange(0, 90, 2)))  # in which a flat wire is tried on the bed
 BATCH = 256  # points that are tested against all directions at once
 
 
@@ -86,40 +88,61 @@ def _laid_down(points: Array, axes: Array, pitch: float, room: float) -> Array:
     return chosen * [[1], [-1], [-1]] if is_bowl else chosen
 
 
-def in_one_piece(points: Array, pitch: float) -> tuple[Piece, float] | None:
-    """A flat wire whole, and the side of the square that it needs; if its groove can guide it.
+def can_lie_flat(points: Array, pitch: float) -> bool:
+    """Whether one groove can guide all of a flat wire.
 
-    Two strands may share a groove, and the later may pass over the earlier, as each still lies
-    against a wall.
+    Two strands may share it, and the later may pass over the earlier, as each still lies against
+    a wall.
     """
     flat, step = points[:, :2], distances_along(points)[1]
     aside = unit(np.gradient(flat, axis=0))[:, ::-1] * [pitch / 2, -pitch / 2]
     rooms = neighbour_tree(flat).query(np.stack([flat + aside, flat - aside]))[0]
     unguided = runs(rooms.max(axis=0) < WALLED * pitch / 2)
-    if any((stop - start) * step > LONGEST_UNGUIDED * pitch for start, stop in unguided):
-        return None
-    turns = np.exp(1j * np.radians(np.arange(90)))
-    turned = (flat @ [1, 1j])[:, None] * turns
-    sides = np.maximum(np.ptp(turned.real, axis=0), np.ptp(turned.imag, axis=0))
-    turn = turns[sides.argmin()]
-    axes = np.array([[turn.real, -turn.imag, 0], [turn.imag, turn.real, 0], [0, 0, 1]])
-    return Piece(0, len(points) - 1, axes), float(sides.min())
+    return all((stop - start) * step <= LONGEST_UNGUIDED * pitch for start, stop in unguided)
+
+
+def squares_round(points: Array) -> Array:
+    """For each point and each of `TURNS`, the side of the square that holds the wire so far."""
+    turned = (points[:, :2] @ [1, 1j])[:, None] * TURNS
+    parts = (turned.real, turned.imag)
+    across, up = (np.maximum.accumulate(each) - np.minimum.accumulate(each) for each in parts)
+    return np.asarray(np.maximum(across, up))
+
+
+def cut_flat(points: Array, room: float, most: int) -> list[Piece]:
+    """Only where it outgrows the room."""
+
+    def longest(some: Array) -> int:
+        return max(int(np.sum(squares_round(some).min(axis=1) <= room)) - 1, 1)
+
+    pieces = []
+    for first, last in itertools.pairwise(_cuts(points, longest, most)):
+        turn = TURNS[squares_round(points[first : last + 1])[-1].argmin()]
+        axes = [[turn.real, -turn.imag, 0], [turn.imag, turn.real, 0], [0, 0, 1]]
+        pieces.append(Piece(first, last, np.array(axes)))
+    return pieces
 
 
 def cut(points: Array, pitch: float, room: float, most: int) -> list[Piece]:
     """`pitch` is the least distance between two grooves, and `room` the longest side of a piece."""
-    axes, cuts, last = _axes(), [0], len(points) - 1
+    axes = _axes()
+    cuts = _cuts(points, lambda some: _longest(some, axes, pitch, room), most)
+    return [
+        Piece(first, stop, _laid_down(points[first : stop + 1], axes, pitch, room))
+        for first, stop in itertools.pairwise(cuts)
+    ]
+
+
+def _cuts(points: Array, longest: Callable[[Array], int], most: int) -> list[int]:
+    cuts, last = [0], len(points) - 1
     while cuts[-1] < last:
-        cuts.append(cuts[-1] + _longest(points[cuts[-1] :], axes, pitch, room))
+        cuts.append(cuts[-1] + longest(points[cuts[-1] :]))
         if len(cuts) > most + 1:
             raise StipplerError(
                 f"This wire would need over {most} blocks. Use a shorter --length, or a larger "
                 "--jig-bed if the pieces outgrow it."
             )
     if len(cuts) > 2:  # what is left over may be a stub, so the last two share their wire
-        earliest = last - _longest(points[cuts[-3] :][::-1], axes, pitch, room)
+        earliest = last - longest(points[cuts[-3] :][::-1])
         cuts[-2] = min(cuts[-2], max(earliest, (cuts[-3] + last) // 2))
-    return [
-        Piece(first, stop, _laid_down(points[first : stop + 1], axes, pitch, room))
-        for first, stop in itertools.pairwise(cuts)
-    ]
+    return cuts
