@@ -44,6 +44,7 @@ def object_made(name, folder):
         return Image.open(shot).convert("RGB")
     file, colour, *view = {
         "printed": ("a.3mf", rendering.COPPER),
+        "flat-wire": ("a.stl", rendering.COPPER, 0, 70),
         "jig": ("a.jig.stl", rendering.BLUE, 0, 60),
         "mandrel": ("a.mandrel.stl", rendering.BLUE),
     }[name]

@@ -128,3 +128,12 @@ def test_each_ink_has_a_colour_picker(opened):
     assert opened.input_value("#control--inks") == "#203080,red,black"
     put(opened, "--inks", "cmyk")
     assert len(values(opened, ".pens input")) == 4
+
+
+def test_a_caption_is_typed_in_its_box_and_stays_text(opened):
+    before = downloaded(opened)["f-line.svg"].count(b"<path")
+    assert opened.is_visible("#control--caption")
+    put(opened, "--caption", "<b>T")
+    command_when_ready(opened, "--caption '<b>T'")
+    assert downloaded(opened)["f-line.svg"].count(b"<path") >= before + 4
+    assert not opened.locator("#command b").count()

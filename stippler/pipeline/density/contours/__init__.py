@@ -22,13 +22,15 @@ from stippler.pipeline.density.picture.tones import Contours, Tones
 
 # In line widths:
 SAME_EDGE, SAME_PHOTO_EDGE = 0.7, 1.6  # a contour that runs so near an earlier one is left out
-CROSSING = 5  # unless it does so for less than this
+CROSSING = 5  # unless it does so for less than this many times as far
 SMALLEST_LOOP = 9  # bend radii, or half widths: the way round a boundary
 SHORTEST_EDGE = 4  # of a photograph
+FINEST = 0.0015  # of the longest side: contours are found no more exactly than this
 # If nobody asked for contours, the tones are drawn in their place:
 MOST_LOST = 0.2  # if over this share of a figure's contours had to be left out
 CROWDING_REACH, CROWDING_PIXELS = 2, 4  # line widths to each side of a contour; pixels to each
 MOST_CROWDED = 0.3  # if they are more crowded than this
+LEAST_DRAWN = 1.5  # if a photograph's are shorter than this
 FINE_PHOTOGRAPH, FINE_FIGURE = 100, 150  # or if sand has so many line spacings across them
 BETTER_IN_TONE = "Its tones would show this picture better."  # the host then draws those
 
@@ -48,6 +50,8 @@ def outlined(tones: Tones, width: float, job: Job) -> Tones:
     else:
         lines = _with_room(_of_photograph(tones, width, job), width, SAME_PHOTO_EDGE, job)
         lines = [each for each in lines if length_of([each]) > SHORTEST_EDGE * width]
+        if job.in_tone and length_of(lines) < LEAST_DRAWN:
+            raise StipplerError(BETTER_IN_TONE)
     if not lines:
         raise StipplerError(
             f"{job.name} has no contours that a line of {job.medium.width:g}mm could follow at "
@@ -106,7 +110,7 @@ def _of_photograph(tones: Tones, width: float, job: Job) -> list[Array]:
 def _with_room(lines: Sequence[Array], width: float, same: float, job: Job) -> list[Array]:
     """Less what the line is too broad to tell from a more telling contour."""
     least = SMALLEST_LOOP * width * max(job.medium.bend_radius / job.medium.width, 0.5)
-    kept = []
+    kept, reach = [], max(same * width, FINEST)
     for line in lines:
         if is_closed(line) and length_of([line]) < least:
             if not line[0, 2]:  # a speck or a pinhole, and no dot of a drawing
@@ -114,4 +118,4 @@ def _with_room(lines: Sequence[Array], width: float, same: float, job: Job) -> l
             if job.medium.is_solid:  # a stub, which the line's own turn makes round
                 line = line[: len(line) // 3 + 1]
         kept.append(in_steps(line, width / 3))
-    return without_overlaps(kept, same * width, CROSSING * width) if kept else []
+    return without_overlaps(kept, reach, CROSSING * reach) if kept else []

@@ -14,13 +14,15 @@ from stippler.common.images import luma
 from stippler.common.polylines import in_steps, smoothed, split_like
 from stippler.common.progress import still_working
 from stippler.pipeline.density.contours.medial_axis import values_at
+from stippler.pipeline.density.picture.filters import window_max, window_min
 
 CHROMA = (1.3, 0.9)  # the weights of red against green and of yellow against blue
 SHADOW = 0.15  # added to a channel before its logarithm, so that noise in black counts little
 LEAST_SPAN = 0.25  # of the tones; a flatter picture is stretched no further
 FLATTENINGS, FLATTENING, SOFTNESS = 11, 0.004, 0.02  # steps of total variation flow; their size
 BLUR, LINE_BLUR = 1.3, 1.7
-FAINTEST, FAINTEST_LINE = 0.006, 0.006  # a gradient and a curvature, where the tones span 1
+FAINTEST, FAINTEST_LINE = 0.004, 0.006  # a gradient and a curvature, where the tones span 1
+EVEN = 13  # a gradient that is as wide as this is shading
 NEIGHBOURS, IN_LINE = 2.3, 0.6  # points of a crest are linked within this distance and cosine
 GAP, STRAIGHT = 9, 0.75  # likewise for two chains
 SHORTEST, SMOOTHING = 8, 2.0
@@ -51,7 +53,8 @@ def find_edges(channels: Array) -> list[Array]:
     # Di Zenzo's gradient of several channels, as a complex number of twice its angle.
     doubled = ((x + 1j * y) ** 2).sum(axis=0)
     steepness = np.sqrt((abs(doubled) + (x**2 + y**2).sum(axis=0)) / 2)
-    edges = _crests(steepness, doubled, FAINTEST)
+    # Even shading has a gradient too, so an edge must rise above that of its surroundings.
+    edges = _crests(steepness, doubled, FAINTEST + window_max(window_min(steepness, EVEN), EVEN))
     xx, xy, yy = (_derivative(channels[:1], LINE_BLUR, e)[0] for e in ((0, 2), (1, 1), (2, 0)))
     doubled = xx - yy + 2j * xy
     lines = _crests((xx + yy + abs(doubled)) / 2, doubled, FAINTEST_LINE)
@@ -84,7 +87,7 @@ def _flattened(channels: Array) -> Array:
     return channels
 
 
-def _crests(heights: Array, doubled: Array, least: float) -> list[Array]:
+def _crests(heights: Array, doubled: Array, least: Array | float) -> list[Array]:
     """Chains along the ridges of a field. `doubled` has twice the angle of the way across them."""
     still_working()
     rows, columns = np.nonzero(heights > least)

@@ -16,7 +16,7 @@ from stippler.pipeline.density.contours.medial_axis import STEP, Axis, medial_ax
 from stippler.pipeline.density.picture.filters import window_max
 
 # Ink begins at a share of the darkest tone nearby, so that a pale hairline is not broken.
-LEVEL, PALEST, NEARBY = 0.45, 0.3, 5
+LEVEL, PALEST, NEARBY = 0.47, 0.3, 2.3  # the last is in the picture's own pixels
 # A connected shape is made of strokes if it is thin, long for its width, and mostly of that width:
 WIDEST_STROKE = 0.02  # its usual half width, as a share of the picture's longest side
 LONG = 8.5  # the diagonal of its box over its usual width
@@ -38,17 +38,13 @@ class Figure:
     strokes: list[Array]
 
 
-def ink_level(darkness: Array) -> Array:
-    """Above `LEVEL` where there is ink."""
-    return np.asarray(darkness / np.maximum(window_max(darkness, NEARBY), PALEST))
-
-
 def trace_figure(darkness: Array, width: float, grain: float, thickest: float = np.inf) -> Figure:
     """For a line of this width. `grain` is the size of the picture's own pixels.
 
     A shape whose usual half width is over `thickest` is no stroke.
     """
-    axis = medial_axis(ink_level(darkness), LEVEL)
+    darkest = window_max(darkness, 2 * round(NEARBY * grain) + 1)
+    axis = medial_axis(darkness / np.maximum(darkest, PALEST), LEVEL)
     if axis is None:
         return Figure([], [])
     widest, usual = _stroke_widths(axis, width, max(darkness.shape), thickest)
