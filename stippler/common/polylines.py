@@ -95,7 +95,7 @@ def without_stairs(line: Array, grain: float) -> Array:
         return smoothed(line, grain)
     near, far = smoothed(line, grain), smoothed(line, STAIRS * grain)
     mode, window = "wrap" if is_closed(line) else "nearest", round(2 * STAIRS * grain)
-    apart = scipy.ndimage.maximum_filter1d(norms((far - near)[:, :2]), window, mode=mode)
+    apart = scipy.ndimage.maximum_filter1d(norms((far - near)[:, :2]), 2 * window, mode=mode)
     is_plain = np.clip(3 - 3 * apart / (STAIR_HEIGHT * grain), 0, 1)
     share = scipy.ndimage.uniform_filter1d(is_plain, window, mode=mode)
     share[-1] = share[0]

@@ -57,7 +57,8 @@ def _framing(plan: Plan, submission: Submission) -> Message:
     """The controls that apply, the crop in force, and whether that crop fills the drawing."""
     job, size = plan.job, submission.about.get("size")
     kept = None if plan.density.kept is None else plan.density.kept.ravel().tolist()
-    fills = size is not None and not (plan.placement.disc or sleeve_band(job, size[::-1]))
+    has_margins = plan.placement.disc or plan.density.caption
+    fills = size is not None and not (has_margins or sleeve_band(job, size[::-1]))
     return {"offer": offer(job), "kept": kept, "fills": fills}
 
 

@@ -37,7 +37,7 @@ JOBS = {
     "Maze": (CAMERA, {"style": "maze"}),
     "20,000 dots": (CAMERA, {"dots": 20_000}),
     "Duck": (DUCK, {}),
-    "Flat wire": (SAMPLES / "horse.png", {"to": "stl"}),
+    "Flat wire in tones": (SAMPLES / "horse.png", {"to": "stl", "style": "maze"}),
 }
 
 

@@ -27,7 +27,7 @@ def spacing_of(patch):
 def assert_says(strokes, text, middle):
     """Every stroke of this label is there, round this place."""
     lines = list(map(shapely.LineString, strokes))
-    for wanted in lettered(text, 0.36 * 8):
+    for wanted in lettered(text, 0.3 * 8):
         assert shapely.hausdorff_distance(lines, shapely.LineString(wanted + middle)).min() < 0.3, (
             text
         )

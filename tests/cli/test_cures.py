@@ -36,7 +36,7 @@ REFUSED = [
     ("duck.stl --size 40 --machine grbl-rotary", r"use (--manifold \w+)"),
     ("f.png --size 14 --make coaster --to plaque", r"use (--machine .*)\."),
     ("f.png --size 20 --make mug --to gcode", r"Use (--to .*), or use|(--machine [\w-]+)"),
-    ("f.png --size 90 --make flat-wire --to bends", r"use (--machine [\w-]+)"),
+    ("f.png --size 90 --make flat-wire --to bends --bends-radius 3", r"use (--machine [\w-]+)"),
     ("duck.stl --size 40 --to hpgl", r"(--manifold \w+)"),
     ("uniform --manifold torus3 --length 4 --to stl", r"Use (--to .*)\."),
 ]

@@ -107,7 +107,7 @@ def test_the_feed_held_of_a_brush_counts_z_in_its_corners():
 
 def test_a_tight_turn_in_one_short_stroke_is_no_stutter():
     turns = np.linspace(0, 12 * np.pi, 400)
-    curl = 5 + np.column_stack([0.12 * np.cos(turns) + turns / 60, 0.12 * np.sin(turns)])
+    curl = 5 + np.column_stack([turns / 25, 0.12 * np.sin(turns)])
     (layer,) = RING.layers
 
     def warnings(*strokes):

@@ -112,6 +112,12 @@ def test_a_machine_that_cannot_lift_joins_the_letters_only_from_below(make, form
     assert len(shapely.get_parts(across.buffer(1))) == 4
 
 
+def test_a_bead_writes_every_stroke_of_every_letter():
+    settings = {"caption": "aftgB48", "caption_size": 5, "line_width": 0.6, **QUICK, "size": 40}
+    pen, bead = (letters(stippler.draw(ramp(), make=e, **settings)) for e in ("drawing", "plaque"))
+    assert beyond(pen, bead, 0.4) == 0 and bead.length < pen.length
+
+
 def test_a_relief_keeps_its_heights_under_its_picture():
     settings = {"make": "relief", "size": 20, "quality": "draft"}
     toolpath = stippler.draw(SAMPLES / "duck.stl", caption="Q", **settings)
@@ -134,7 +140,7 @@ def test_accents_are_drawn_however_they_were_typed():
         (["--caption", "Ёж"], r"no 'Ё' \(U\+0401 CYRILLIC CAPITAL LETTER IO\) or 'ж'"),
         (["--caption", "a\x1b[2J"], r"no U\+001B"),
         (["--caption", " "], "has no letters"),
-        (["--caption", "Name", "--caption-size", 60], "leaves no room .* smaller --caption-size"),
+        (["--caption", "Name", "--caption-size", 60], r"leaves no room .* --caption-size [\d.]+mm"),
         (["--caption", "Name", "--manifold", "sphere"], "--caption needs a flat picture"),
     ],
 )

@@ -5,6 +5,7 @@ import pytest
 import shapely
 from figures import LOOPS, PAGE, RING, STAR, STROKES, TEE, beyond, drawn, picture_of
 from helpers import SAMPLES, reference_figures, svg_lines
+from PIL import Image
 from scipy import ndimage
 
 import stippler
@@ -71,6 +72,18 @@ def test_a_logo_gives_the_edge_between_two_colours_once_and_each_pen_its_own():
     red, green = outline(logo, lift=True, inks="red,green").layers
     assert beyond(dot.exterior, drawn(red), 0.5) == 0
     assert np.concatenate(green.strokes)[:, 0].min() > 49
+
+
+def test_a_logo_is_still_one_as_a_poor_jpeg_and_on_dark_ground(tmp_path):
+    square, dot = shapely.box(60, 55, 90, 90), shapely.Point(25, 70).buffer(15)
+    small = shapely.MultiPolygon([shapely.box(x, 15, x + 7, 25) for x in range(10, 90, 12)])
+    picture_of((square, "blue"), (dot, "gold"), small, mode="RGB").save(
+        tmp_path / "a.jpg", quality=50
+    )
+    assert_traces(outline(tmp_path / "a.jpg", lift=True), (square | dot | small).boundary, 0.5)
+    assert_traces(
+        outline(picture_of(STAR).point(lambda grey: 255 - grey), lift=True), STAR.boundary
+    )
 
 
 def test_a_cartoon_gives_the_centre_of_its_black_line_and_not_the_edge_of_its_fill():
@@ -155,6 +168,22 @@ def test_a_thin_stroke_in_a_tone_drawing_is_crisp_and_keeps_a_lasers_feed():
     assert shapely.distance(LOOPS, shapely.points(line[on_loops])).mean() < 0.17
     output = stippler.export(toolpath, "gcode", machine="grbl-laser")
     assert output.figures["feed_held_percent"] > 95
+
+
+def test_no_thin_shape_is_lost_for_touching_a_traced_stroke():
+    bars = shapely.MultiPolygon([shapely.box(x, 30, x + 1.3, 60) for x in range(20, 80, 8)])
+    rule = shapely.box(5, 29.8, 95, 30.2)
+    toolpath = stippler.draw(picture_of(rule, (bars, "#bbb")), size=PAGE, quality="draft")
+    assert beyond(bars.boundary | rule.boundary, drawn(toolpath), 1) < 0.03 * bars.length
+
+
+def test_a_dithered_picture_is_still_drawn_as_tones():
+    grey = np.tile(np.linspace(40, 250, 150), (100, 1)).astype(np.uint8)
+    plain, dithered = (
+        stippler.draw(each, size=30, quality="draft")
+        for each in (grey, Image.fromarray(grey).convert("1"))
+    )
+    assert drawn(dithered).is_simple and dithered.length == pytest.approx(plain.length, rel=0.3)
 
 
 def test_a_masked_photograph_in_tones_has_a_smooth_rim_and_no_crossing():

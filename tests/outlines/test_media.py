@@ -57,7 +57,7 @@ def test_a_bead_that_lifts_stops_short_of_those_that_are_laid():
     "shape", [STAR, TEE.buffer(0.5), STROKES.buffer(0.5)], ids=["star", "tee", "art"]
 )
 def test_a_wire_keeps_its_clearance_and_its_bends_and_the_shape(shape):
-    toolpath = stippler.draw(picture_of(shape), make="flat-wire", size=PAGE, line_width=1)
+    toolpath = stippler.draw(picture_of(shape), to="stl", size=PAGE, line_width=1)
     wire = centre_line(toolpath)
     steps = np.diff(wire, axis=0)
     assert least_gap(wire, 1) > 0.995 and bend_radii(steps[1:], -steps[:-1]).min() > 0.97
@@ -66,7 +66,7 @@ def test_a_wire_keeps_its_clearance_and_its_bends_and_the_shape(shape):
 
 
 def test_a_wire_passes_over_itself_where_its_strokes_truly_cross(tmp_path):
-    toolpath = stippler.draw(picture_of(EIGHT.buffer(0.5)), make="flat-wire", size=PAGE)
+    toolpath = stippler.draw(picture_of(EIGHT.buffer(0.5)), to="stl", size=PAGE)
     assert (
         toolpath.length == pytest.approx(EIGHT.length, rel=0.01) and not drawn(toolpath).is_simple
     )
@@ -84,7 +84,7 @@ def test_a_wire_passes_over_itself_where_its_strokes_truly_cross(tmp_path):
 
 
 def test_a_word_in_script_is_one_wire_that_writes_its_loops():
-    toolpath = stippler.draw(picture_of(LOOPS.buffer(0.8)), make="flat-wire", size=PAGE, open=True)
+    toolpath = stippler.draw(picture_of(LOOPS.buffer(0.8)), to="stl", size=PAGE, open=True)
     assert toolpath.length == pytest.approx(LOOPS.length, rel=0.03)
     assert beyond(drawn(toolpath), LOOPS, 0.6) < 3
 
@@ -130,3 +130,16 @@ def test_a_default_that_cannot_be_solved_gives_way_and_a_named_style_is_refused(
     assert usual.length == tones.length
     with pytest.raises(stippler.StipplerError, match="lie too close .* thinner line_width"):
         stippler.draw(picture_of(STAR), style="outline", **settings)
+
+
+def test_a_flat_wire_has_the_size_that_was_asked_and_not_its_page():
+    toolpath = stippler.draw(picture_of(TEE.buffer(0.5)), make="flat-wire", size=80)
+    assert np.ptp(toolpath.strokes[0], axis=0).max() == pytest.approx(80, rel=0.07)
+
+
+def test_a_bend_table_that_rounds_the_line_away_says_so():
+    toolpath = stippler.draw(
+        picture_of(TEE.buffer(0.5)), make="flat-wire", size=PAGE, line_width=0.6
+    )
+    output = stippler.export(toolpath, "bends", min_straight=4)
+    assert output.figures["deviation_mm"] > 1.5 and "strays up to" in output.warnings[0]

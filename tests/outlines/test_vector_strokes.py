@@ -56,6 +56,7 @@ FILES = {
         f'<path d="M95 10v80"/><path d="M90 5h10v90h-10z" fill="#fff" stroke="none"/>{BOTH}'
     ),
     "white": svg(f'{BOTH}<path d="M95 10v80" stroke="#fff"/>'),
+    "clear": svg(f'{BOTH}<path d="M0 0L200 100" opacity="0"/>', 1),
     "pdf": pdf(),
     "turned pdf": pdf("10 10 110 210", 90, "0 1 -1 0 110 10"),
 }

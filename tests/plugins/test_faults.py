@@ -146,7 +146,7 @@ def test_installing_a_plugin_changes_no_default(run, install):
     install("a_style", style(more="default_for = ('line', 'drawing')"))
     install("a_manifold", manifold("default_for, wraps = ('picture',), (True, True)"))
     install("a_reader", reader(more="recognises = lambda self, source: 1 / 0"))
-    assert " ".join(run("help", "styles").out.split()).count("is the default") == 2
+    assert " ".join(run("help", "styles").out.split()).count("is the default") == 3
     assert "BROKEN" not in run("plugins").out and run("f.png", *QUICK).code == 0
     assert Path("f-line.svg").read_bytes() == Path("before.svg").read_bytes()
 

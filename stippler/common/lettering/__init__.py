@@ -34,7 +34,7 @@ def glyphs_of(text: str, tracking: float = 0) -> list[Glyph]:
         names = [_named(each) for each in missing[:MOST_NAMED]]
         raise StipplerError(
             f"The lettering has no {listed(names + ['others'] * (len(missing) > MOST_NAMED))}. It "
-            "has Latin letters with their accents, digits and common signs. Use those in --caption."
+            "has the Latin letters of Europe, digits and common signs. Use those in --caption."
         )
     glyphs, left = [], 0.0
     for character in text:

@@ -17,7 +17,9 @@ JITTER = 1e-3  # steps; points in a row would make a triangulation that is slow 
 ONWARDS = 0.45  # the share of its cost that a bridge saves by carrying on from a line's end
 CROSSING = 0.85  # the cosine between two stretches that touch, below which they cross
 LETTER, HIGH_UP = 0.1, 1.5  # the greatest height of one; and what a bridge at its top costs more
-ON_TEXT = 6  # the factor on the cost of a bridge that would spoil a letter of a caption
+UNSEEN, FALSE_STROKE = 9, 0.04  # steps; and the least that a longer bridge counts, of the picture
+DOT = 0.15  # the way round a small ring, such as that on an i, which one bridge is enough for
+ON_TEXT = 30  # the factor on the cost of a bridge that would spoil a letter of a caption
 UNWANTED = 50  # the factor on the cost of what should not be drawn again, or bridged
 
 
@@ -88,7 +90,11 @@ def network_of(lines: list[Line], step: float, detour: float, closed: bool) -> N
     appeal *= np.where(on_text, ON_TEXT, 1)
     needed = spanning_tree(ends, np.r_[np.zeros(len(spans)), gaps * appeal], count)
     times = np.r_[least, np.isin(np.flatnonzero(is_bridge), needed)]
-    extra = np.where(on_text, UNWANTED, detour * np.clip(appeal, 0.6, 1))
+    is_dot = points.is_closed & ((points.last - points.first) * step < DOT)
+    is_sealed = on_text | is_dot[points.owner[bridges]].any(axis=1)
+    extra = np.where(is_sealed, UNWANTED, detour * np.clip(appeal, 0.6, 1))
+    # A bridge that shows is a false stroke, however short it is.
+    extra *= np.where(gaps > UNSEEN * step, np.maximum(FALSE_STROKE / gaps, 1), 1)
     costs = np.r_[
         np.diff(spans)[:, 0] * step * np.where(is_shading | (least > 1), UNWANTED, 1),
         gaps * np.where(times[is_bridge], 1, extra),

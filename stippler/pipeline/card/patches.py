@@ -11,7 +11,7 @@ from stippler.common.lettering import lettered
 SPACINGS = (2.0, 1.5, 1.2, 1.0, 0.83, 0.67, 0.5, 0.33)
 BEAD_SPACINGS = (1.4, 1.3, 1.2, 1.1, 1.0, 0.9, 0.85, 0.8)
 SMALLEST_PATCH, PATCH_WIDTHS = 8.0, 14  # its side in mm, and in line widths
-PITCH, TEXT = 1.3, 0.36  # in sides: from patch to patch, and the height of a label
+PITCH, TEXT = 1.3, 0.3  # in sides: from patch to patch, and the height of a label
 IN_A_ROW = 4
 
 

@@ -26,8 +26,9 @@ SOLID_ROOM = 0.06  # of that side: how far beads and wire may be pushed beyond t
 # strokes do cross, as a machine would have to slow for every turn that avoided it.
 TWO_LANES = 0.3
 SKETCHY = 5.0  # as `Tracing.detour`: among a photograph's contours, a bridge passes for another
-BEAD_GAP = 0.95  # line widths by which a lifted bead stops short of another
+BEAD_GAP = 0.5  # line widths by which a lifted bead stops short of another's middle, and so fuses
 TURN = 0.25  # of the room that a format wants between strands: the radius of a turn
+MOST_UNUSED = 0.5  # of --length; if line art leaves more, whoever asked for it meant tones
 SHORTFALL = 0.03  # of --length; a line that lacks more gets a warning
 
 
@@ -54,7 +55,7 @@ def plan_contours(density: Density, job: Job) -> Plan:
             spacing = job.medium.spacing / scale
             targets, used = darkest_parts(density, spare * (fit.kept == 1), spacing, job)
             warnings = _unused(spare - used, asked / unit, first, scale)
-            if warnings and targets and job.in_tone:
+            if warnings and job.in_tone and (targets or spare - used > MOST_UNUSED * asked / unit):
                 raise StipplerError(BETTER_IN_TONE)
             spare = used
     targets = {pen: each for pen, each in targets.items() if each.darkness.any()}

@@ -27,6 +27,7 @@ TOLERANCE_PARTS = 5  # the wire's diameter over the straying that is hardly seen
 CORNER_COST = 4  # of each bend, in squares of that tolerance
 ROUNDING_COST = 3  # on the squared distance by which a bend's arc cuts its corner
 CRAMPING_COST = 25  # on the squared length that a bend takes from the least straight
+TOO_WIDE_COST = 1e6  # in squares of the radius; a hairpin may leave no other way, and is eased
 SLIGHTEST = np.radians(0.05)  # a smaller bend is left out, as it would spring back
 
 # Easing the corners that are still too close:
@@ -67,7 +68,8 @@ def _best_corners(points: Array, radius: float, options: BendOptions, tolerance:
             cramped = np.maximum(radius * half_tangent - room, 0)
             rounding = radius * (np.sqrt(1 + half_tangent**2) - 1)
             totals = best[here][:, None] + ROUNDING_COST * rounding**2 + CRAMPING_COST * cramped**2
-            totals[~(half_tangent <= widest)] = np.inf
+            totals += TOO_WIDE_COST * radius**2 * (half_tangent > widest)
+            totals[np.isnan(totals)] = np.inf
             choice, cost = totals.argmin(axis=0), cost + totals.min(axis=0)
         else:
             choice = np.zeros(REACH, int)

@@ -15,8 +15,12 @@ from stippler_plugins.exporters.wire.checks import centre_line, clearance
 
 MEASURING_PARTS = 10  # points to a diameter, for measuring the deviation
 TOUCHING = 0.98  # diameters between centre lines
+ASTRAY = 2.5  # diameters; a greater deviation gets a warning
 MANY_PIECES, STUB = 20, 3  # a warning comes for more that average less than these nose diameters
-MORE_ROOM = "Draw it anew from its source with this bender's options, or with a shorter --length."
+MORE_ROOM = (
+    "Draw it anew from its source with this bender's options, a larger --size or a shorter "
+    "--length."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +134,12 @@ def _planned(points: bytes, width: float, solved_radius: float, options: BendOpt
         f"about {usual:.0f}mm. {MORE_ROOM}"
     )
     is_crowded = len(pieces) > MANY_PIECES and usual < STUB * nose_of(options)
+    astray = (
+        f"The bent wire strays up to {deviation:.2g}mm from the line, whose turns are too tight "
+        f"for straights of {options.min_straight:g}mm. Use a larger --size, or bend it in a jig."
+    )
     warnings = (touching,) * (room < TOUCHING * width) + (crowded,) * is_crowded
+    warnings = (astray,) if deviation > ASTRAY * width else warnings
     figures: dict[str, float | str] = {"pieces": len(pieces)} if cuts_pieces(options) else {}
     figures["bends"] = sum(len(each.angles) - 1 for each in pieces)
     figures["cut_length_mm"] = round(sum(each.cut_length for each in pieces), 2)

@@ -36,7 +36,7 @@ class ThetaRho(Exporter[NoOptions]):
         if len(toolpath.strokes) > 1 or len(toolpath.strokes[0]) < 2:
             raise StipplerError(
                 "A sand table's ball cannot lift, so thr takes one unbroken line. "
-                "Draw on the plane, without --dots, --lift or --inks."
+                "Draw it for the table, on the plane, without --dots, --lift or --inks."
             )
 
     def export(self, toolpath: Toolpath, options: NoOptions) -> Output:

@@ -29,7 +29,7 @@ class Ball(Marker):
         if len(toolpath.strokes) > 1 or len(toolpath.strokes[0]) < 2 or options.rotary:
             raise StipplerError(
                 "A sand table's ball cannot lift, so it takes one unbroken line on a flat bed. "
-                "Draw on the plane, without --dots, --lift or --inks."
+                "Draw it for the table, on the plane, without --dots, --lift or --inks."
             )
 
     def idle(self, toolpath: Toolpath, options: GcodeOptions) -> list[Idle]:

@@ -117,7 +117,8 @@ def cut_flat(points: Array, room: float, most: int) -> list[Piece]:
 
     pieces = []
     for first, last in itertools.pairwise(_cuts(points, longest, most)):
-        turn = TURNS[squares_round(points[first : last + 1])[-1].argmin()]
+        sides = squares_round(points[first : last + 1])[-1]
+        turn = TURNS[0 if sides[0] <= room else sides.argmin()]
         axes = [[turn.real, -turn.imag, 0], [turn.imag, turn.real, 0], [0, 0, 1]]
         pieces.append(Piece(first, last, np.array(axes)))
     return pieces

@@ -25,7 +25,7 @@ OVER, LEVEL, RAMP = 1.03, 0.5, 5  # its height; and to each side, its level top 
 def check_one_wire(toolpath: Toolpath) -> None:
     if len(toolpath.strokes) > 1 or len(toolpath.strokes[0]) < 2:
         raise StipplerError(
-            "A wire is one unbroken line. Draw it on plane, space or sphere, "
+            "A wire is one unbroken line. Draw it as a wire, on plane, space or sphere, "
             "without --dots, --lift or --inks."
         )
 

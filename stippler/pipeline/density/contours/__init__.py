@@ -25,6 +25,7 @@ SAME_EDGE, SAME_PHOTO_EDGE = 0.7, 1.6  # a contour that runs so near an earlier 
 CROSSING = 5  # unless it does so for less than this many times as far
 SMALLEST_LOOP = 9  # bend radii, or half widths: the way round a boundary
 SHORTEST_EDGE = 4  # of a photograph
+DARK_RIM = 0.9  # of the picture's rim, by which its ground is dark
 FINEST = 0.0015  # of the longest side: contours are found no more exactly than this
 # If nobody asked for contours, the tones are drawn in their place:
 MOST_LOST = 0.2  # if over this share of a figure's contours had to be left out
@@ -39,7 +40,7 @@ def outlined(tones: Tones, width: float, job: Job) -> Tones:
     """With its contours, and with what is left for any shading as its darkness."""
     spacing = width * job.medium.spacing / job.medium.width
     lines = _of_figure(tones, width)
-    if job.in_tone and _is_better_in_tone(lines is not None, spacing, job):
+    if job.in_tone and _is_better_in_tone(lines, spacing, job):
         raise StipplerError(BETTER_IN_TONE)
     if is_figure := lines is not None:
         whole = length_of(lines or ())
@@ -61,10 +62,11 @@ def outlined(tones: Tones, width: float, job: Job) -> Tones:
     return replace(tones, darkness=rest, contours=Contours(lines, is_figure))
 
 
-def _is_better_in_tone(is_figure: bool, spacing: float, job: Job) -> bool:
-    if job.medium.is_wire:
-        return not is_figure
-    return spacing < 1 / (FINE_FIGURE if is_figure else FINE_PHOTOGRAPH)
+def _is_better_in_tone(figure: list[Array] | None, spacing: float, job: Job) -> bool:
+    if not figure:
+        return job.medium.is_wire or FINE_PHOTOGRAPH * spacing < 1
+    across = float(np.ptp(np.concatenate(figure)[:, :2], axis=0).max())
+    return not job.medium.is_wire and FINE_FIGURE * spacing < across
 
 
 def _crowding(lines: list[Array], width: float) -> float:
@@ -83,7 +85,7 @@ def _of_figure(tones: Tones, width: float) -> list[Array] | None:
         return _with_shaded_parts(curves, tones, width, raster) if curves else None
     boundaries, strokes = list[Array](), list[Array]()
     clear = clear_of(curves, raster.shape, 2 / raster.longest)
-    for layer in layers or [raster.fit(tones.darkness)]:
+    for layer in layers or [raster.fit(_against_its_ground(tones.darkness))]:
         figure = trace_figure(layer * clear, width * raster.longest, raster.grain)
         strokes += [each / raster.longest for each in figure.strokes]
         boundaries += [each / raster.longest for each in figure.boundaries]
@@ -93,18 +95,26 @@ def _of_figure(tones: Tones, width: float) -> list[Array] | None:
     return sorted([*boundaries, *strokes], key=lambda each: -length_of([each]))
 
 
+def _against_its_ground(darkness: Array) -> Array:
+    """A light figure on dark ground is turned round, or the picture's rim would be its contour."""
+    rim = np.r_[darkness[[0, -1]].ravel(), darkness[:, [0, -1]].ravel()]
+    is_dark = np.mean(rim > darkness.max() / 2) > DARK_RIM
+    return np.asarray(1 - darkness / darkness.max()) if is_dark else darkness
+
+
 def _with_shaded_parts(
     curves: list[Array], tones: Tones, width: float, raster: Raster
 ) -> list[Array]:
     """A vector file's strokes, and the edges of its gradients or of a photograph within it."""
-    edges = telling_contours(1 - tones.absorbed, width, tones.shown)
+    edges = telling_contours(1 - tones.absorbed, width, tones.shown, is_cut_out=True)
     return [*curves, *raster.away_from(within_mask(edges, tones), curves, width)]
 
 
 def _of_photograph(tones: Tones, width: float, job: Job) -> list[Array]:
-    edges = telling_contours(1 - tones.absorbed, width, tones.shown)
-    edges = within_mask(edges, tones)
-    return [*mask_edge(tones, width, job.settings.shape != "rectangle"), *edges]
+    is_cut_out = bool(job.settings.mask) or (tones.alpha is not None and tones.alpha.min() < 0.5)
+    edges = telling_contours(1 - tones.absorbed, width, tones.shown, is_cut_out)
+    rim = mask_edge(tones, width, job.settings.shape != "rectangle")
+    return [*rim, *within_mask(edges, tones)]
 
 
 def _with_room(lines: Sequence[Array], width: float, same: float, job: Job) -> list[Array]:

@@ -8,11 +8,11 @@ import itertools
 
 import numpy as np
 
-from stippler.common.arrays import Array, dots, norms
+from stippler.common.arrays import Array, dots, neighbour_tree, norms
 from stippler.common.chains import best_pairs, chains, end_to_end, ends_of
-from stippler.common.polylines import in_steps, smoothed, without_stairs
+from stippler.common.polylines import in_steps, is_closed, smoothed, without_stairs
 
-SPUR, PRUNINGS = 1.0, 2  # a branch whose ink reaches less far beyond its fork is only a corner
+SPUR, PRUNINGS = 0.55, 2  # a branch whose ink reaches less far beyond its fork is only a corner
 ONE_CROSSING = 1.3  # times their two radii: forks nearer than this are the halves of a crossing
 STRAIGHT = 0.55  # the cosine by which two branches of a junction are one stroke
 HEADING = 3  # the length over which the direction of a branch is taken
@@ -46,7 +46,21 @@ def centre_lines(discs: Array, links: Array, grain: float) -> list[Array]:
         ]
     lines = [in_steps(each, 1) for each in end_to_end(lines, pairs)]
     lines = [smoothed(each, SMOOTHING * each[:, 2].mean()) for each in lines]
-    return [without_stairs(each, grain) for each in lines]
+    return _touching([without_stairs(each, grain) for each in lines])
+
+
+def _touching(lines: list[Array]) -> list[Array]:
+    """A stroke that ends in another is drawn out to it, as smoothing has moved that one away."""
+    points = np.concatenate(lines)
+    owner = np.repeat(np.arange(len(lines)), [len(each) for each in lines])
+    tree, ends = neighbour_tree(points[:, :2]), np.array([each[[0, -1]] for each in lines])
+    for number, line in enumerate(lines):
+        for way, end in zip((-1, 1), () if is_closed(line) else ends[number], strict=False):
+            near = np.array(tree.query_ball_point(end[:2], end[2]), int)
+            if len(near := near[owner[near] != number]):
+                nearest = points[near[norms(points[near, :2] - end[:2]).argmin()]]
+                lines[number] = np.vstack([lines[number][::way], nearest])[::way]
+    return lines
 
 
 def _pruned(discs: Array, links: Array) -> list[Array]:

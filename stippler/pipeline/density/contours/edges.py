@@ -61,10 +61,11 @@ def find_edges(channels: Array) -> list[Array]:
     strengths = [*_edge_strengths(edges, flat, steepness), *_line_strengths(lines, channels[0])]
     clutter = scipy.ndimage.gaussian_filter(steepness, CLUTTER_BLUR)
     usual = np.average(clutter, weights=steepness + 1e-12) + 1e-12
-    return [
-        np.column_stack([each, strength / (CLUTTER + values_at(clutter, each) / usual)])
-        for each, strength in zip(edges + lines, strengths, strict=True)
-    ]
+    if not strengths:
+        return []
+    points = np.concatenate(edges + lines)
+    calmed = np.concatenate(strengths) / (CLUTTER + values_at(clutter, points) / usual)
+    return split_like(np.column_stack([points, calmed]), edges + lines)
 
 
 def _derivative(channels: Array, blur: float, order: tuple[int, int]) -> Array:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from stippler.common.arrays import Array, norms, runs
+from stippler.common.arrays import Array, neighbour_tree, norms, runs
 from stippler.common.chains import across_gaps
 from stippler.common.polylines import in_steps, length_of, parts_of, split_like, without_stairs
 from stippler.pipeline.density.contours.centre_lines import centre_lines
@@ -24,6 +24,7 @@ BROAD = 2.4  # times the usual half width: any wider part is no stroke, and give
 MOSTLY = 0.5  # of its ink
 THIN_STROKE, NO_ROOM = 0.004, 1.2  # of that side, and of the line's width: any thinner shape is too
 ALIKE = 1.5  # the factor within which usual half widths are of one weight
+NEIGHBOURS = 5  # the nearest shapes, itself included, that a shape is judged with as well
 DOT = 2  # times the half width of a drawing's strokes: a smaller round shape is a dot
 HAIR = 0.6  # line widths: a part of any shape with less half width has no room for a boundary
 CLEARLY = 1.4  # a broad part is somewhere this much wider still, as a crossing of strokes is not
@@ -77,7 +78,8 @@ def _stroke_widths(axis: Axis, width: float, longest: int, thickest: float) -> t
     ink, largest = lengths * radii, np.zeros(count)
     np.maximum.at(largest, axis.part, axis.discs[:, 2])
     thin = np.bincount(part, ink * (radii < BROAD * usual[part]), count)
-    is_stroked = (_diagonals(axis, count) > LONG * 2 * usual) & (usual < WIDEST_STROKE * longest)
+    middles, diagonals = _boxes(axis, count)
+    is_stroked = (diagonals > LONG * 2 * usual) & (usual < WIDEST_STROKE * longest)
     is_stroked &= thin >= MOSTLY * np.bincount(part, ink, count)
     is_stroked |= usual < max(THIN_STROKE * longest, NO_ROOM * width)
     is_stroked &= usual < thickest
@@ -86,6 +88,9 @@ def _stroke_widths(axis: Axis, width: float, longest: int, thickest: float) -> t
     low, high = np.searchsorted(usual[order], [usual / ALIKE, usual * ALIKE])
     votes = np.r_[0, np.cumsum((totals * (2 * is_stroked - 1))[order])]
     is_stroked = (votes[high] > votes[low]) & (totals > 0)
+    near = neighbour_tree(middles).query(middles, list(range(1, min(NEIGHBOURS, count) + 1)))[1]
+    is_alike = (usual[near] <= ALIKE * usual[:, None]) & (usual[:, None] <= ALIKE * usual[near])
+    is_stroked = (is_alike * totals[near] * (2 * is_stroked[near] - 1)).sum(axis=1) > 0
     limits = np.where(is_stroked, np.minimum(BROAD * usual, ALIKE * thickest), HAIR * width)
     common = 0.0
     if totals[is_stroked].sum() > MOSTLY * totals.sum():  # then its small shapes are dots
@@ -95,11 +100,12 @@ def _stroke_widths(axis: Axis, width: float, longest: int, thickest: float) -> t
     return np.maximum(limits, HAIR * width)[axis.part], common
 
 
-def _diagonals(axis: Axis, count: int) -> Array:
-    low, high = np.full((count, 2), np.inf), np.zeros((count, 2))
+def _boxes(axis: Axis, count: int) -> tuple[Array, Array]:
+    """The middle and the diagonal of each shape's box."""
+    low, high = np.full((count, 2), 1e6), np.zeros((count, 2))
     np.minimum.at(low, axis.part, axis.discs[:, :2] - axis.discs[:, 2:])
     np.maximum.at(high, axis.part, axis.discs[:, :2] + axis.discs[:, 2:])
-    return norms(np.maximum(high - low, 0))
+    return (low + high) / 2, norms(np.maximum(high - low, 0))
 
 
 def _medians(values: Array, weights: Array, group: Array, count: int) -> Array:

@@ -15,8 +15,10 @@ PALE, DARK = 0.15, 0.7  # of the darkest
 GREYS = 0.06  # the most of its ink that lies between those, away from any edge
 # A picture of flat colours:
 SAME = 0.07  # the most that a channel varies within one colour
+DISTINCT = 0.13  # by which a channel must differ between two colours
 LEAST_SHARE, MOST_COLOURS = 0.001, 12  # of the picture that each takes; and their number
-FLAT = 0.94  # of all but the ground, which has one of them or lies on an edge between two
+EDGE = 0.25  # by which a channel changes at an edge
+FLAT = 0.9  # of all but the ground and the edges, which must have one of the colours
 LEVELS = 16  # of each channel, by which pixels are counted
 
 
@@ -53,21 +55,23 @@ def colour_layers(tones: Tones, raster: Raster) -> list[Array] | None:
 
 
 def _palette(absorbed: Array) -> Array | None:
-    step = max(max(absorbed.shape) // PIXELS, 1)
-    small = absorbed[::step, ::step]
+    small = resized(absorbed, fitted(absorbed.shape, min(PIXELS, max(absorbed.shape[:2]))))
     spread = np.max([window_max(e, 3) - window_min(e, 3) for e in small.transpose(2, 0, 1)], axis=0)
-    left, colours, counts = small[spread < SAME], list[Array](), []
+    left, colours = small[spread < SAME], list[Array]()
     while len(left) and len(colours) < MOST_COLOURS:
         codes = np.rint(left * (LEVELS - 1)).astype(int) @ LEVELS ** np.arange(left.shape[1])
         colour = np.median(left[codes == np.bincount(codes).argmax()], axis=0)
         is_it = abs(left - colour).max(axis=1) < SAME
         if is_it.sum() < LEAST_SHARE * spread.size:
             break
-        # In shading, the pixels of one colour spread over all of its range.
-        counts.append(np.sum(abs(left[is_it] - colour).max(axis=1) < SAME / 4))
-        colours.append(colour)
+        colours += [colour] * all(abs(colour - each).max() > DISTINCT for each in colours)
         left = left[~is_it]
-    between = np.sum((spread >= SAME) & (spread < 2 * SAME)) / 2
-    if len(colours) < 2 or sum(counts[1:]) < FLAT * (np.sum(spread < SAME) - counts[0] + between):
+    if len(colours) < 2:
+        return None
+    # In shading, the pixels of one colour spread over all of its range. JPEG rings beside edges.
+    inner = small[window_max(spread, 3) < EDGE]
+    gaps = np.array([abs(inner - colour).max(axis=1) for colour in colours])
+    is_flat = gaps[1:, gaps[0] > SAME / 3].min(axis=0) < SAME / 3
+    if is_flat.sum() <= FLAT * len(is_flat):
         return None
     return np.array(colours)[np.argsort(-luma(np.array([colours]))[0], kind="stable")]

@@ -11,16 +11,17 @@ from stippler.pipeline.density.contours.figures import trace_figure
 from stippler.pipeline.density.contours.flat_colours import is_two_toned
 from stippler.pipeline.density.contours.mask_edge import mask_edge
 from stippler.pipeline.density.contours.rasters import Raster, clear_of
-from stippler.pipeline.density.picture.filters import window_max, window_min
+from stippler.pipeline.density.picture.filters import window_max, window_mean, window_min
 from stippler.pipeline.density.picture.line_scale import LineScale
 from stippler.pipeline.density.picture.thin_strokes import with_vivid_strokes
 from stippler.pipeline.density.picture.tones import Contours, Tones
 
 THICKEST = 1.55  # line widths: the half width of a stroke that two lanes can still stand for
-REACH = 2.2  # likewise: a shape is thin where there is blank ground within so many
-BLANK, DARK = 0.06, 0.35  # the darkness of that ground, and the least of a stroke's darkest part
+SHORTEST = 4  # likewise: a smaller mark is left to the tones
+REACH = 4.5  # likewise: a shape may be thin where there is blank ground within so many
+BLANK, DARK = 0.04, 0.35  # the darkness of that ground, and the least of a stroke's darkest part
 MOSTLY = 0.5  # of a shape, which must be thin for it to be looked at
-SOLID = 1.0  # line widths: the radius that what a stroke leaves of its shape must have, to stay
+SLIVER = 1.0  # line widths: what is left of a shape only so near its strokes goes with them
 
 
 def with_strokes_traced(tones: Tones, width: float, wraps: tuple[bool, ...], job: Job) -> Tones:
@@ -53,18 +54,24 @@ def _thin_strokes(tones: Tones, width: float, wraps: tuple[bool, ...]) -> list[A
     fine = tones.darkness
     if tones.vivid is not None:
         fine = with_vivid_strokes(fine, tones.vivid, LineScale(width, wraps))
-    is_blank = fine < BLANK
+    # The dots of a dithered picture run together, and so are no strokes.
+    span = width * max(fine.shape)
+    is_blank = window_mean(fine, max(2 * int(span / 2) + 1, 3)) < BLANK
     if tones.drawn is not None:
         is_blank &= tones.drawn < 0.5
     if is_blank.mean() < 0.1:
         return []
     label, count = scipy.ndimage.label(~is_blank, np.ones((3, 3)))
-    window = 2 * round(REACH * width * max(fine.shape)) + 3
+    if not count:
+        return []
+    window = 2 * round(REACH * span) + 3
     is_thin = window_max(is_blank, window) & ~is_blank
     is_wanted = np.bincount(label[is_thin], minlength=count + 1) > MOSTLY * np.bincount(
         label.ravel()
     )
     is_wanted &= np.bincount(label[fine > DARK], minlength=count + 1) > 0
+    boxes = scipy.ndimage.find_objects(label)
+    is_wanted[1:] &= [max(e.stop - e.start for e in box) > SHORTEST * span + 2 for box in boxes]
     for axis in np.flatnonzero(wraps):  # a stroke that goes over a seam is left to the tones
         is_wanted[label.take([0, -1], 1 - axis)] = False
     is_wanted[0] = False
@@ -84,8 +91,6 @@ def _without_crumbs(darkness: Array, strokes: list[Array], width: float, room: f
     clear = clear_of(strokes, darkness.shape, max(room, 1.5 / longest))
     rest = darkness * clear
     label, count = scipy.ndimage.label(rest > 0, np.ones((3, 3)))
-    is_cut = np.bincount(label[window_max(~clear, 3)], minlength=count + 1) > 0
-    is_solid = window_min(rest > DARK / 2, 2 * round(SOLID * width * longest) + 1)
-    is_kept = ~is_cut | (np.bincount(label[is_solid], minlength=count + 1) > 0)
-    is_kept &= np.bincount(label.ravel(), rest.ravel()) > (2 * width * longest) ** 2
-    return np.asarray(rest * is_kept[label])
+    is_far = window_min(clear, 2 * round(SLIVER * width * longest) + 1)
+    inks = np.bincount(label[is_far], rest[is_far], count + 1)
+    return np.asarray(rest * (inks > (width * longest) ** 2)[label])

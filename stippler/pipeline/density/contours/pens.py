@@ -8,7 +8,7 @@ from stippler.pipeline.data import Pen
 from stippler.pipeline.density.picture.tones import Tones
 
 AROUND = np.array([[0, 0], [2, 0], [-2, 0], [0, 2], [0, -2]])  # pixels at which a colour is sought
-PALEST_COLOUR = 0.02  # a stroke's colour is strengthened, as a thin one is paler than its ink
+MOST_GAIN, GAIN_COST = 3, 0.15  # a colour may be strengthened, as a thin mark is paler than its ink
 
 
 def strongest(pens: list[Pen], invert: bool) -> Pen:
@@ -32,6 +32,7 @@ def contours_by_ink(tones: Tones, pens: list[Pen], invert: bool) -> dict[Pen, li
         colour = np.median(
             colours[colours.sum(axis=2).argmax(axis=0), np.arange(len(line))], axis=0
         )
-        colour = colour / (max(colour.max(), PALEST_COLOUR) if line[0, 2] else 1) ** 0.5
-        found.setdefault(pens[int(norms(inks - colour).argmin())], []).append(line)
+        gains = np.clip(inks @ colour / (colour @ colour + 1e-9), 1, MOST_GAIN)
+        misfits = norms(inks - gains[:, None] * colour) + GAIN_COST * gains
+        found.setdefault(pens[int(misfits.argmin())], []).append(line)
     return found

@@ -9,7 +9,7 @@ import scipy
 
 from stippler.common.arrays import Array, neighbour_tree, norms
 from stippler.common.images import fitted, resized
-from stippler.common.polylines import parts_of, smoothed
+from stippler.common.polylines import parts_of, smoothed, split_like
 from stippler.pipeline.density.contours.edges import SHORTEST, channels_of, find_edges
 from stippler.pipeline.density.contours.medial_axis import values_at
 
@@ -35,17 +35,28 @@ OFF_CENTRE, GROUND, FRAME = (
 )  # what a chain loses far out, in those colours, and on it
 
 
-def telling_contours(colour: Array, width: float, shown: Array | None) -> list[Array]:
-    """As in `Contours`. `width` is the line's, as a share of the longest side."""
+def telling_contours(
+    colour: Array, width: float, shown: Array | None, is_cut_out: bool
+) -> list[Array]:
+    """As in `Contours`. `width` is the line's, as a share of the longest side.
+
+    `shown` is as in `Tones`, and `is_cut_out` says that it holds only the subject.
+    """
     longest = int(np.clip(PIXELS_A_WIDTH / width, FEWEST_PIXELS, PIXELS))
     shape = fitted(colour.shape, longest)
     if min(shape) < SHORTEST:
         return []
     channels = channels_of(resized(colour, shape))
-    subject = resized(_subject(channels) if shown is None else np.float32(1) * shown, shape)
+    subject = np.ones(shape) if is_cut_out else resized(_subject(channels), shape)
+    subject *= 1 if shown is None else resized(np.float32(1) * shown, shape)
     lines, worths = [], []
-    for chain in find_edges(channels):
-        chain[:, 2] = chain[:, 2] ** CONTRAST * values_at(subject, chain)
+    chains = find_edges(channels)
+    if not chains:
+        return []
+    rows = np.concatenate(chains)
+    rows[:, 2] = rows[:, 2] ** CONTRAST * values_at(subject, rows)
+    chains = sorted(split_like(rows, chains), key=lambda e: -e[:, 2].sum() / len(e) ** (1 - LENGTH))
+    for chain in chains[:CANDIDATES]:
         for part in parts_of(chain, chain[:, 2] > FADING * np.percentile(chain[:, 2], 75)):
             if len(points := part[:, :2]) > SHORTEST:
                 wriggle = norms(points - smoothed(points, WRIGGLE_BLUR)).mean() / WRIGGLE
@@ -54,8 +65,6 @@ def telling_contours(colour: Array, width: float, shown: Array | None) -> list[A
                 lines.append(smoothed(points, SMOOTHING))
     if not lines:
         return []
-    best = np.argsort(worths)[::-1][:CANDIDATES].tolist()
-    lines, worths = [lines[each] for each in best], [worths[each] for each in best]
     most = np.clip(COVER / width, FEWEST, MOST) * longest
     order = _in_order(lines, np.array(worths), most, longest)
     return [np.pad(lines[each] / longest, ((0, 0), (0, 1))) for each in order]

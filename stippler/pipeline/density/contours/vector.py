@@ -50,5 +50,7 @@ def shown_strokes(tones: Tones) -> list[Array]:
         longest = (CROSSED + 6 * line[0, 2]) / STEP * clear.any()
         for start, stop in runs(~clear):
             clear[start:stop] = stop - start < longest
-        parts += parts_of(line, clear & inked)
+        # Where a hidden stroke crosses one that shows, it seems to show for a moment.
+        own = parts_of(line, clear & inked)
+        parts += [each for each in own if len(each) > min(longest, len(line) / 2)]
     return [each / max(rows, columns) for each in across_gaps(parts, STEP, 3, -1)]

@@ -23,6 +23,7 @@ from stippler.pipeline.turning import Turn
 LEGIBLE, LEGIBLE_WIRE = 8, 14  # line widths: its least
 ILLEGIBLE = 0.6  # of that: a smaller height gets a warning
 SMALLEST_PICTURE = 0.3  # of the whole
+SMALLER, ROOMY = 0.8 ** np.arange(1, 30), 0.5  # sizes to suggest; and what they leave the picture
 ROUNDS = 40  # at most, to find the scale
 MOST_BREAKS, RAGGED = 4, 1.15  # in a line that is too long; and the longest part over the mean
 WORTH_A_BREAK = 1.05  # by which the picture must grow
@@ -56,17 +57,16 @@ def lay_out(words: str, sides: Array, ink: Array, job: Job) -> Caption:
         frame: Block | Arc = Block(upright)
     else:
         frame = Arc(upright, turn.undone().points(ink, tuple(sides)), job)
-    best = None
-    for lines in _breakings(words):
-        setting = _set(lines, frame, least, job)
-        best = setting if best is None or setting.share > WORTH_A_BREAK * best.share else best
-        if setting.share and not frame.is_tight(setting.text, setting.height):
-            break
-    if best is None or not best.share:
-        cure = "a smaller --caption-size" if asked else "a thinner --line-width"
+    best = _best(words, frame, asked, least, job)
+    if not best.share:
+        cure = "a thinner --line-width or a larger --size"
+        for size in (asked or 0) * SMALLER[(asked or 0) * SMALLER > ILLEGIBLE * least]:
+            if _best(words, frame, size := float(f"{size:.2g}"), least, job).share > ROOMY:
+                cure = f"--caption-size {size:g}mm or a larger --size"
+                break
         raise StipplerError(
             f"In capitals of {asked or least:.3g}mm, the caption leaves no room for the picture. "
-            f"Shorten --caption, or use {cure} or a larger --size."
+            f"Shorten --caption, or use {cure}."
         )
 
     margins = frame.margins(best.text, best.height)
@@ -82,6 +82,18 @@ def lay_out(words: str, sides: Array, ink: Array, job: Job) -> Caption:
     return Caption(strokes, margins, WHOLE_TABLE if is_on_table(job) else None, warnings)
 
 
+def _best(words: str, frame: Block | Arc, asked: float | None, least: float, job: Job) -> _Setting:
+    """With no more lines than it needs."""
+    settings = (_set(lines, frame, asked, least, job) for lines in _breakings(words))
+    best = latest = next(settings)
+    while not latest.share or frame.is_tight(latest.text, latest.height):
+        if (following := next(settings, None)) is None:
+            break
+        latest = following
+        best = latest if latest.share > WORTH_A_BREAK * best.share else best
+    return best
+
+
 def _breakings(words: str) -> Iterator[list[str]]:
     """The lines as they were typed, and then with the long ones broken into ever more."""
     typed = [each.strip() for each in re.split(r"\\n|\r\n|[\n\r]", words.strip())]
@@ -93,9 +105,11 @@ def _breakings(words: str) -> Iterator[list[str]]:
         yield [line for own in wrapped for line in own]
 
 
-def _set(lines: list[str], frame: Block | Arc, least: float, job: Job) -> _Setting:
+def _set(
+    lines: list[str], frame: Block | Arc, asked: float | None, least: float, job: Job
+) -> _Setting:
     """The scale depends on the room that the words take, and that room on the scale."""
-    medium, turn, asked = job.medium, Turn.of(job.settings), job.settings.caption_size
+    medium, turn = job.medium, Turn.of(job.settings)
 
     def scale_with(margins: Array) -> float:
         return _scale(np.array(turn.sides(tuple(frame.sides + margins.sum(axis=0)))), job)

@@ -15,6 +15,7 @@ from stippler.pipeline.scale import disc_around, is_on_table
 USUAL, USUAL_ROUND = 0.045, 0.06  # the height that nobody asked for, as a share of the picture
 ABOVE, LEADING, BELOW, BESIDE = 0.8, 1.65, 0.45, 0.2  # the blank above the capitals, and so on
 RAIL, RAIL_WIDTHS = 0.3, 2.6  # below the letters that it joins; and in line widths, at the least
+DOT, RING = 0.2, 1.7  # the most that a dot measures; and in line widths, the radius of its ring
 USUAL_ARC, LONGEST_ARC = 0.5, 0.85  # of the way round
 SPREAD = 1.25  # by which that share grows when the picture rises and the ring shrinks
 FINE = 0.04  # the step in which a straight stroke is bent round an arc
@@ -27,6 +28,8 @@ class Text:
         """`boldness` is the line's width, which letters must keep clear of each other by."""
         rail = max(RAIL, RAIL_WIDTHS * boldness) * is_joined
         glyphs = [glyphs_of(each, boldness * (1 + is_joined)) for each in lines]
+        if is_joined:
+            glyphs = [[_with_rings(each, rail, boldness) for each in own] for own in glyphs]
         self.lines = [
             [np.pad(each, ((0, 0), (0, 1)), constant_values=1) for glyph in own for each in glyph]
             + (_rail(own, rail) if rail and own else [])
@@ -39,6 +42,24 @@ class Text:
         )
         self.feet = ABOVE + 1 + (LEADING + rail / 2) * np.arange(len(lines))  # below the picture
         self.depth = self.feet[-1] + max(BELOW, rail + 2 * boldness)
+
+
+def _with_rings(glyph: Glyph, rail: float, boldness: float) -> Glyph:
+    """A dot that is joined to its letter would only make that taller, so it becomes a ring."""
+    if max(np.ptp(np.concatenate(glyph), axis=0)) < DOT:  # a full stop, which lies on the underline
+        return [each - [0, rail * (each[:, 1].min() < DOT)] for each in glyph]
+    radius = min(RING * boldness, DOT)
+    ring = radius * np.exp(2j * np.pi * (np.arange(17) % 16) / 16)[:, None].view(float)
+    is_dot = [
+        max(np.ptp(e, axis=0)) < DOT and np.ptp(e[:, 0]) < FINE and e[:, 1].min() > 0.9
+        for e in glyph
+    ]
+    if sum(is_dot) != 1 or len(glyph) == 1:  # two rings would be wider than their letter
+        return glyph
+    return [
+        ring + [e[0, 0], e[:, 1].min() + radius / 2] if dot else e
+        for e, dot in zip(glyph, is_dot, strict=True)
+    ]
 
 
 def _rail(glyphs: list[Glyph], rail: float) -> list[Array]:
