@@ -138,8 +138,6 @@ def test_a_flat_wire_has_the_size_that_was_asked_and_not_its_page():
 
 
 def test_a_bend_table_that_rounds_the_line_away_says_so():
-    toolpath = stippler.draw(
-        picture_of(TEE.buffer(0.5)), make="flat-wire", size=PAGE, line_width=0.6
-    )
-    output = stippler.export(toolpath, "bends", min_straight=4)
+    toolpath = stippler.draw(ART, make="flat-wire", size=PAGE, line_width=0.6)
+    output = stippler.export(toolpath, "bends")
     assert output.figures["deviation_mm"] > 1.5 and "strays up to" in output.warnings[0]
