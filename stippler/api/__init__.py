@@ -88,6 +88,7 @@ def draw(
     seed: int = 0,
     manifold: str | None = None,
     method: Literal["ink", "paper"] | Paper = "ink",
+    side: File | Image.Image | ArrayLike | None = None,
     density: Literal["surface", "colour", "curvature", "volume"] = "surface",
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto"] | None = None,
     bend_radius: float | str | None = None,
@@ -134,7 +135,7 @@ def draw(
         formats,
         to if isinstance(to, Mapping) else None,
         machine,
-        None if mask is None else as_picture(mask),
+        *(None if each is None else as_picture(each) for each in (mask, side)),
     )
     # A wrapper may pass every default explicitly, so one counts only where it overrides a thing.
     meant = {*request.presets, "style"}
@@ -150,7 +151,9 @@ def draw(
         *(n for e in result.formats.written for n in e.notes),
     ]
     warnings += [foreign_text_warning(*each) for each in toolpath.choices.foreign.items()]
-    reworded = tuple(in_python(each, source, mask, machine) for each in dict.fromkeys(warnings))
+    reworded = tuple(
+        in_python(each, source, mask, side, machine) for each in dict.fromkeys(warnings)
+    )
     return replace(Drawing(**vars(toolpath)), warnings=reworded)
 
 

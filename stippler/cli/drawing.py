@@ -54,8 +54,8 @@ def _one(name: batch.Named, request: Request, places: Destinations, quiet: bool)
 
 def _request(given: dict[str, Any], options: Options) -> Request:
     settings = {name: value for name, value in given.items() if name in installed().settings}
-    mask = open_file(Path(given["mask"])) if "mask" in given else None
-    request = make_request(settings, _formats(given), options, given.get("machine"), mask)
+    mask, side = (open_file(Path(given[key])) if key in given else None for key in ("mask", "side"))
+    request = make_request(settings, _formats(given), options, given.get("machine"), mask, side)
     return replace(request, ink_files="ink-files" in given)
 
 
@@ -83,7 +83,7 @@ def draw_all(given: dict[str, Any], options: Options) -> int:
     inputs = expanded(inputs)
     request = _request({**given, "inputs": inputs}, options)
     jobs = checked(JOBS, {"jobs": given.get("jobs")}, flag).get("jobs")
-    spared = [given[key] for key in ("mask", "machine") if key in given]
+    spared = [given[key] for key in ("mask", "side", "machine") if key in given]
     if jobs and ("cluster" in given or jobs > len(inputs) == 1):
         reason = "the cluster's workers draw" if "cluster" in given else "there is only one input"
         report.complain(no_effect("--jobs", reason), "warning")

@@ -44,6 +44,22 @@ def close_pairs(points: Array, step: float, closed: bool, turn: float, within: f
     return np.asarray(pairs[apart * step > np.pi / 2 * turn + step])
 
 
+def passes(points: Array, step: float, closed: bool, turn: float, within: float) -> Array:
+    """Of the `close_pairs`, the nearest at each place where two stretches pass each other."""
+    pairs = close_pairs(points, step, closed, turn, within)
+    gaps, count = norms(points[pairs[:, 0]] - points[pairs[:, 1]]), len(points)
+    is_least = np.ones(len(pairs), bool)
+    for shift in ((0, 1), (1, 0), (1, 1), (1, -1)):
+        for near in (pairs + shift, pairs - shift):
+            one, other = (near % count if closed else np.clip(near, 0, count - 1)).T
+            is_least &= gaps <= norms(points[one] - points[other])
+    pairs, found = pairs[is_least][np.argsort(gaps[is_least], kind="stable")], []
+    while len(pairs):
+        found.append(pairs[0])
+        pairs = pairs[norms(points[pairs[:, 0]] - points[pairs[0, 0]]) > 2 * within]
+    return np.array(found, int).reshape(-1, 2)
+
+
 def _flat_steps(line: Array) -> Array:
     steps = line[1:] - line[:-1]
     lengths: Array = np.hypot(steps[:, 0], steps[:, 1])
@@ -55,10 +71,17 @@ def length_of(lines: Iterable[Array]) -> float:
     return sum(float(_flat_steps(line).sum()) for line in lines)
 
 
-def in_steps(line: Array, step: float) -> Array:
-    """A flat polyline in equal steps of at most `step`. Further columns are carried along."""
+def area_of(loop: Array) -> float:
+    """Of a flat loop; positive if it goes anticlockwise."""
+    return float(loop[:-1, 0] @ loop[1:, 1] - loop[1:, 0] @ loop[:-1, 1]) / 2
+
+
+def in_steps(line: Array, step: float, axes: int = 2) -> Array:
+    """In equal steps of at most `step`. Columns after the first `axes` are carried along."""
     along = np.zeros(len(line))
-    _flat_steps(line).cumsum(out=along[1:])
+    (_flat_steps(line) if axes == 2 else norms(np.diff(line[:, :axes], axis=0))).cumsum(
+        out=along[1:]
+    )
     count = int(along[-1] / step) + 1
     at = np.arange(count + 1) / count * along[-1]
     return np.array([np.interp(at, along, column) for column in line.T]).T

@@ -4,6 +4,7 @@
 REQUIRED = {
     "picture": "works on a picture only",
     "mesh": "works on a mesh only",
+    "front": "makes a wire in space from two pictures, which this job does not make",
     "turning": "needs a picture, a mesh, or points with x and y",
     "sheet": "needs a flat picture, which this job does not draw",
     "swelling": "is for a flat picture, not for a wire, a globe or samples",

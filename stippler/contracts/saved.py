@@ -18,7 +18,7 @@ from stippler.contracts.source import Source
 from stippler.contracts.toolpath import Layer, Toolpath, extent_of
 from stippler.errors import StipplerError
 
-VERSION = 7
+VERSION = 8
 USUAL_WIDTH_1 = 0.3  # mm: the line's width in version 1 when neither user nor machine gave one
 # The header's keys, spelled out so that a change to the dataclasses cannot change the format.
 TOOLPATH_KEYS = {
@@ -81,7 +81,7 @@ def _pack(toolpath: Toolpath, prefix: str, arrays: dict[str, Any]) -> dict[str, 
     if toolpath.struts is not None:
         arrays[f"{prefix}struts"] = toolpath.struts
     header["material"], header["pieces"] = toolpath.material, toolpath.pieces
-    header["thing"] = toolpath.thing
+    header["thing"], header["views"] = toolpath.thing, toolpath.views
     header["flat"] = toolpath.flat and _pack(toolpath.flat, "flat_", arrays)
     return header
 
@@ -208,6 +208,7 @@ def _unpack(header: dict[str, Any], prefix: str, arrays: Mapping[str, Array]) ->
         max_width=most and float(most),
         shape=header.get("shape", "rectangle"),  # it came with version 5
         thing=str(header.get("thing", "")),  # and this with version 7
+        views=tuple((float(a), float(b)) for a, b in header.get("views", ())),  # with version 8
         relief=None if relief is None else _table(relief, relief.shape[-1]),
         **_sculpture(header, prefix, arrays),
         flat=header["flat"] and _unpack(header["flat"], "flat_", arrays),
@@ -219,6 +220,8 @@ def _unpack(header: dict[str, Any], prefix: str, arrays: Mapping[str, Array]) ->
     slack = max(1e-3 * max(toolpath.size), toolpath.line_width)
     sound = (
         toolpath.dimension in (2, 3)
+        and np.isfinite(toolpath.views).all()
+        and len(toolpath.views) <= 2
         and toolpath.shape in ("rectangle", "oval")
         and 0 < toolpath.line_width < limits.SIZE_MM
         and 0 < extent_of(toolpath).max() <= max(toolpath.size) <= 4 * limits.SIZE_MM

@@ -74,6 +74,8 @@ class Toolpath:
         material: What the wire is made of, if the user said.
         pieces: If a format cuts the wire: for each piece, how far along the line it starts and
             how long to cut it, in mm.
+        views: From where a 3D line shows its subject, if it was made for one view or two: an
+            azimuth and an elevation in degrees. Azimuth 0 looks along +y, and 90 along -x.
         flat: For a line on a sphere, the same line on a map.
         warnings: What the user should know about this result.
         choices: The machines and options that it was drawn with, which `export` uses again.
@@ -102,6 +104,7 @@ class Toolpath:
     struts: Array | None = None
     material: str = ""
     pieces: tuple[tuple[float, float], ...] = ()
+    views: tuple[tuple[float, float], ...] = ()
     flat: "Toolpath | None" = None
     warnings: tuple[str, ...] = ()
     choices: Choices = field(default_factory=Choices)

@@ -1,6 +1,7 @@
 """Clearance and bend radius: measuring them, and moving a curve until it keeps them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from stippler.common.polylines import bend_radii, close_pairs
 from stippler.contracts.manifold import Manifold
 from stippler.engine.curve import Curve
 from stippler.engine.descent import descend
-from stippler.engine.ink import Ink
+from stippler.engine.ink import Attraction, Ink, summed
 
 # A quadratic penalty leaves some violation, so each limit gets a safety factor.
 CLEARANCE_MARGIN, BEND_MARGIN = 1.06, 1.1
@@ -77,10 +78,12 @@ def within_limits(
     clearance: float,
     bend_radius: float,
     spared: Array = NOWHERE,
+    guide: Callable[[Curve], Attraction] | None = None,
 ) -> tuple[Curve, bool]:
     """The smooth curve, moved as little as will keep both limits, and whether that worked.
 
     With no `length`, it takes what it needs. Stretches may touch within the `spared` discs.
+    A `guide` gives a further term for the curve of each round, which says where it should yield.
     """
     manifold, is_free, length = curve.manifold, length is None, length or curve.length()
     count = max(len(curve), int(POINTS * length / clearance))
@@ -97,7 +100,7 @@ def within_limits(
         tether = Tether(manifold, curve.points, PROXIMAL * step / gap**3, pairs, gap, penalty)
         ink = Ink(
             curve,
-            tether,
+            summed(tether, guide(curve)) if guide else tether,
             length,
             gap,
             STIFFNESS,

@@ -24,6 +24,14 @@ BLOCK = 32  # points
 Attraction = Callable[[Array, Array], tuple[float, Array, Array]]
 
 
+def summed(*terms: Attraction) -> Attraction:
+    def total(points: Array, masses: Array) -> tuple[float, Array, Array]:
+        values, by_masses, gradients = zip(*(term(points, masses) for term in terms), strict=True)
+        return sum(values), np.sum(by_masses, axis=0), np.sum(gradients, axis=0)
+
+    return total
+
+
 def arc_lengths(steps: Array, spans: Array) -> Array:
     """The length of smooth curve that each point stands for.
 

@@ -10,6 +10,7 @@ from stippler.contracts.manifold import Manifold
 from stippler.contracts.options import native
 from stippler.contracts.style import Style
 from stippler.engine.curve import Curve
+from stippler.engine.shadows import Shadows
 from stippler.errors import StipplerError
 
 
@@ -78,6 +79,17 @@ class Tracing:
     shading: "tuple[Manifold, Problem] | None" = None  # the part of the target that lies on areas
 
 
+@dataclass(frozen=True, eq=False)
+class Armature:
+    """A closed wire in space that already shows its subject, but cannot yet be bent."""
+
+    points: Array  # at even steps
+    holds: Array  # for each, a 3 × 3 matrix: how firmly it keeps its place in each direction
+    views: tuple[tuple[float, float], ...] = ()  # as in `Toolpath`
+    shadows: Shadows | None = None  # that descent should bring it nearer to
+    surface: Array | None = None  # points all over the solid that casts them
+
+
 @dataclass(frozen=True)
 class Problem:
     length: float
@@ -94,6 +106,7 @@ class Problem:
     swelling: Swelling | None = None
     corners_on: Manifold | None = None  # its target is where the corners of a tour should lie
     tracing: Tracing | None = None
+    armature: Armature | None = None
 
     @property
     def is_tour(self) -> bool:

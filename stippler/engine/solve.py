@@ -9,6 +9,7 @@ from stippler.engine.clearance import within_limits
 from stippler.engine.curve import Curve
 from stippler.engine.effort import DOT_EFFORTS, degree_for, effort_for
 from stippler.engine.problem import Problem, Solution
+from stippler.engine.sculpting import sculpt
 from stippler.engine.tracing import trace
 from stippler.engine.uncrossing import uncrossed
 from stippler.engine.widths import fit_widths
@@ -34,6 +35,8 @@ def solve(manifold: Manifold, problem: Problem, progress: Progress = unheard) ->
     if problem.dots:
         return dots.stipple(manifold, problem.dots, problem, progress)
     solving, _ = parts(progress, [1, FINISH_TIME])
+    if problem.armature:
+        return sculpt(manifold, problem, problem.armature, progress)
     if problem.tracing:
         shading = problem.tracing.shading and solve(*problem.tracing.shading, solving)
         solution = trace(manifold, problem, problem.tracing, shading)

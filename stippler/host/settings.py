@@ -167,6 +167,12 @@ class Settings:
         group=TONE, only="picture, ink",
     )  # fmt: skip
 
+    side: str | None = option(
+        None,
+        "A second picture. One wire then has the outline of the input from the front, and of this "
+        "from the side. It is 150mm high unless you give a --size.",
+        group=MESH, only="front, growth",
+    )  # fmt: skip
     density: Literal["surface", "colour", "curvature", "volume"] = option(
         "surface",
         "Where the wire goes: evenly over the surface, more on dark colours, more on edges, or "

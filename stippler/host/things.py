@@ -60,7 +60,9 @@ def _usable(host: Registry) -> list[Thing]:
 def _parsed(keys: dict[str, Any], path: Path) -> Thing:
     host, usual = installed(), {key: keys.pop(key) for key in UNTIL_A_MACHINE if key in keys}
     machine, options = _taken(keys, "machine", True, str | bool), _taken(keys, "options", {}, dict)
-    allowed = {key: each for key, each in host.settings.items() if key not in ("make", "mask")}
+    allowed = {
+        key: each for key, each in host.settings.items() if key not in ("make", "mask", "side")
+    }
     thing = Thing(
         path.stem,
         _taken(keys, "description", "", str),

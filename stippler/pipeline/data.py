@@ -36,6 +36,7 @@ class Request:
     options: Options = field(default_factory=dict)  # as they were typed
     machine: Machine | None = None
     mask: Source | None = None
+    side: Source | None = None
     thing: Thing | None = None
     presets: Mapping[str, Any] = field(default_factory=dict)  # the thing's default settings
     paper: Paper | None = None
@@ -94,12 +95,18 @@ class Reading:
     up: str = "z"  # the axis that points up in a mesh
     likely_up: str = "z"  # as in `Reader`
     mask: Pixels | None = None
+    side: "Reading | None" = None  # the second picture of a wire with two shadows
     kept: Array | None = None  # the corners of a picture's crop, as shares of its sides
     warnings: tuple[str, ...] = ()
 
     @property
     def is_mesh(self) -> bool:
         return isinstance(self.content, list)
+
+    @property
+    def is_solid(self) -> bool:
+        """Whether it describes a body in space."""
+        return isinstance(self.content, list | Voxels) or self.side is not None
 
 
 @dataclass(frozen=True)
@@ -217,6 +224,7 @@ class Density:
     contours: Mapping[Pen, list[Array]] = field(default_factory=dict)
     is_figure: bool = False  # whether they are those of shapes and strokes, and all are wanted
     caption: Mapping[Pen, list[Array]] = field(default_factory=dict)  # its one pen's strokes
+    shadows: tuple[list[Array], ...] = ()  # closed outlines from the front and from the side
     disc: Disc | None = None  # the circle that a caption goes round, on a round table
 
 

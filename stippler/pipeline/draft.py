@@ -21,7 +21,11 @@ def draft_of(plan: Plan) -> Toolpath | None:
     coarser = max(math.sqrt(sum(map(_cost, plan.lines)) / QUICK), 1)
     problem = plan.lines[0].problem
     is_traced = any(each.problem.tracing for each in plan.lines)
-    if problem.paper or ((problem.quality == "draft" or is_traced) and coarser == 1):
+    if (
+        problem.paper
+        or problem.armature
+        or ((problem.quality == "draft" or is_traced) and coarser == 1)
+    ):
         return None
     medium = replace(
         plan.medium,

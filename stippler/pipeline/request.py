@@ -38,6 +38,7 @@ def make_request(
     options: Options | None = None,
     machine: Machine | str | PathLike[str] | None = None,
     mask: Source | None = None,
+    side: Source | None = None,
 ) -> Request:
     """Validates and converts the values that a user gave, whether as flags or as arguments."""
     host, formats = installed(), list(formats)
@@ -48,7 +49,7 @@ def make_request(
     for name, each in options.items():
         checked(host.exporters[name].options, each, partial(flag, name))
     profile = machine if isinstance(machine, Machine) else machine and load_machine(machine)
-    typed = _checked({**settings, "mask": mask and mask.name})
+    typed = _checked({**settings, "mask": mask and mask.name, "side": side and side.name})
     thing = load_thing(typed["make"]) if "make" in typed else None
     ends_in_digit = str(settings.get("length") or 0).strip(" .")[-1:].isdigit()
     return Request(
@@ -57,6 +58,7 @@ def make_request(
         options,
         profile or None,
         mask,
+        side,
         thing,
         presets=_checked(thing.settings) if thing else {},
         length_has_unit=typed.get("length") is not None and not ends_in_digit,

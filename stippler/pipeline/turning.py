@@ -46,6 +46,10 @@ class Turn:
     def sides(self, sides: tuple[Side, ...]) -> tuple[Side, ...]:
         return (*sides[1::-1], *sides[2:]) if self.quarters % 2 else sides
 
+    def azimuth(self, degrees: float) -> float:
+        """Of the eye that sees the same side after the turn."""
+        return (degrees - 90 * self.quarters) * (-1 if self.mirror else 1)
+
     def grid(self, grid: Array) -> Array:
         """Turns an array of rows and columns whose top row is first."""
         return np.ascontiguousarray(np.rot90(grid, -self.quarters)[:, :: -1 if self.mirror else 1])

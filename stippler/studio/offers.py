@@ -39,7 +39,7 @@ def offer(job: Job) -> Message:
         "hidden": hidden + [INK_FILES] * ("--inks" in hidden),
         "formats": _views(job.request, manifold.layouts, manifold.makeable, None),
         "style": job.request.is_grown and job.style.name,
-        "styles": able_styles(manifold, job.medium, "flat" in job.conditions),
+        "styles": able_styles(manifold, job.medium, job.conditions),
     }
 
 

@@ -16,10 +16,13 @@ from stippler.pipeline.choose.thing import (
     machine_of,
     with_its_height,
 )
+from stippler.pipeline.choose.two_shadows import for_two_shadows
 from stippler.pipeline.data import Job, Reading, Request
 
 
 def choose(reading: Reading, request: Request) -> Job:
+    if reading.side:
+        request = for_two_shadows(request)
     if thing := request.thing:
         check_input(thing, reading)
         request = replace(request, machine=machine_of(thing, request.machine))
@@ -35,7 +38,7 @@ def choose(reading: Reading, request: Request) -> Job:
     name = thing.name if thing else inferred(reading, request, manifold, medium, formats.suited)
 
     def job_for(use: str, *others: str) -> Job:
-        style = choose_style(request, manifold, medium, "flat" in conditions, use)
+        style = choose_style(request, manifold, medium, conditions, use)
         is_parallel = style.parallel and {"swelling", "growth"} <= conditions
         own = medium.for_parallel_strokes(request.settings.coverage) if is_parallel else medium
         return Job(
@@ -43,7 +46,7 @@ def choose(reading: Reading, request: Request) -> Job:
             is_parallel, conditions, job_for(*others) if others else None,
         )  # fmt: skip
 
-    return job_for(*uses_to_try(request, medium, conditions))
+    return job_for(*uses_to_try(request, medium, conditions, formats.suited))
 
 
 def _check_units(request: Request, manifold: type[Manifold]) -> None:

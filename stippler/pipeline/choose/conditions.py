@@ -9,11 +9,21 @@ from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import Samples
 from stippler.contracts.toolpath import Toolpath, layouts_of
 from stippler.host.registry import installed
+from stippler.host.things import Thing
 from stippler.pipeline.data import Job, Reading, Request
-from stippler.pipeline.medium import Medium
+from stippler.pipeline.medium import Medium, Wire
 from stippler.pipeline.stand import is_wire_in_space
 
 NO_STYLE = "neither dots nor the paper's curves have a style"
+
+
+def makes_sculptures(thing: Thing | None) -> bool:
+    return thing is None or (Wire.name in thing.media and "mesh" in thing.inputs)
+
+
+def holds_a_sculpture(manifold: type[Manifold]) -> bool:
+    is_space = manifold.layouts == (3,) and manifold.dimension == 3 and not any(manifold.wraps)
+    return is_space and manifold.physical and manifold.makeable
 
 
 def conditions_met(
@@ -21,13 +31,16 @@ def conditions_met(
 ) -> frozenset[str]:
     content, dots, is_free = reading.content, request.settings.dots, request.thing is None
     is_picture = isinstance(content, Pixels) or (reading.is_mesh and "shape" not in manifold.inputs)
+    is_picture, takes_side = is_picture and not reading.side, makes_sculptures(request.thing)
     is_flat = is_picture and manifold.layouts == (2,) and "shape" not in manifold.inputs
     # A manifold that does not override these methods has no grid, and no blank ground.
     is_flat &= manifold.target_grid is not Manifold.target_grid
     has_ground = is_picture and manifold.blank is not Manifold.blank
     has_no_axes = isinstance(content, Samples) and manifold.columns[:2] != ("x", "y")
     holds = {
-        "picture": is_picture,
+        "picture": is_picture or bool(reading.side),
+        "front": isinstance(content, Pixels) and takes_side,
+        "solid": reading.is_solid and holds_a_sculpture(manifold),
         "tones": is_picture,
         "ground": has_ground,
         "flat": is_flat,
@@ -40,7 +53,7 @@ def conditions_met(
         "sculpture": 3 in manifold.layouts and manifold.makeable and medium.is_wire,
         "wire": medium.is_wire,
         # Unless a thing is named, a preview may show what no machine of that medium could make.
-        "ink": is_free or type(medium) is Medium,
+        "ink": (is_free and not reading.side) or type(medium) is Medium,
         "lifting": is_free or medium.can_lift,
         "growth": request.is_grown,
         **dict.fromkeys(("line", "length", "bending"), not dots),

@@ -1,7 +1,6 @@
 """Which manifold the line is drawn on."""
 
 from stippler.common.text import listed
-from stippler.contracts.content import Pixels
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.targets import INPUT_KINDS, Samples
 from stippler.errors import StipplerError
@@ -42,7 +41,7 @@ def _input_kind(reading: Reading) -> str:
         return reading.content
     if isinstance(reading.content, Samples):
         return "samples"
-    return "picture" if isinstance(reading.content, Pixels) else "shape"
+    return "shape" if reading.is_solid else "picture"
 
 
 def _takes(manifold: type[Manifold], reading: Reading) -> bool:

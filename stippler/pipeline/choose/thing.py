@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from stippler.common.text import listed
 from stippler.contracts.choices import Machine
-from stippler.contracts.content import Pixels, Voxels
+from stippler.contracts.content import Pixels
 from stippler.contracts.exporter import Needs
 from stippler.contracts.manifold import Manifold
 from stippler.errors import StipplerError
@@ -20,9 +20,9 @@ from stippler.pipeline.medium import MEDIA, Medium
 
 def takes(thing: Thing, reading: Reading) -> bool:
     """Whether it can be made from this input. `check_medium` checks samples and the like."""
-    if isinstance(reading.content, Pixels):
+    if isinstance(reading.content, Pixels) and not reading.side:
         return "picture" in thing.inputs
-    return "mesh" in thing.inputs or not isinstance(reading.content, list | Voxels)
+    return "mesh" in thing.inputs or not reading.is_solid
 
 
 def check_input(thing: Thing, reading: Reading) -> None:

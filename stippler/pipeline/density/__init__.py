@@ -12,6 +12,7 @@ from stippler.pipeline.density.mesh import mesh_density
 from stippler.pipeline.density.mesh.shapes import shape_of_voxels
 from stippler.pipeline.density.picture import picture_density
 from stippler.pipeline.density.picture.framing import framed, mask_values, turned_voxels
+from stippler.pipeline.density.two_shadows import two_shadows
 from stippler.pipeline.turning import Turn
 
 
@@ -20,6 +21,8 @@ def find_density(reading: Reading, job: Job) -> Density:
     with within_memory(name, job.is_mesh):
         if isinstance(content, Pixels):
             pixels, mask, _ = framed(content, reading.kept, job.settings, mask_values(reading.mask))
+            if reading.side:
+                return replace(two_shadows(pixels, mask, reading.side, job), kept=reading.kept)
             return replace(picture_density(pixels, mask, job), kept=reading.kept)
         if isinstance(content, list):
             return mesh_density(content, reading, job)

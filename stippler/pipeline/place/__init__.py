@@ -120,6 +120,7 @@ def _toolpath(plan: Plan, layers: list[Layer], map_layers: list[Layer], smooth: 
         toolpath,
         bend_radius=radius / plan.placement.scale,
         relief=plan.density.relief,
+        views=armature.views if (armature := plan.lines[0].problem.armature) else (),
         mesh=_mesh_under(manifold, plan.density.targets[0]),
     )
     toolpath = with_choices(

@@ -106,4 +106,5 @@ def _turned(toolpath: Toolpath, turn: Turn) -> Toolpath:
         margin=turn.sides(toolpath.margin),
         relief=None if toolpath.relief is None else turn.grid(toolpath.relief),
         mesh=toolpath.mesh and turn.mesh(toolpath.mesh, size),
+        views=tuple((turn.azimuth(azimuth), rise) for azimuth, rise in toolpath.views),
     )

@@ -2,12 +2,15 @@
 
 from stippler.errors import blaming
 from stippler.pipeline.data import Density, Job, Plan
+from stippler.pipeline.plan.armature import plan_armature
 from stippler.pipeline.plan.contours import plan_contours
 from stippler.pipeline.plan.tones import plan_tones
 from stippler.pipeline.scale import placement_of_target
 
 
 def make_plan(density: Density, job: Job) -> Plan:
+    if "solid" in job.conditions and job.style.traces == "contours" and job.request.is_grown:
+        return plan_armature(density, job)
     # A tool that lifts writes its caption apart from the line, so the engine need not know of it.
     if density.contours or (density.caption and not job.medium.can_lift):
         return plan_contours(density, job)

@@ -143,8 +143,13 @@ def _problem(
         inner = inner if tracing.lift else replace(inner, clearance=0.0, bend_radius=0.0)
         tracing = replace(tracing, shading=(tones.manifold, inner))
         problem = replace(problem, length=length + inner.length, swelling=tones.problem.swelling)
+    return within_medium(replace(problem, tracing=tracing), job, scale)
+
+
+def within_medium(problem: Problem, job: Job, scale: float) -> Problem:
+    """With the clearance and bend radius of a line that follows contours."""
     medium = job.medium
     if medium.is_wire:  # a bender or a pair of pliers needs room in each turn, as between strands
         room = max(each.needs.spacing for each in job.formats.suited)
         medium = replace(medium, bend_radius=max(medium.bend_radius, TURN * room))
-    return medium.limited(replace(problem, tracing=tracing), np.inf, scale)
+    return medium.limited(problem, np.inf, scale)

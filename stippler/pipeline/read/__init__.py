@@ -23,18 +23,28 @@ def read(source: Source, request: Request) -> Reading:
     wanted = _wanted(request)
     reading = read_source(source, wanted)
     if request.mask:
-        mask = read_source(request.mask, Wanted(columns=wanted.columns))
-        if not isinstance(mask.content, Pixels):
-            raise StipplerError(
-                f"--mask takes a picture, and {mask.name} is none. Give a PNG or JPEG."
-            )
-        reading = replace(reading, mask=mask.content, warnings=reading.warnings + mask.warnings)
+        mask, warnings = _picture(request.mask, "--mask", wanted)
+        reading = replace(reading, mask=mask, warnings=reading.warnings + warnings)
     pixels, settings = reading.content, request.settings
     if not isinstance(pixels, Pixels):
         return reading
+    if request.side:
+        side, warnings = _picture(request.side, "--side", wanted)
+        second = Reading(request.side.name, side)
+        reading = replace(reading, side=second, warnings=reading.warnings + warnings)
     box = box_to_keep(pixels, mask_values(reading.mask), settings, reading.name)
     pixels = _sharp_enough(pixels, box, source, wanted) if settings.crop else pixels
     return replace(reading, content=pixels, kept=box)
+
+
+def _picture(source: Source, flag: str, wanted: Wanted) -> tuple[Pixels, tuple[str, ...]]:
+    """With its warnings."""
+    reading = read_source(source, Wanted(columns=wanted.columns))
+    if not isinstance(reading.content, Pixels):
+        raise StipplerError(
+            f"{flag} takes a picture, and {reading.name} is none. Give a PNG or JPEG."
+        )
+    return reading.content, reading.warnings
 
 
 def _sharp_enough(pixels: Pixels, box: Array, source: Source, wanted: Wanted) -> Pixels:

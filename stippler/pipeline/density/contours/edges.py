@@ -11,9 +11,9 @@ import scipy
 from stippler.common.arrays import Array, dots, neighbour_tree, norms, unit
 from stippler.common.chains import across_gaps, best_pairs, chains
 from stippler.common.images import luma
+from stippler.common.level_lines import values_at
 from stippler.common.polylines import in_steps, smoothed, split_like
 from stippler.common.progress import still_working
-from stippler.pipeline.density.contours.medial_axis import values_at
 from stippler.pipeline.density.picture.filters import window_max, window_min
 
 CHROMA = (1.3, 0.9)  # the weights of red against green and of yellow against blue

@@ -5,8 +5,8 @@ import scipy
 
 from stippler.common.arrays import Array, runs, unit
 from stippler.common.images import fitted, resized
+from stippler.common.level_lines import level_lines, values_at
 from stippler.common.polylines import in_steps, length_of, parts_of, smoothed
-from stippler.pipeline.density.contours.medial_axis import level_lines, values_at
 from stippler.pipeline.density.picture.tones import Tones
 
 PIXELS = 800  # along the longest side; the next three count these

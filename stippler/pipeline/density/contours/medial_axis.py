@@ -9,8 +9,8 @@ import numpy as np
 import scipy
 
 from stippler.common.arrays import Array, norms
+from stippler.common.level_lines import level_lines, values_at
 from stippler.common.polylines import in_steps, length_of
-from stippler.errors import importing
 
 STEP = 1.5  # between the boundary's points; a stroke must be about as wide
 MOST_POINTS = 60_000  # beyond which the step grows, to bound the time
@@ -27,22 +27,6 @@ class Axis:
     touched: Array  # for each disc, three points of the boundary, numbered through all loops
     links: Array  # pairs of neighbouring discs along the axis
     part: Array  # for each disc, the number of the connected shape that it lies in
-
-
-def level_lines(field: Array, level: float) -> list[Array]:
-    """Loops of x and y round where the field is above this level. It is 0 beyond its edges."""
-    with importing("contourpy", "Finding contours"):
-        import contourpy
-
-    lines = contourpy.contour_generator(z=np.pad(field, 1), line_type="Separate").lines(level)
-    return [np.asarray(line) - 0.5 for line in lines]
-
-
-def values_at(field: Array, points: Array) -> Array:
-    """Between the pixels, at these x and y."""
-    places = points[:, 1::-1].T - 0.5
-    found: Array = scipy.ndimage.map_coordinates(field, places, order=1, mode="nearest")
-    return found
 
 
 def medial_axis(field: Array, level: float) -> Axis | None:

@@ -9,9 +9,9 @@ import scipy
 
 from stippler.common.arrays import Array, neighbour_tree, norms
 from stippler.common.images import fitted, resized
+from stippler.common.level_lines import values_at
 from stippler.common.polylines import parts_of, smoothed, split_like
 from stippler.pipeline.density.contours.edges import SHORTEST, channels_of, find_edges
-from stippler.pipeline.density.contours.medial_axis import values_at
 
 PIXELS = 480  # along the longest side, for a fine line
 FEWEST_PIXELS, PIXELS_A_WIDTH = 160, 2.5  # a broad line has no use for finer detail than this

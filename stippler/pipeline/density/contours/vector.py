@@ -4,8 +4,8 @@ import numpy as np
 
 from stippler.common.arrays import Array, runs, unit
 from stippler.common.chains import across_gaps
+from stippler.common.level_lines import values_at
 from stippler.common.polylines import distances_along, in_steps, parts_of, split_like
-from stippler.pipeline.density.contours.medial_axis import values_at
 from stippler.pipeline.density.picture.tones import Tones
 
 # In pixels:
