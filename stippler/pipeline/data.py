@@ -182,6 +182,11 @@ class Job:
         return any(each.needs.disc for each in self.formats.suited)
 
     @property
+    def tool_room(self) -> float:
+        """What a bender or a pair of pliers needs between the strands of a wire, in mm."""
+        return max(each.needs.spacing for each in self.formats.suited)
+
+    @property
     def band(self) -> Band:
         """As in `Needs`, if the line is solved on that band's map."""
         return band_of(self.formats.suited, self.manifold.layouts, self.manifold.wraps)

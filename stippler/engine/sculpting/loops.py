@@ -23,7 +23,8 @@ OPENING = 0.85  # to each side of the place where two loops are joined
 NEAR = 1.5  # places that are so much further apart than the nearest may be joined as well
 BRIDGE, ON_EDGE = 4, 8.0  # a wider gap is bridged along a crease, which is worth so much
 LANE, PARALLEL = 1.1, 0.85  # between stretches that lie side by side; and their least cosine
-SPARED = 1.0  # what it is worth to join two loops away from the ground, and off an exact line
+# Joints that lie low are hardly seen, and joints that lie together leave long stretches whole.
+HIGH, SCATTERED = 1.0, 2.5  # the costs of a unit of height, and of distance from the last joint
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,12 +83,13 @@ def spliced(
     rings: list[tuple[Array, Array]], clearance: float, edges: Array
 ) -> tuple[Array, Array]:
     wire, *others = (np.hstack([points, holds.reshape(-1, 9)]) for points, holds in rings)
+    joints = np.zeros((0, 3))
     while others:
         tree = neighbour_tree(wire[:, :3])
         gaps = [tree.query(each[::4, :3])[0].min() for each in others]
-        wire = _spliced(
-            wire, others.pop(int(np.argmin(np.maximum(gaps, clearance)))), clearance, edges
-        )
+        nearest = others.pop(int(np.argmin(np.maximum(gaps, clearance))))
+        wire = _spliced(wire, nearest, joints, clearance, edges)
+        joints = np.vstack([joints, wire[0, :3]])
     wire = in_steps(closed(wire), FINE * clearance, axes=3)[:-1]
     return wire[:, :3], wire[:, 3:].reshape(-1, 3, 3)
 
@@ -106,8 +108,8 @@ def _beside(ring: Array, wire: "scipy.spatial.cKDTree", clearance: float) -> Arr
     return np.asarray(ring + moves)
 
 
-def _spliced(wire: Array, loop: Array, clearance: float, edges: Array) -> Array:
-    """Both are opened where they meet, and each end goes on into the other."""
+def _spliced(wire: Array, loop: Array, joints: Array, clearance: float, edges: Array) -> Array:
+    """Both are opened where they meet, and each end goes on into the other. It starts there."""
     half = min(round(OPENING / FINE), len(loop) // 4)
     tree = neighbour_tree(wire[:, :3])
     loop = np.hstack([_beside(loop[:, :3], tree, clearance), loop[:, 3:]])
@@ -116,7 +118,9 @@ def _spliced(wire: Array, loop: Array, clearance: float, edges: Array) -> Array:
     # A sharp corner has no room for an opening.
     bends = sum(1 - dots(np.roll(e, half, axis=0), np.roll(e, -half, axis=0)) for e in headings)
     costs = np.maximum(gaps / clearance, NEAR) * 2 + bends
-    costs += SPARED * ((loop[:, 2] < 2 * SOLE) + (wire[near, 3::4].sum(axis=1) > EXACT / 2))
+    costs += HIGH * loop[:, 2]
+    if len(joints):
+        costs += SCATTERED * neighbour_tree(joints).query(loop[:, :3])[0]
     if len(edges) and gaps.min() > BRIDGE * clearance:
         middles = (loop + wire[near])[:, :3] / 2
         costs += ON_EDGE * (neighbour_tree(edges).query(middles)[0] > clearance)
@@ -134,4 +138,4 @@ def _spliced(wire: Array, loop: Array, clearance: float, edges: Array) -> Array:
         count = int(np.linalg.norm(following[0, :3] - part[-1, :3]) / (FINE * clearance))
         link = np.linspace(part[-1, :3], following[0, :3], count + 2)[1:-1]
         parts += [part, np.pad(link, ((0, 0), (0, 9)))]
-    return np.vstack(parts)
+    return np.roll(np.vstack(parts), len(link) // 2 + 1, axis=0)

@@ -31,6 +31,7 @@ TOP = len(VIEWS) - 1  # the view from above
 LOWEST = 3  # clearances: a lower solid has no level profile
 SMALLEST_LOOP = 18  # bend radii: the way round
 MOST_SHARE = 16  # the view from above may tell so many times more than the level one
+SMALLEST_RING = 10  # times the room that a tool needs; a hole or a twin may be smaller
 SURFACE_POINTS = 20_000
 SAME = 0.02  # a loop whose mirror image lies so near it is its own image
 FROM_ABOVE = 2.5  # a solid whose top tells so many times more is best seen from there
@@ -54,8 +55,10 @@ class Profile(NamedTuple):
 class Solid:
     """A mesh, as it is seen from all round."""
 
-    def __init__(self, shape: Shape, clearance: float, bend_radius: float) -> None:
+    def __init__(self, shape: Shape, clearance: float, bend_radius: float, room: float) -> None:
+        """`room` is what the tool that bends the wire needs between two strands."""
         self.clearance, self.shortest = clearance, SMALLEST_LOOP * max(clearance, bend_radius)
+        self.smallest_ring = max(self.shortest, SMALLEST_RING * room)
         self.shadows = Shadows.of(shape.points)
         self.hull, self.mirrors = Hull(self.shadows, shape.extent), mirrors_of(shape.points)
         self.surface = shape.points[:: len(shape.points) // SURFACE_POINTS + 1]
@@ -115,9 +118,11 @@ class Solid:
                 if plane.is_square:
                     loops += [_as_limb(each, grazing) for each in limbs(ring, hull)]
         pairs = [twins(each, facing, hull) for each in main if facing and facing.is_exact]
-        found = [Option([twin], TWIN) for each in pairs for twin in each]
-        found += [Option(both := _with_image(e, mirror), bonus * len(both)) for e, bonus in loops]
-        return [each for each in found if each.loops[0].length > self.shortest]
+        found = [Option([twin], TWIN) for each in pairs for twin in each if twin.length > self.shortest]
+        for loop, bonus in loops:
+            if loop.length > (self.shortest if bonus > 0 else self.smallest_ring):
+                found.append(Option(both := _with_image(loop, mirror), bonus * len(both)))
+        return found
 
     def _from_other_views(self, view: int) -> list[tuple[Loop, float]]:
         """The second profiles, across the first and from above, and the limbs that others show."""

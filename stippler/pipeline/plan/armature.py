@@ -53,7 +53,7 @@ def plan_armature(density: Density, job: Job) -> Plan:
     if density.shadows:
         armature = armature_of_shadows(*density.shadows, clearance)
     else:
-        solid = Solid(shape, clearance, problem.bend_radius)
+        solid = Solid(shape, clearance, problem.bend_radius, job.tool_room / scale)
         profile = solid.telling(asked or USUAL_LENGTH)
         check_length(profile.length, f"one profile of {job.name}")
         length = max(asked or USUAL_LENGTH, profile.length)

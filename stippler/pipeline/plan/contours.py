@@ -150,6 +150,5 @@ def within_medium(problem: Problem, job: Job, scale: float) -> Problem:
     """With the clearance and bend radius of a line that follows contours."""
     medium = job.medium
     if medium.is_wire:  # a bender or a pair of pliers needs room in each turn, as between strands
-        room = max(each.needs.spacing for each in job.formats.suited)
-        medium = replace(medium, bend_radius=max(medium.bend_radius, TURN * room))
+        medium = replace(medium, bend_radius=max(medium.bend_radius, TURN * job.tool_room))
     return medium.limited(problem, np.inf, scale)

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -11,10 +11,11 @@ from stippler_plugins.exporters.bender.corners import as_bent, corners_for, stra
 from stippler_plugins.exporters.bender.options import BendOptions, cuts_pieces, nose_of
 from stippler_plugins.exporters.bender.sweep import Bender, first_clear_corners, rotations_of
 from stippler_plugins.exporters.polylines import evenly
+from stippler_plugins.exporters.wire.assembly import assembly_figures
 from stippler_plugins.exporters.wire.checks import centre_line, clearance
 
 MEASURING_PARTS = 10  # points to a diameter, for measuring the deviation
-TOUCHING = 0.98  # diameters between centre lines
+TOUCHING, TIED = 0.98, 0.5  # diameters between centre lines, below which they get a warning
 ASTRAY = 2.5  # diameters; a greater deviation gets a warning
 MANY_PIECES, STUB = 20, 3  # a warning comes for more that average less than these nose diameters
 MORE_ROOM = (
@@ -98,11 +99,14 @@ def _piece(
 def plan_bends(toolpath: Toolpath, options: BendOptions) -> Bends:
     own = BendOptions(**{each.name: getattr(options, each.name) for each in fields(BendOptions)})
     line = centre_line(toolpath).astype(float)
-    return _planned(line.tobytes(), toolpath.line_width, toolpath.bend_radius, own)
+    # Strands that are to be tied may press on each other, and then spring a little.
+    least = (TIED if toolpath.views else TOUCHING) * toolpath.line_width
+    bends = _planned(line.tobytes(), toolpath.line_width, toolpath.bend_radius, least, own)
+    return replace(bends, figures=bends.figures | assembly_figures(toolpath))
 
 
 @functools.lru_cache(maxsize=1)  # the host asks for the pieces, and then for the file
-def _planned(points: bytes, width: float, solved_radius: float, options: BendOptions) -> Bends:
+def _planned(points: bytes, width: float, solved_radius: float, least_room: float, options: BendOptions) -> Bends:
     line, radius = np.frombuffer(points).reshape(-1, 3), options.radius or solved_radius or width
     corners, along = corners_for(line, width, radius, options)
     commanded = _commanded(turns_of(corners)[1], options)
@@ -138,7 +142,7 @@ def _planned(points: bytes, width: float, solved_radius: float, options: BendOpt
         f"The bent wire strays up to {deviation:.2g}mm from the line, whose turns are too tight "
         f"for straights of {options.min_straight:g}mm. Use a larger --size, or bend it in a jig."
     )
-    warnings = (touching,) * (room < TOUCHING * width) + (crowded,) * is_crowded
+    warnings = (touching,) * (room < least_room) + (crowded,) * is_crowded
     warnings = (astray,) if deviation > ASTRAY * width else warnings
     figures: dict[str, float | str] = {"pieces": len(pieces)} if cuts_pieces(options) else {}
     figures["bends"] = sum(len(each.angles) - 1 for each in pieces)

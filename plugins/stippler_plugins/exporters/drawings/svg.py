@@ -84,7 +84,7 @@ class Svg(Exporter[SvgOptions]):
         return 0.0 if options.plotter else math.inf  # a plotter would trace the outline
 
     def check(self, toolpath: Toolpath, options: SvgOptions) -> None:
-        camera(options.view)
+        camera(options.view, toolpath)
         if options.plotter == "eggbot":
             eggs.check(toolpath, options.egg)
         elif options.plotter and options.bed:

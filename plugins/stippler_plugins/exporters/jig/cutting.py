@@ -19,6 +19,7 @@ from stippler.plugin import (
     still_working,
     unit,
 )
+from stippler_plugins.exporters.jig.folds import flattest_cuts
 
 STEEPEST = np.radians(60)  # of a groove; a finger cannot press wire into a steeper one
 DIRECTIONS = 1500  # over half the sphere, about 3.7° apart
@@ -124,10 +125,17 @@ def cut_flat(points: Array, room: float, most: int) -> list[Piece]:
     return pieces
 
 
-def cut(points: Array, pitch: float, room: float, most: int) -> list[Piece]:
-    """`pitch` is the least distance between two grooves, and `room` the longest side of a piece."""
+def cut(points: Array, pitch: float, room: float, most: int, has_planes: bool) -> list[Piece]:
+    """`pitch` is the least distance between two grooves, and `room` the longest side of a piece.
+
+    A wire that `has_planes` is cut where it leaves one for another, as far as that is worth it.
+    """
     axes = _axes()
-    cuts = _cuts(points, lambda some: _longest(some, axes, pitch, room), most)
+
+    def longest(some: Array) -> int:
+        return _longest(some, axes, pitch, room)
+
+    cuts = (has_planes and flattest_cuts(points, longest, pitch)) or _cuts(points, longest, most)
     return [
         Piece(first, stop, _laid_down(points[first : stop + 1], axes, pitch, room))
         for first, stop in itertools.pairwise(cuts)

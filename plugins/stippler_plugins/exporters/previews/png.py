@@ -15,6 +15,7 @@ from stippler_plugins.exporters.previews.view import ViewOptions, camera, idle_v
 
 PIXELS_A_WIDTH = 4  # across the line, by default
 FEWEST_PIXELS, MOST_PIXELS = 1200, 4000  # along the longest side, by default
+ROW_PIXELS = 2100  # likewise for several views in a row
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Png(AnyLine[PngOptions]):
     options = PngOptions
 
     def check(self, toolpath: Toolpath, options: PngOptions) -> None:
-        camera(options.view)
+        camera(options.view, toolpath)
 
     def ignored(
         self, toolpath: Toolpath, options: PngOptions, given: Collection[str]
@@ -50,22 +51,36 @@ class Png(AnyLine[PngOptions]):
         from PIL import Image
 
         if toolpath.dimension == 3:
-            toolpath = seen(toolpath, options.view)
-        longest = max(toolpath.size[:2])
-        usual = (toolpath.line_width + (toolpath.max_width or toolpath.line_width)) / 2
-        fine_enough = PIXELS_A_WIDTH * longest / usual
-        pixels = options.pixels or int(np.clip(fine_enough, FEWEST_PIXELS, MOST_PIXELS))
-        if toolpath.dimension == 3:
-            # Drawn twice as large and reduced, as depth gives no coverage to antialias by.
-            pixels = options.pixels or FEWEST_PIXELS
-            shaded = shaded_wire(toolpath, 2 * pixels / longest, options.true_view)
+            shaded, scale = _sculpture(toolpath, options)
             image = Image.fromarray(_bytes(shaded)).reduce(2)
         else:
-            image = Image.fromarray(_bytes(_drawing(toolpath, pixels / longest)))
+            usual = (toolpath.line_width + (toolpath.max_width or toolpath.line_width)) / 2
+            fine_enough = PIXELS_A_WIDTH * max(toolpath.size) / usual
+            pixels = options.pixels or int(np.clip(fine_enough, FEWEST_PIXELS, MOST_PIXELS))
+            scale = pixels / max(toolpath.size)
+            image = Image.fromarray(_bytes(_drawing(toolpath, scale)))
         still_working()
         stream = io.BytesIO()
-        image.save(stream, "PNG", dpi=(25.4 * pixels / longest,) * 2, compress_level=4)
+        image.save(stream, "PNG", dpi=(25.4 * scale,) * 2, compress_level=4)
         return stream.getvalue()
+
+
+def _sculpture(toolpath: Toolpath, options: PngOptions) -> tuple[Array, float]:
+    """At twice the size, as depth gives no coverage to antialias by; and the pixels to a mm.
+
+    A wire with two shadows is shown as both, with the view from between them.
+    """
+    views = [options.view]
+    if len(toolpath.views) == 2 and options.view.lower() == "auto":
+        one, other = toolpath.views
+        views = [f"{a},{b}" for a, b in (one, np.mean([one, other], axis=0).tolist(), other)]
+    panels = [seen(toolpath, each) for each in views]
+    longest = max(sum(e.size[0] for e in panels), *(e.size[1] for e in panels))
+    scale = (options.pixels or (FEWEST_PIXELS if len(panels) == 1 else ROW_PIXELS)) / longest
+    images = [shaded_wire(each, 2 * scale, options.true_view) for each in panels]
+    rows = max(map(len, images))
+    pads = [[((rows - len(e)) // 2, (rows - len(e) + 1) // 2), (0, 0), (0, 0)] for e in images]
+    return np.hstack([np.pad(e, pad, "edge") for e, pad in zip(images, pads, strict=True)]), scale
 
 
 def _bytes(values: Array) -> Array:

@@ -13,6 +13,7 @@ THINNEST_WIRE = 0.8  # pixels of radius; a thinner one would miss pixels
 SKIN_PARTS = 20  # the picture's side over the window in which the nearest wire is found
 HIDING_RATE, HIDING_FROM = 4, 0.3  # how fast a wire pales behind that, by shares of the depth
 HIDDEN = 0.8  # the share of its colour that it loses when it is far behind
+FAR_OUTLINE = 0.7  # the strength of the furthest part of an outline
 FAR, NEARNESS = 0.55, 0.45  # the strength of the furthest wire, and what the nearest has more
 
 
@@ -56,7 +57,11 @@ def shaded_wire(toolpath: Toolpath, scale: float, true_view: bool) -> Array:
     lit = np.maximum(normals @ LIGHT, 0)[:, None]
     shaded = balls[owner[hit], 3:] * (AMBIENT + DIFFUSE * lit) + GLINT * lit**GLOSS
     if not true_view:
-        strength = _strength(front, canvas, float(heights.min()), float(np.ptp(heights) + radii[0]))
+        furthest, span = float(heights.min()), float(np.ptp(heights) + radii[0])
+        if toolpath.views:  # an outline hides nothing of itself, and all of it counts
+            strength = FAR_OUTLINE + (1 - FAR_OUTLINE) * (front[hit] - furthest) / span
+        else:
+            strength = _strength(front, canvas, furthest, span)
         shaded = background + (shaded - background) * strength[:, None]
     image = np.full((canvas.count, 3), background)
     image[hit] = shaded

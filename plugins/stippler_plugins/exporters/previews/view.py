@@ -6,6 +6,7 @@ import numpy as np
 
 from stippler.plugin import Array, StipplerError, Toolpath, option
 
+ASKEW, ELEVATIONS = 20, (12, 55)  # degrees
 BORDER = 0.02  # of the longest side: the blank round a view
 # Azimuth and elevation in degrees. Azimuth 0 looks along +y, from the front.
 VIEWS = {
@@ -22,9 +23,9 @@ VIEWS = {
 @dataclass(frozen=True)
 class ViewOptions:
     view: str = option(
-        "iso",
+        "auto",
         f"Where a 3D line is seen from: {', '.join(VIEWS)}, or an azimuth and an elevation in "
-        "degrees, such as 30,20.",
+        "degrees, such as 30,20. auto is the side that an outline was made for, or else iso.",
     )
 
 
@@ -33,17 +34,26 @@ def idle_view(toolpath: Toolpath) -> dict[str, str]:
     return {"view": "the line is flat"} if toolpath.dimension == 2 else {}
 
 
-def camera(view: str) -> Array:
+def best_view(toolpath: Toolpath) -> tuple[float, float]:
+    """A mesh's outline is seen a little askew, which shows its depth. A shadow must be exact."""
+    if len(toolpath.views) != 1:
+        return toolpath.views[0] if toolpath.views else VIEWS["iso"]
+    ((azimuth, elevation),) = toolpath.views
+    return azimuth + ASKEW, float(np.clip(elevation, *ELEVATIONS))
+
+
+def camera(view: str, toolpath: Toolpath) -> Array:
     """Rows: the directions right, up and towards the eye."""
+    named = {**VIEWS, "auto": best_view(toolpath)}
     try:
         azimuth, elevation = np.radians(
-            VIEWS.get(view.lower()) or list(map(float, view.split(",")))
+            named.get(view.lower()) or list(map(float, view.split(",")))
         )
         if not np.isfinite(azimuth + elevation):
             raise ValueError(view)
     except ValueError:
         raise StipplerError(
-            f"{view!r} is not a view. Use {', '.join(VIEWS)}, or two angles such as 30,20."
+            f"{view!r} is not a view. Use {', '.join(named)}, or two angles such as 30,20."
         ) from None
     right = np.array([np.cos(azimuth), np.sin(azimuth), 0])
     eye = np.array([right[1] * np.cos(elevation), -right[0] * np.cos(elevation), np.sin(elevation)])
@@ -52,7 +62,7 @@ def camera(view: str) -> Array:
 
 def seen(toolpath: Toolpath, view: str) -> Toolpath:
     """Turned so that z points at the eye, in a box that just holds it."""
-    turn = camera(view).T
+    turn = camera(view, toolpath).T
     points = np.concatenate(toolpath.strokes) @ turn
     border = toolpath.line_width + BORDER * np.ptp(points, axis=0).max()
     low = points.min(axis=0) - border

@@ -1,0 +1,41 @@
+"""What holds a bent wire together, and up: its ties and its feet."""
+
+import numpy as np
+
+from stippler.plugin import Array, Toolpath, distances_along, is_closed, passes
+from stippler_plugins.exporters.polylines import evenly
+from stippler_plugins.exporters.wire.base import tips_over
+
+# In diameters:
+STEP = 0.25
+NEAR = 1.7  # between the centre lines of two strands that binding wire can pull together
+TURN = 4  # two places within a bend that is so wide are on one strand
+APART = 10  # between two ties on strands that run side by side
+
+
+def ties_of(toolpath: Toolpath) -> Array:
+    """For each place where an outline in space passes itself, how far along it both strands are.
+
+    They are in the order in which the wire first comes to them.
+    """
+    if not toolpath.views or len(toolpath.strokes) > 1:
+        return np.zeros((0, 2))
+    (line,), width = toolpath.strokes, toolpath.line_width
+    points, closed = evenly(line, STEP * width), is_closed(line)
+    step, kept = distances_along(line)[-1] / (len(points) - 1), list[Array]()
+    for pair in passes(points[: len(points) - closed], step, closed, TURN * width, NEAR * width):
+        # A tie between the same two strands is needless so near another.
+        if all(abs(pair - each).max() * step > APART * width for each in kept):
+            kept.append(pair)
+    return np.array(sorted(map(tuple, kept))).reshape(-1, 2) * step
+
+
+def stands(toolpath: Toolpath) -> bool:
+    return not tips_over(toolpath.strokes[0], toolpath.line_width)
+
+
+def assembly_figures(toolpath: Toolpath) -> dict[str, float | str]:
+    if toolpath.dimension != 3:
+        return {}
+    figures: dict[str, float | str] = {"ties": len(ties_of(toolpath))} if toolpath.views else {}
+    return {**figures, "support": "its own feet" if stands(toolpath) else "needs a base"}
