@@ -24,7 +24,7 @@ from stippler.engine.shadows import ShadowDiscrepancy, Shadows
 # The descent on the shadows. Lengths are shares of the longest side.
 ROUNDS, EVALUATIONS = {"draft": 3, "normal": 6, "fine": 12}, 14
 STEP, SCALE = 0.01, 0.02  # between points; and the length that the weights are measured in
-SHADOWS = 150.0  # the weight of their discrepancy
+SHADOWS = 350.0  # the weight of their discrepancy
 HOLD, LOOSE = 6.0, 0.002  # that of an exact hold; and the share of it in any other direction
 SURFACE, PATCH = 0.2, 10  # the pull of the surface; and its points that give a tangent plane
 FAIRNESS = 2.5  # the stiffness of a stretch that the armature did not bend sharply
@@ -32,7 +32,10 @@ SUPPLE = 0.12  # the share of that which an exact line has
 GENTLE = 0.06  # the radius from which a bend is not sharp
 # The limits. Lengths are in clearances.
 YIELDING = 1.5  # the weight of an exact hold
-TIE, MOST_TIED, RAMP = 1.15, 2.6, 5  # a pass's gap; the widest that is closed; the way up to it
+TIE, MOST_TIED = 1.15, 2.6  # the gap at a pass; and the widest that is closed to it
+# The way up to a pass, where a hold resists and where none does. A short one dents a ring, and at
+# each dent a bender must turn the part over.
+RAMPS, RESISTANCE = np.array([[5], [13]]), 3
 OPENING = 3  # between the ends of an open wire
 
 
@@ -124,6 +127,7 @@ def _with_passes_parted(curve: Curve, holds: Array, clearance: float) -> Curve:
     """Where two stretches cross or nearly do, the less exact is laid just inside the other."""
     points, step = curve.points.copy(), curve.length() / len(curve)
     headings, centre, index = tangents(points), points.mean(axis=0), np.arange(len(points))
+    freedom = np.linalg.inv(np.eye(3) + RESISTANCE * holds)
     for pair in passes(points, step, True, 2 * clearance, MOST_TIED * clearance):
         normal = np.cross(*headings[pair])
         if np.linalg.norm(normal) < 0.4:  # they lie side by side
@@ -133,6 +137,7 @@ def _with_passes_parted(curve: Curve, holds: Array, clearance: float) -> Curve:
         height = (points[moved] - points[firm]) @ normal
         side = 1 if abs(height) < clearance / 2 else np.sign(height)
         apart = np.minimum(abs(index - moved), len(index) - abs(index - moved)) * step
-        shares = (1 + np.cos(np.pi * np.minimum(apart / (RAMP * clearance), 1))) / 2
-        points += (side * TIE * clearance - height) * shares[:, None] * normal
+        short, long = (1 + np.cos(np.pi * np.minimum(apart / (RAMPS * clearance), 1))) / 2
+        moves = short[:, None] * normal + (long - short)[:, None] * (freedom @ normal)
+        points += (side * TIE * clearance - height) * moves
     return curve.through(curve.manifold.confine(points))

@@ -20,9 +20,11 @@ from stippler.plugin import (
     unit,
 )
 from stippler_plugins.exporters.jig.folds import flattest_cuts
+from stippler_plugins.exporters.polylines import main_plane
 
 STEEPEST = np.radians(60)  # of a groove; a finger cannot press wire into a steeper one
 DIRECTIONS = 1500  # over half the sphere, about 3.7° apart
+FEWER = 400  # for a wire of plane loops, for which far more pieces are tried
 WALLED = 0.9  # of the room that a whole wall takes, which is enough for one
 LONGEST_UNGUIDED = 3  # pitches of wire that may lie between two other strands
 TURNS = np.exp(1j * np.radians(np.arange(0, 90, 2)))  # in which a flat wire is tried on the bed
@@ -36,10 +38,10 @@ class Piece:
     axes: Array  # rows: the block's x, y and z
 
 
-def _axes() -> Array:
+def _axes(count: int) -> Array:
     """A right-handed frame round each direction of a Fibonacci lattice. The first is upright."""
-    z = 1 - np.arange(DIRECTIONS) / DIRECTIONS
-    longitude, radius = np.arange(DIRECTIONS) * np.pi * (3 - 5**0.5), np.sqrt(1 - z**2)
+    z = 1 - np.arange(count) / count
+    longitude, radius = np.arange(count) * np.pi * (3 - 5**0.5), np.sqrt(1 - z**2)
     up = np.column_stack([radius * np.cos(longitude), radius * np.sin(longitude), z])
     north = np.column_stack([-np.sin(longitude), np.cos(longitude), 0 * z])
     return np.stack([np.cross(north, up), north, up], axis=1)
@@ -130,16 +132,18 @@ def cut(points: Array, pitch: float, room: float, most: int, has_planes: bool) -
 
     A wire that `has_planes` is cut where it leaves one for another, as far as that is worth it.
     """
-    axes = _axes()
+    axes = _axes(FEWER if has_planes else DIRECTIONS)
 
     def longest(some: Array) -> int:
         return _longest(some, axes, pitch, room)
 
     cuts = (has_planes and flattest_cuts(points, longest, pitch)) or _cuts(points, longest, most)
-    return [
-        Piece(first, stop, _laid_down(points[first : stop + 1], axes, pitch, room))
-        for first, stop in itertools.pairwise(cuts)
-    ]
+    pieces = []
+    for first, last in itertools.pairwise(cuts):
+        own = points[first : last + 1]
+        tried = np.vstack([axes, [main_plane(own, pitch / 2)[0]]]) if has_planes else axes
+        pieces.append(Piece(first, last, _laid_down(own, tried, pitch, room)))
+    return pieces
 
 
 def _cuts(points: Array, longest: Callable[[Array], int], most: int) -> list[int]:
