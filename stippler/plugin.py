@@ -3,7 +3,14 @@
 from stippler.common.arrays import Array, dots, neighbour_tree, norms, runs, unit
 from stippler.common.images import luma, rgb
 from stippler.common.lettering import lettered
-from stippler.common.polylines import bend_radii, close_pairs, crossings, distances_along, is_closed, passes
+from stippler.common.polylines import (
+    bend_radii,
+    close_pairs,
+    crossings,
+    distances_along,
+    is_closed,
+    passes,
+)
 from stippler.common.progress import still_working
 from stippler.common.text import plain_text, printable
 from stippler.common.units import length_text, size_text

@@ -1,4 +1,4 @@
-"""The worker's tasks for a file that the user brings: a source, a mask or a machine."""
+"""The worker's tasks for a file that the user brings: a source, a second picture or a machine."""
 
 import base64
 import io
@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from stippler.common.arrays import Array
-from stippler.common.text import decoded
+from stippler.common.text import decoded, printable
 from stippler.contracts.content import Pixels, Voxels
 from stippler.contracts.exporter import Output
 from stippler.contracts.source import Source
@@ -56,6 +56,14 @@ def describe_mask(source: Source, tell: Tell) -> None:
     if values is None:
         raise StipplerError(f"A mask is a picture, and {source.name} is none. Give a PNG or JPEG.")
     tell({"picture": data_url(_image(values, MASK_PIXELS), "PNG")})
+
+
+def describe_side(source: Source, tell: Tell) -> None:
+    if not isinstance(read(source, Request()).content, Pixels):
+        raise StipplerError(
+            f"The side is a picture, and {source.name} is none. Give a PNG or JPEG."
+        )
+    tell({"side": printable(source.name)})
 
 
 def describe_profile(source: Source, tell: Tell) -> None:

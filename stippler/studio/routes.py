@@ -43,7 +43,11 @@ PAGE = Path(__file__).with_name("page")
 MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 KEPT_SOURCES, KEPT_RESULTS = 12, 4  # or fewer, to stay within the limit for one file
 ORDER_BYTES = 32_000_000  # with its mask and its profile
-OPENERS = {"mask": opening.describe_mask, "profile": opening.describe_profile}
+OPENERS = {
+    "mask": opening.describe_mask,
+    "side": opening.describe_side,
+    "profile": opening.describe_profile,
+}
 
 
 def _kept(count: int, size_of: Callable[[T], int]) -> "LRUCache[str, T]":
@@ -56,6 +60,7 @@ class Studio:
         self.worker, self.token, self.given = worker, token, given
         self.run = secrets.token_hex(8)  # tells a reload from a new start
         self.sources: LRUCache[str, Submission] = _kept(KEPT_SOURCES, lambda e: len(e.source.data))
+        self.sides: LRUCache[str, Source] = _kept(KEPT_SOURCES, lambda each: len(each.data))
         self.results: LRUCache[str, dict[str, bytes]] = _kept(
             KEPT_RESULTS, lambda files: sum(map(len, files.values()))
         )
@@ -123,6 +128,8 @@ class Studio:
                 key = await run_in_threadpool(_digest, source)
                 about = {**about, "id": key, "name": printable(source.name)}
                 self.sources[key] = Submission(source, printable(path), about, {})
+            if "side" in about:
+                self.sides[about["side"]] = source
             yield json.dumps(about) + "\n"
 
         return StreamingResponse(answer(), media_type="application/json")
@@ -159,7 +166,8 @@ class Studio:
             raise HTTPException(400, "This is no job. Reload the page.") from None
         if submission is None:
             raise NothingToDraw("The studio no longer holds this file. Open it again.")
-        return replace(submission, values=values, mask=mask, profile=profile)
+        side = self.sides.get(values.get(form.SIDE, ""))
+        return replace(submission, values=values, mask=mask, side=side, profile=profile)
 
     async def result(self, request: Request) -> Response:
         files = _found(self.results, request.path_params["key"])

@@ -11,6 +11,7 @@ from typing import Any
 from stippler.contracts.choices import Machine
 from stippler.contracts.options import UNSET, flag
 from stippler.contracts.source import Source
+from stippler.errors import StipplerError
 from stippler.host.fields import Field
 from stippler.host.profiles import load_machine, parse_profile
 from stippler.host.registry import installed
@@ -18,7 +19,7 @@ from stippler.host.things import Thing, usable_things
 from stippler.pipeline.data import Request
 from stippler.pipeline.request import make_request
 from stippler.pipeline.turning import Turn
-from stippler.studio.form import INK_FILES, MACHINE, MAKE, MASK, TO, Values, fields
+from stippler.studio.form import INK_FILES, MACHINE, MAKE, MASK, SIDE, TO, Values, fields
 
 PLACING = ("--size", "--page", "--margin")  # any of them places a saved line anew
 
@@ -30,6 +31,7 @@ class Submission:
     about: dict[str, Any]  # as `opening.describe` found it
     values: Values
     mask: Source | None = None
+    side: Source | None = None  # the picture that `values` name
     profile: Source | None = None  # the user's own, which `values` may name
 
     @property
@@ -64,7 +66,10 @@ def request_and_command(submission: Submission) -> tuple[Request, str]:
             given.setdefault(field.format, {})[field.key] = values[name]
             words += _words(field, values[name], thing)
     settings, options = given.pop(None), {str(name): each for name, each in given.items()}
-    request = make_request(settings, [e.name for e in formats], options, machine, submission.mask)
+    if SIDE in values and not submission.side:
+        raise StipplerError(f"{SIDE}: the studio does not hold {values[SIDE]}. Choose it again.")
+    pictures = submission.mask, submission.side if SIDE in values else None
+    request = make_request(settings, [e.name for e in formats], options, machine, *pictures)
     request = replace(request, ink_files=shown.get(INK_FILES) is True)
     words += [INK_FILES] * request.ink_files + [word for e in formats for word in (TO, e.name)]
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join

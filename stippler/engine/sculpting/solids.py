@@ -118,7 +118,9 @@ class Solid:
                 if plane.is_square:
                     loops += [_as_limb(each, grazing) for each in limbs(ring, hull)]
         pairs = [twins(each, facing, hull) for each in main if facing and facing.is_exact]
-        found = [Option([twin], TWIN) for each in pairs for twin in each if twin.length > self.shortest]
+        found = [
+            Option([twin], TWIN) for each in pairs for twin in each if twin.length > self.shortest
+        ]
         for loop, bonus in loops:
             if loop.length > (self.shortest if bonus > 0 else self.smallest_ring):
                 found.append(Option(both := _with_image(loop, mirror), bonus * len(both)))

@@ -26,6 +26,7 @@ PLAIN = 0.8  # of a picture's rim, which must have one colour for it to be the g
 STROKE = 0.022  # the half width up to which it is line art, of which only the outside counts
 GAP = 0.015  # twice this is the widest gap in line art that is closed
 SMALLEST_PART, SMALLEST_HOLE = 0.03, 0.06  # the square roots of their areas
+TIGHT = 0.9  # of what it encloses with its gaps closed; with less, it leaks
 MOST_LOOPS = 40
 SLIMMEST = 0.36  # of the height: a narrower box has no room for a foot
 WIDEST = 12  # times its height
@@ -90,6 +91,15 @@ def _rim(grid: Array) -> Array:
     return np.concatenate([grid[0], grid[-1], grid[:, 0], grid[:, -1]])
 
 
+def _enclosed(is_ink: Array, reach: float) -> Array:
+    """What line art goes round. Its gaps are closed only if they leak, as that joins legs too."""
+    away, found = scipy.ndimage.distance_transform_edt(~is_ink), []
+    for each in (reach / 8, reach):
+        inside = scipy.ndimage.distance_transform_edt(scipy.ndimage.binary_fill_holes(away < each))
+        found.append(np.clip(inside - each, 0, 1))
+    return np.asarray(found[int(found[0].sum() < TIGHT * found[1].sum())])
+
+
 def _outlines(figure: Array, name: str) -> list[Array]:
     """Of height 1, with y up and centred on x = 0. The largest is first."""
     figure = np.pad(np.minimum(figure, 1), round(2 * GAP * PIXELS))[::-1]
@@ -97,9 +107,7 @@ def _outlines(figure: Array, name: str) -> list[Array]:
     longest = float(np.ptp(np.argwhere(is_ink), axis=0).max()) + 1
     depths = scipy.ndimage.distance_transform_edt(is_ink)
     if np.percentile(depths[is_ink], 95) < STROKE * longest:
-        near = scipy.ndimage.distance_transform_edt(~is_ink) < GAP * longest
-        inside = scipy.ndimage.distance_transform_edt(scipy.ndimage.binary_fill_holes(near))
-        figure = np.maximum(figure, np.clip(inside - GAP * longest, 0, 1))
+        figure = np.maximum(figure, _enclosed(is_ink, GAP * longest))
     loops = sorted(level_lines(scipy.ndimage.gaussian_filter(figure, 0.7), 0.45), key=area_of)[::-1]
     sizes = [area_of(each) / longest**2 for each in loops]
     loops = [

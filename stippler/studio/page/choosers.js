@@ -1,4 +1,4 @@
-// The controls that choose the thing, the machine, the style, the format and the inks.
+// The controls that choose the thing, the machine, the side picture, the style, the format and the inks.
 
 import {Choice, Control, Text} from "./control.js";
 import {make} from "./dom.js";
@@ -35,6 +35,19 @@ export class ThingChooser extends Control {
     if (thing()) this.input.replaceChildren(pictureOf(thing()), make("b", {}, titleOf(thing())), isFixed ? "" : "Change…");
     [this.input.disabled, this.unset.hidden] = [isFixed, true];
   }
+}
+
+export class SideChooser extends Control {
+  get isWide() { return true; }
+
+  build() { return make("button", {className: "picked", onclick: () => chooseFile("side")}); }
+
+  show(usual, isFixed) {
+    super.show(usual, isFixed);
+    this.input.disabled = isFixed;
+  }
+
+  showValue(name) { this.input.textContent = name ?? "Add a second picture, to be seen from the side…"; }
 }
 
 export class MachineChooser extends Described {

@@ -3,7 +3,7 @@
 import {carriedOver} from "./carrying.js";
 import {byId, capital, isPressed, make} from "./dom.js";
 import {address, form, get, getFile, open} from "./server.js";
-import {announce, change, chooseMachine, chooseThing, offered, onChange, settle, state} from "./state.js";
+import {announce, change, chooseMachine, chooseThing, offered, onChange, setValues, settle, state} from "./state.js";
 import {store, stored} from "./storage.js";
 
 const FOR_MACHINES = /\.(toml|b?gcode|gcode\.3mf|gco|gx)$/i;
@@ -82,6 +82,7 @@ const USES = {
     return change({source, ...carriedOver(source)}, source.id);
   },
   mask: about => change({mask: {base: about.picture, strokes: []}}),
+  side: about => setValues({"--side": about.side}),
   profile(about) {
     isChoosing = false;
     return chooseMachine(about.name, about);

@@ -41,7 +41,7 @@ function sceneToShow() {
   if (!isFlat()) {
     if (scene.layers.length > 1 && !scene.cuts.length) return scene;  // inks need their own stock
     const layers = scene.layers.map(each => ({...each, colour: scene.cuts.length ? onStage(each.colour) : darkness.matches ? BRIGHT_WIRE : each.colour}));
-    return {...scene, layers, background: theme.stage};
+    return {...scene, layers, background: theme.stage, ...darkness.matches && {metal: BRIGHT_WIRE}};
   }
   if (bySpeed && isPressed(byId("speed"))) return {...scene, background: "#ffffff", layers: [bySpeed]};
   const layers = scene.layers.length === 1 && ink ? [{...scene.layers[0], colour: ink}] : scene.layers;
@@ -54,7 +54,9 @@ function refresh() {
   viewer.show(scene);
   byId("compare").hidden = !canCompare;
   divider.hidden = !(canCompare && isPressed(byId("compare")));
-  byId("true-view").hidden = isFlat() || viewer.isRelief;
+  byId("true-view").hidden = !viewer.canFade;
+  byId("pieces").hidden = !viewer.canHidePieces;
+  byId("other-side").hidden = !viewer.canTurn;
   byId("speed").hidden = !(isFlat() && offersSpeed);
   byId("speed").disabled = !bySpeed;
   byId("legend").hidden = !showsSpeed;
@@ -188,13 +190,14 @@ viewer.onframe = () => {
 
 const actions = {
   "play": () => viewer.togglePlay(), "zoom-in": () => viewer.zoomBy(1.5), "zoom-out": () => viewer.zoomBy(1 / 1.5),
-  "fit": () => viewer.reset(), "bed": frameBed,
+  "fit": () => viewer.reset(), "bed": frameBed, "other-side": () => viewer.turn(),
 };
 for (const [id, act] of Object.entries(actions)) byId(id).onclick = () => view && act();
 byId("share").oninput = ({target}) => viewer.set({share: +target.value, playing: false});
 toggles(byId("compare"), refresh);
 toggles(byId("speed"), refresh);
 toggles(byId("true-view"), () => viewer.set({trueView: isPressed(byId("true-view"))}));
+toggles(byId("pieces"), () => viewer.set({showsPieces: isPressed(byId("pieces"))}));
 for (const name of ["stock", "ink"]) {
   byId(name).onchange = ({target}) => {
     if (view) store(coloursKey(), {...stored(coloursKey()), [name]: target.value});

@@ -17,8 +17,8 @@ export const getFile = async path => (await request(path)).blob();
 
 export const form = await get("form");
 
-// What the server makes of a file. `use` is "source", "mask" or "profile". Without a file, it is
-// the one that was named on the command line.
+// What the server makes of a file. `use` is "source", "mask", "side" or "profile". Without a file,
+// it is the one that was named on the command line.
 export async function open(file, use, signal) {
   if (file?.size > form.limit) throw new Error(`${file.name} is over ${form.limit / 1e6} MB. Use a smaller copy.`);
   await file?.slice(0, 1).arrayBuffer().catch(() => {

@@ -106,7 +106,9 @@ def plan_bends(toolpath: Toolpath, options: BendOptions) -> Bends:
 
 
 @functools.lru_cache(maxsize=1)  # the host asks for the pieces, and then for the file
-def _planned(points: bytes, width: float, solved_radius: float, least_room: float, options: BendOptions) -> Bends:
+def _planned(
+    points: bytes, width: float, solved_radius: float, least_room: float, options: BendOptions
+) -> Bends:
     line, radius = np.frombuffer(points).reshape(-1, 3), options.radius or solved_radius or width
     corners, along = corners_for(line, width, radius, options)
     commanded = _commanded(turns_of(corners)[1], options)

@@ -66,11 +66,15 @@ def _room(width: float, options: JigOptions) -> float:
 
 def _cut(toolpath: Toolpath, options: JigOptions) -> Cut:
     line = centre_line(toolpath).astype(float).tobytes()
-    return _cut_once(line, toolpath.line_width, toolpath.dimension == 2, len(toolpath.views) == 1, options)
+    return _cut_once(
+        line, toolpath.line_width, toolpath.dimension == 2, len(toolpath.views) == 1, options
+    )
 
 
 @functools.lru_cache(maxsize=1)  # the host asks for the pieces, and then for the file
-def _cut_once(line: bytes, width: float, is_flat: bool, has_planes: bool, options: JigOptions) -> Cut:
+def _cut_once(
+    line: bytes, width: float, is_flat: bool, has_planes: bool, options: JigOptions
+) -> Cut:
     points = evenly(np.frombuffer(line).reshape(-1, 3), (width + options.play) / POINTS_A_WIDTH)
     pitch, room = width + options.play + WALL, _room(width, options)
     if not (is_flat and can_lie_flat(points, pitch)):
@@ -124,7 +128,10 @@ class Jig(Exporter[JigOptions]):
             path = as_chords(points[piece.first : piece.last + 1], toolpath, STRAY) @ piece.axes.T
             block = block_for(path - path.min(axis=0), toolpath.line_width + options.play, number)
             blocks.append(triangles_of(block))
-        figures: dict[str, float | str] = {"blocks": len(blocks), "cut_length_mm": round(toolpath.length, 1)}
+        figures: dict[str, float | str] = {
+            "blocks": len(blocks),
+            "cut_length_mm": round(toolpath.length, 1),
+        }
         figures |= assembly_figures(toolpath)
         data = stl_file(_side_by_side(blocks), plain_text(toolpath.title))
         if bed > LARGEST_BED or len(blocks) == 1:

@@ -11,7 +11,7 @@ from stippler_plugins.exporters.polylines import main_plane
 
 SHARP = np.radians(50)  # a turn within a pitch to each side, at which the wire may be cut
 MOST_FOLDS = 40  # a wire with more is not worth the search
-WARPED = 40  # pitches of wire off its piece's plane, which are as much trouble as another piece
+WARPED = 25  # pitches of wire off its piece's plane, which are as much trouble as another piece
 STUB = 12  # pitches; a shorter piece counts half as much again
 
 
@@ -21,6 +21,8 @@ def flattest_cuts(points: Array, longest: Callable[[Array], int], pitch: float) 
     folds = _folds(points, round(pitch / step))
     if len(folds) > MOST_FOLDS:
         return []
+    # From here on, one block can take all that is left.
+    folds, shortest = sorted([*folds, last - longest(points[::-1])]), round(STUB * pitch / step / 2)
     queue, done = [(0.0, 0, [0])], set[int]()
     while (best := heapq.heappop(queue))[2][-1] < last:
         cost, _, cuts = best
@@ -28,7 +30,10 @@ def flattest_cuts(points: Array, longest: Callable[[Array], int], pitch: float) 
             continue
         done.add(first)
         reach = first + longest(points[first:])
-        ends = [each for each in folds if first + STUB * pitch / step / 2 < each <= reach]
+        reach = (
+            reach if reach == last else min(reach, max(last - shortest, (first + last + 1) // 2))
+        )
+        ends = [each for each in folds if first + shortest < each <= min(reach, last - shortest)]
         # It is cut on a smooth stretch only if no fold is near the end of its reach.
         is_open = reach == last or not ends or ends[-1] < (first + 2 * reach) / 3
         for end in ends + [reach] * is_open:

@@ -1,4 +1,4 @@
-"""One offline page that shows the line and plays the tool along it."""
+"""One offline page that shows the line, plays the tool along it, and says how to bend a wire."""
 
 import base64
 import html
@@ -22,12 +22,15 @@ from stippler.plugin import (
 )
 from stippler_plugins.exporters import fitting
 from stippler_plugins.exporters.any_line import AnyLine
+from stippler_plugins.exporters.previews.instructions import Instructions
 from stippler_plugins.exporters.previews.pieces import (
     cut_list,
     cuts_of,
     joints_of,
     layers_of_pieces,
+    tied_strands,
 )
+from stippler_plugins.exporters.previews.view import best_view
 
 VIEWER = Path(__file__).with_name("viewer")
 SCRIPTS = ("line.js", "flat.js", "solid.js", "viewer.js")
@@ -42,7 +45,10 @@ def _encoded(values: Array, dtype: str) -> str:
 class Html(AnyLine[NoOptions]):
     name = "html"
     suffix = ".html"
-    description = "It is one offline page on which to zoom, turn and play the line."
+    description = (
+        "It is one offline page on which to zoom, turn and play the line, with instructions for "
+        "a bent wire."
+    )
     default_for = ("studio",)
 
     def script(self) -> str:
@@ -50,8 +56,8 @@ class Html(AnyLine[NoOptions]):
         return "\n".join((VIEWER / name).read_text("utf-8") for name in SCRIPTS)
 
     def scene(self, toolpath: Toolpath) -> dict[str, Any]:
-        is_cut = bool(toolpath.pieces) and len(toolpath.strokes) == 1
-        pieces = layers_of_pieces(toolpath) if is_cut else []
+        pieces = layers_of_pieces(toolpath)
+        views = [best_view(toolpath)] if len(toolpath.views) == 1 else toolpath.views
         layers = pieces or list(toolpath.layers)
         if toolpath.dimension == 3 and len(layers) == 1 and not pieces:
             layers = [replace(layers[0], colour=WIRE_COLOUR)]
@@ -61,6 +67,12 @@ class Html(AnyLine[NoOptions]):
             "background": toolpath.background,
             "layers": [_layer(each, toolpath) for each in layers],
             "joints": joints_of(pieces, toolpath) if pieces else [],
+            "ties": [
+                {"place": one.place.round(3).tolist(), "pieces": [one.piece - 1, other.piece - 1]}
+                for one, other in (tied_strands(toolpath) if pieces else ())
+            ],
+            "views": np.radians(views).tolist(),
+            "metal": WIRE_COLOUR,
             "cuts": cuts_of(pieces, toolpath) if pieces else [],
             "struts": [] if toolpath.struts is None else toolpath.struts.round(3).tolist(),
             "strutWidth": STRUT_WIDTH * toolpath.line_width,
@@ -79,12 +91,15 @@ class Html(AnyLine[NoOptions]):
             facts["Material"] = toolpath.material
         if toolpath.struts is not None:
             facts["Struts"] = str(len(toolpath.struts))
+        pieces = layers_of_pieces(toolpath)
         page = string.Template((VIEWER / "page.html").read_text("utf-8")).substitute(
             title=html.escape(printable(toolpath.title)),
             facts="".join(
-                f"<dt>{key}<dd>{html.escape(printable(text))}" for key, text in facts.items()
+                f"<div><dt>{key}<dd>{html.escape(printable(text))}</div>"
+                for key, text in facts.items()
             ),
             cut_list=cut_list(scene["cuts"]) if scene["cuts"] else "",
+            instructions=Instructions(toolpath, pieces).as_html() if pieces else "",
             scene=json.dumps(scene).replace("<", "\\u003c"),
             script=self.script() + (VIEWER / "page.js").read_text("utf-8"),
         )

@@ -1,15 +1,26 @@
 """A cut wire as the page shows it: its pieces in colours, and their list."""
 
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 
 from stippler.plugin import Array, Layer, Toolpath, distances_along, is_closed
 from stippler_plugins.exporters.polylines import at_distances
+from stippler_plugins.exporters.wire.assembly import ties_of
 
 # Paul Tol's muted colours, which people who are colour-blind can tell apart.
 COLOURS = ("#332288", "#cc6677", "#117733", "#999933", "#882255", "#44aa99", "#aa4499")
 CLOSING_COLOUR = "#555555"  # for a last piece that would otherwise have the first one's
+
+
+class Strand(NamedTuple):
+    """One of the two that a tie holds. Ties and pieces are counted from 1."""
+
+    tie: int
+    piece: int
+    along: float  # mm from the piece's first joint
+    place: Array
 
 
 def _part(line: Array, along: Array, start: float, stop: float) -> Array:
@@ -18,6 +29,9 @@ def _part(line: Array, along: Array, start: float, stop: float) -> Array:
 
 
 def layers_of_pieces(toolpath: Toolpath) -> list[Layer]:
+    """There are none unless it is one wire that has been cut."""
+    if not toolpath.pieces or len(toolpath.strokes) > 1:
+        return []
     line = toolpath.strokes[0]
     along, starts = distances_along(line), [start for start, _ in toolpath.pieces]
     parts = [_part(line, along, *span) for span in itertools.pairwise([*starts, along[-1]])]
@@ -34,6 +48,15 @@ def joints_of(pieces: list[Layer], toolpath: Toolpath) -> list[list[float]]:
     """Piece n runs from joint n to the next. The free ends of an open line count as joints."""
     joints = [each.strokes[0][0].tolist() for each in pieces]
     return joints if is_closed(toolpath.strokes[0]) else [*joints, toolpath.strokes[0][-1].tolist()]
+
+
+def tied_strands(toolpath: Toolpath) -> list[list[Strand]]:
+    """For each tie of a cut wire, the earlier strand and the later."""
+    ties, starts = ties_of(toolpath).ravel(), np.array([start for start, _ in toolpath.pieces])
+    pieces, places = np.searchsorted(starts, ties, "right"), at_distances(toolpath.strokes[0], ties)
+    rows = zip(pieces.tolist(), (ties - starts[pieces - 1]).tolist(), places, strict=True)
+    strands = [Strand(number // 2 + 1, *each) for number, each in enumerate(rows)]
+    return [strands[each : each + 2] for each in range(0, len(strands), 2)]
 
 
 def cuts_of(pieces: list[Layer], toolpath: Toolpath) -> list[dict[str, str]]:

@@ -18,7 +18,7 @@ def ties_of(toolpath: Toolpath) -> Array:
 
     They are in the order in which the wire first comes to them.
     """
-    if not toolpath.views or len(toolpath.strokes) > 1:
+    if not toolpath.views or toolpath.dimension != 3 or len(toolpath.strokes) > 1:
         return np.zeros((0, 2))
     (line,), width = toolpath.strokes, toolpath.line_width
     points, closed = evenly(line, STEP * width), is_closed(line)
@@ -38,4 +38,4 @@ def assembly_figures(toolpath: Toolpath) -> dict[str, float | str]:
     if toolpath.dimension != 3:
         return {}
     figures: dict[str, float | str] = {"ties": len(ties_of(toolpath))} if toolpath.views else {}
-    return {**figures, "support": "its own feet" if stands(toolpath) else "needs a base"}
+    return figures | ({"stands": "on its own feet"} if stands(toolpath) else {"needs": "a base"})

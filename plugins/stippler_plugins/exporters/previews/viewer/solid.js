@@ -5,6 +5,7 @@ const SHEETS = 24;
 const UNTICKED = 0.1;  // the strength of the pieces that are not chosen
 const TAG = 9;  // the radius of a joint's number, in pixels
 const WHILE_TURNING = 4000;  // segments; a longer line is painted roughly until it rests
+const TIE_COLOUR = "#ffe08a";
 const STRUT_COLOUR = [30, 110, 190];  // so that they can be found among the wire
 // A coat of paint has a share of the width, a brightness and a cap. A wire looks round with a dark
 // edge and a light core. The edge must not cap the stretch before it, so its caps are laid first.
@@ -21,7 +22,8 @@ class SolidPainter {
     const {scene, line, canvas, chosen} = viewer, stock = rgb(scene.background);
     const stride = viewer.isMoving ? Math.ceil(line.count / WHILE_TURNING) : 1;
     const sheets = this.sheets(scene, line, project, limit, stride);
-    const isShown = piece => !chosen.size || chosen.has(piece), isTrue = viewer.trueView || viewer.isRelief || chosen.size;
+    const isShown = piece => !chosen.size || chosen.has(piece), isTrue = viewer.trueView || chosen.size || viewer.isSolid && !viewer.canFade;
+    const metal = viewer.canHidePieces && !viewer.showsPieces && !chosen.size && rgb(scene.metal);
     Object.assign(pen, {fillStyle: scene.background, lineJoin: "round"});
     if (viewer.isSolid) pen.fillRect(0, 0, canvas.width, canvas.height);
     else pen.fillRect(...project([0, scene.size[1]]).slice(0, 2), ...scene.size.map(side => side * scale));
@@ -31,14 +33,14 @@ class SolidPainter {
       const shade = isTrue ? 0.55 + 0.45 * level / SHEETS : 1;
       const strength = !shown ? UNTICKED : isTrue ? 1 : 0.12 + 0.88 * (level / SHEETS) ** 1.3;
       for (const [share, brightness, lineCap] of isShown(nib.layer) === shown ? coats : []) {
-        const mixed = nib.colour.map((value, at) => stock[at] + (value * shade * brightness - stock[at]) * strength);
+        const mixed = (metal && "layer" in nib ? metal : nib.colour).map((value, at) => stock[at] + (value * shade * brightness - stock[at]) * strength);
         Object.assign(pen, {strokeStyle: `rgb(${mixed})`, lineWidth: share * nib.width * scale, lineCap});
         pen.stroke(path);
       }
     }));
     paintSheets(false, PLAIN[0]);
     for (const coats of isRounded ? ROUNDED : PLAIN) paintSheets(true, coats);
-    this.paintJoints(pen, scene.joints, project, isShown);
+    if (!metal) this.paintTags(pen, scene, project, isShown);
     return stride > 1;
   }
 
@@ -64,22 +66,24 @@ class SolidPainter {
     return sheets;
   }
 
-  // Each joint's number, the nearest on top. Piece n runs from joint n to the next.
-  paintJoints(pen, joints, project, isShown) {
-    const count = joints.length, radius = TAG * devicePixelRatio;
-    const tags = joints.map((place, joint) => [...project(place), joint])
-      .filter(([, , , joint]) => isShown(joint) || isShown((joint + count - 1) % count));
+  // The numbers of the ties and the joints, the nearest on top. Piece n runs from joint n to the next.
+  paintTags(pen, {joints, ties}, project, isShown) {
+    const count = joints.length, radius = TAG * devicePixelRatio, nearestLast = (a, b) => a[2] - b[2];
+    const ofJoints = joints.map((place, joint) => [...project(place), joint + 1, "#fff"])
+      .filter((_, joint) => isShown(joint) || isShown((joint + count - 1) % count));
+    const ofTies = ties.map(({place}, tie) => [...project(place), `T${tie + 1}`, TIE_COLOUR])
+      .filter((_, tie) => ties[tie].pieces.some(isShown));
     Object.assign(pen, {font: `${1.25 * radius}px system-ui, sans-serif`, textAlign: "center",
                         textBaseline: "middle", lineWidth: devicePixelRatio});
-    for (const [x, y, nearness, joint] of tags.sort((a, b) => a[2] - b[2])) {
+    for (const [x, y, nearness, text, colour] of [...ofTies.sort(nearestLast), ...ofJoints.sort(nearestLast)]) {
       pen.strokeStyle = nearness < 0.5 ? "#888" : "#222";
-      pen.fillStyle = "#fff";
+      pen.fillStyle = colour;
       pen.beginPath();
       pen.arc(x, y, radius, 0, 2 * Math.PI);
       pen.fill();
       pen.stroke();
       pen.fillStyle = pen.strokeStyle;
-      pen.fillText(joint + 1, x, y);
+      pen.fillText(text, x, y, 1.8 * radius);
     }
   }
 }

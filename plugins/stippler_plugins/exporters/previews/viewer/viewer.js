@@ -4,6 +4,7 @@ const HOME = {azimuth: 0.61, elevation: 0.35, zoom: 1, x: 0, y: 0};
 const FROM_ABOVE = {azimuth: 0.25, elevation: 0.95};  // for a relief, which is a sliver from the side
 const SHALLOW = 0.15;  // of its longest side: the most that a relief is high
 const PLAY_SECONDS = 30;
+const TURN = {rest: 900, move: 1800};  // ms at each of a wire's two shadows, and between them
 const REST = 120;  // ms without a move, after which the view is painted sharply
 const KEY_STEP = 40;  // pixels
 const ARROWS = {ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1]};
@@ -16,6 +17,8 @@ class Viewer {
   share = 1;  // of the line that is drawn
   playing = false;
   trueView = false;
+  showsPieces = false;  // of an outline, which is otherwise shown as it will look
+  turning = null;  // when it began, and the azimuths that it passes
   chosen = new Set();  // the pieces to show alone
   isBusy = false;  // whether another frame is due
   // A page may paint under and over the line, given the pen, the scale and the projection.
@@ -31,18 +34,45 @@ class Viewer {
 
   get isSolid() { return this.scene.size.length === 3; }
   get isRelief() { return this.scene.size[2] < SHALLOW * Math.max(...this.scene.size); }
-  get home() { return {...HOME, ...this.isRelief && FROM_ABOVE}; }
+  get isOutline() { return this.scene.views.length > 0; }
+  get canFade() { return this.isSolid && !this.isRelief && !this.isOutline; }
+  get canHidePieces() { return this.isOutline && this.scene.cuts.length > 0; }
+  get canTurn() { return this.scene.views.length > 1; }
+  get home() {
+    const [azimuth, elevation] = this.scene.views[0] ?? [];
+    return {...HOME, ...this.isOutline ? {azimuth, elevation} : this.isRelief && FROM_ABOVE};
+  }
   get isMoving() { return performance.now() - this.lastMove < REST; }
 
   // A flat line of the same size replaces the one before only when it is painted in full.
   show(scene) {
     const [before, now] = [this.scene?.size ?? [], scene.size];
-    const wasRelief = this.scene && this.isRelief;
+    const homeBefore = this.scene && JSON.stringify(this.home), couldTurn = this.scene && this.canTurn;
     const Painter = now.length === 3 || scene.cuts.length ? SolidPainter : FlatPainter;
     if (String(before) !== String(now) || !(this.painter instanceof Painter)) this.painter = new Painter();
     Object.assign(this, {scene, line: new Line(scene)});
-    if (before.length !== now.length || wasRelief !== this.isRelief) this.view = this.home;
+    if (before.length !== now.length || homeBefore !== JSON.stringify(this.home)) this.reset();
+    const isNewPair = this.canTurn && !(couldTurn && String(before) === String(now));
+    if (isNewPair && !matchMedia("(prefers-reduced-motion)").matches) this.turn([1, 0], TURN.rest);
     this.update();
+  }
+
+  // Through these of the scene's views, or else to the one that is not in sight.
+  turn(views, delay = 0) {
+    const azimuths = this.scene.views.map(([azimuth]) => azimuth);
+    const nearest = (azimuth, from) => azimuth + 2 * Math.PI * Math.round((from - azimuth) / 2 / Math.PI);
+    const stops = [this.view.azimuth], gaps = azimuths.map(each => Math.abs(nearest(each, stops[0]) - stops[0]));
+    for (const each of views ?? [+(gaps[0] < gaps[1])]) stops.push(nearest(azimuths[each], stops.at(-1)));
+    this.set({turning: {began: performance.now() + delay, stops, elevation: this.view.elevation}});
+  }
+
+  turnOn(now) {
+    const {began, stops, elevation} = this.turning, time = Math.max(now - began, 0), period = TURN.rest + TURN.move;
+    const leg = Math.min(Math.floor(time / period), stops.length - 2), share = Math.min((time - leg * period) / TURN.move, 1);
+    const eased = (1 - Math.cos(Math.PI * share)) / 2;
+    this.view.azimuth = stops[leg] + eased * (stops[leg + 1] - stops[leg]);
+    this.view.elevation = leg ? 0 : elevation * (1 - eased);
+    if (leg === stops.length - 2 && share === 1) this.turning = null;
   }
 
   set(changes) {
@@ -54,7 +84,7 @@ class Viewer {
     this.set({playing: !this.playing, share: this.share < 1 ? this.share : 0, lastFrame: performance.now()});
   }
 
-  reset() { this.set({view: this.home}); }
+  reset() { this.set({view: this.home, turning: null}); }
 
   // Brings a box of the page (left, bottom, right and top, in mm) into view.
   frameBox([left, bottom, right, top]) {
@@ -74,6 +104,7 @@ class Viewer {
 
   dragBy(x, y, shifts) {
     const {view} = this;
+    this.turning = null;
     if (this.isSolid && !shifts) {
       view.azimuth -= x / 150;
       view.elevation = within(view.elevation + y / 150, -Math.PI / 2, Math.PI / 2);
@@ -165,8 +196,9 @@ class Viewer {
   frame(now) {
     if (this.playing) this.share = Math.min(this.share + Math.max(now - this.lastFrame, 0) / 1000 / PLAY_SECONDS, 1);
     this.playing &&= this.share < 1;
+    if (this.turning) this.turnOn(now);
     Object.assign(this, {lastFrame: now, isBusy: false});
-    if (this.paint() || this.playing) this.update();
+    if (this.paint() || this.playing || this.turning) this.update();
     this.canvas.ariaBusy = this.isBusy;
     this.onframe();
   }
