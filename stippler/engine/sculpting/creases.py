@@ -42,7 +42,7 @@ def rims(mesh: Mesh | None, surface: Array, shortest: float) -> list[Loop]:
 
 
 def _patches(vertices: Array, faces: Array, sides: Array) -> tuple[Array, Array]:
-    """For each side of each face: the number of its patch, and whether it lies on that one's rim."""
+    """For each side of each face: the number of its patch, and whether it lies on its rim."""
     corners = vertices[faces]
     normals = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
     _, edge, counts = np.unique(

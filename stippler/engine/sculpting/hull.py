@@ -57,7 +57,8 @@ class Hull:
         low = np.maximum(ends.min(axis=0) - round(DETOUR / CELL), 0)
         box = self.heights[tuple(map(slice, low, ends.max(axis=0) + round(DETOUR / CELL) + 1))]
         is_open = box < CELL
-        is_open[tuple(np.linspace(*(ends - low), 2 * len(straight)).round().astype(int).T)] = True
+        first, last = ends - low
+        is_open[tuple(np.linspace(first, last, 2 * len(straight)).round().astype(int).T)] = True
         cells, number = np.argwhere(is_open), np.full(np.add(box.shape, 2), -1, np.int32)
         number[tuple(cells.T + 1)] = np.arange(len(cells))
         others = number[tuple(np.moveaxis(cells[:, None] + NEIGHBOURS + 1, -1, 0))]
@@ -65,7 +66,8 @@ class Hull:
         other, tolls = others[one, way], toll(box[is_open] - CELL / 3)
         costs = (tolls[one] + tolls[other]) * norms(NEIGHBOURS.astype(float))[way]
         graph = scipy.sparse.csr_matrix((costs, (one.astype(np.int32), other)), (len(cells),) * 2)
-        inner = cells[shortest_path(graph, *number[tuple((ends - low).T + 1)], directed=False)]
+        path = shortest_path(graph, number[*first + 1], number[*last + 1], directed=False)
+        inner = cells[path]
         return np.vstack([start, self.origin + CELL * (inner[1:-1] + low), end])
 
 

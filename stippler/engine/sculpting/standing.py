@@ -15,6 +15,6 @@ def reach_of(points: Array) -> Array:
 
 
 def steadiness(reach: Array, centre: Array) -> Array:
-    """1 if it stands well, and 0 if not at all. The last axes hold a `reach_of` and a centre of mass."""
+    """From 0, if it falls, to 1. The last axes hold a `reach_of` and a centre of mass."""
     room = (reach - centre[..., :2] @ WAYS.T).min(axis=-1)
     return np.asarray(np.clip(room / np.maximum(np.tan(TILT) * centre[..., 2], 1e-9), 0, 1) ** 2)

@@ -51,7 +51,8 @@ def plan_armature(density: Density, job: Job) -> Plan:
             )
 
     if density.shadows:
-        armature = armature_of_shadows(*density.shadows, clearance)
+        front, side = density.shadows
+        armature = armature_of_shadows(front, side, clearance)
     else:
         solid = Solid(shape, clearance, problem.bend_radius, job.tool_room / scale)
         profile = solid.telling(asked or USUAL_LENGTH)

@@ -27,7 +27,7 @@ def ties_of(toolpath: Toolpath) -> Array:
         # A tie between the same two strands is needless so near another.
         if all(abs(pair - each).max() * step > APART * width for each in kept):
             kept.append(pair)
-    return np.array(sorted(map(tuple, kept))).reshape(-1, 2) * step
+    return np.reshape(step * np.array(sorted(map(tuple, kept))), (-1, 2))
 
 
 def stands(toolpath: Toolpath) -> bool:
