@@ -1,13 +1,15 @@
-"""Makes duck.stl by blending ellipsoids. Needs scikit-image."""
+"""Makes duck.stl by blending ellipsoids, and its shadow. Needs scikit-image."""
 
 from pathlib import Path
 
 import numpy as np
 import trimesh
+from PIL import Image, ImageDraw
 from skimage.measure import marching_cubes
 
 CELL = 3.0  # mm
 BLEND = 3.5
+PIXEL, BORDER = 0.25, 20  # mm; and pixels round the shadow
 PARTS = [  # centre and radii; the duck looks along +x
     ((0, 0, 24), (48, 35, 28)),
     ((24, 0, 30), (28, 27, 25)),
@@ -31,5 +33,16 @@ def duck() -> trimesh.Trimesh:
     return trimesh.Trimesh(vertices * CELL + low, faces)
 
 
+def shadow(mesh: trimesh.Trimesh) -> Image.Image:
+    places = mesh.vertices[:, ::2] * [1, -1] / PIXEL
+    places += BORDER - places.min(axis=0)
+    picture = Image.new("1", tuple(int(each) + BORDER for each in places.max(axis=0)), 1)
+    for corners in places[mesh.faces]:
+        ImageDraw.Draw(picture).polygon(corners.ravel().tolist(), fill=0)
+    return picture
+
+
 if __name__ == "__main__":
-    duck().export(Path(__file__).with_name("duck.stl"))
+    solid = duck()
+    solid.export(Path(__file__).with_name("duck.stl"))
+    shadow(solid).save(Path(__file__).with_name("duck-shadow.png"))

@@ -58,7 +58,7 @@ def drawing():
 @pytest.fixture(scope="session")
 def sculpture():
     source = Path(__file__).parents[1] / "samples" / "duck.stl"
-    return stippler.draw(source, to="stl,bends", quality="draft")
+    return stippler.draw(source, to="stl,bends", style="maze", quality="draft")
 
 
 @pytest.fixture(scope="session")

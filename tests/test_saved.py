@@ -120,6 +120,13 @@ def test_the_seventh_formats_result_still_opens():
         stippler.export(toolpath, "jig")
 
 
+def test_the_eighth_formats_result_still_opens():
+    """Never remake this file either."""
+    toolpath = stippler.draw(DATA / "version-8.npz")
+    assert toolpath.views == ((0, 0), (90, 0)) and toolpath.thing == "hand-bent-wire"
+    assert b"Piece 1 of" in stippler.export(toolpath, "html").data
+
+
 def test_there_is_a_result_of_every_format_version():
     for version in range(1, VERSION + 1):
         header = np.load(DATA / f"version-{version}.npz")["header"]

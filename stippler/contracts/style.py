@@ -25,9 +25,10 @@ class Style(ABC):
             then cover black more fully, and keep some line in the palest tones.
         traces: What of a flat picture is followed as curves, and so left out of the target that
             `start` sees: "nothing"; its thin "strokes" and the edge of a mask; or its "contours",
-            in which case only line that is left over draws tones.
+            in which case only line that is left over draws tones, and a mesh gets its outlines.
         default_for: When it is used without being named: for a "drawing", which is a flat picture
-            in ink or plastic, for a "shape" in flat wire or sand, or for any other "line".
+            in ink or plastic, for a "shape" in flat wire, bent wire or sand, or for any other
+            "line".
         options: A frozen dataclass whose fields are made with `option`. A job gets a copy of the
             style, in which this is an instance with the user's values.
         thread_safe: Whether several inks may be solved with it at once.

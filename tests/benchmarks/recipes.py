@@ -10,6 +10,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+import pypdfium2
 import trimesh
 from PIL import Image, ImageOps
 
@@ -35,6 +37,15 @@ def object_made(name, folder):
         parts = inlay_parts((folder / "a.plaque.3mf").read_bytes())
         colours = [rendering.IVORY, rendering.COPPER]
         return rendering.solids([parts["plate"], parts["line"]], colours, 10, 55)
+    if name in ("wire-outline", "two-shadows"):
+        return Image.open(folder / "a.png").convert("RGB")
+    if name == "instructions":
+        with chromium(shutil.which("chromium")) as browser:
+            page = browser.new_page()
+            page.goto((folder / "a.html").as_uri())
+            pages = pypdfium2.PdfDocument(page.pdf(format="A4"))
+        sheets = [ImageOps.expand(pages[e].render().to_pil(), 1, "grey") for e in range(3)]
+        return Image.fromarray(np.hstack([each.convert("RGB") for each in sheets]))
     if name == "bender":
         shot = folder / "page.png"
         with chromium(shutil.which("chromium")) as browser:
@@ -83,6 +94,7 @@ def remake(name, commands, folder):
     elif name.startswith("drawn-"):
         save_small(drawings(commands, folder), path)
     else:
+        flags = [ROOT / each if each.startswith("samples/") else each for each in flags]
         stippler(ROOT / source, *flags, "-o", folder / "a")
         save_small(object_made(name, folder), path)
 

@@ -1,8 +1,9 @@
 """Each way of making a sculpture: its figures for docs/benchmarks.md.
 
-python tests/benchmarks/sculptures.py [sculptures] [supports]
+python tests/benchmarks/sculptures.py [sculptures] [bent_outlines] [supports]
 """
 
+import itertools
 import subprocess
 import sys
 import tempfile
@@ -21,7 +22,7 @@ from benchmarks.harness import (  # noqa: E402
     stippler,
     table,
 )
-from helpers import makeable_figures  # noqa: E402
+from helpers import makeable_figures, reference_figures  # noqa: E402
 from machines import commands  # noqa: E402
 from solids import inlay_parts, overhanging  # noqa: E402
 
@@ -82,9 +83,7 @@ def in_relief(folder):
 WAYS = {
     "--struts auto --to stl,csv,struts": standing,
     "--to inlay": inlaid,
-    "--to jig": blocks,
     "--to mandrel": grooved,
-    "--to bends --bends-nose 20mm --bends-table 50mm": bent,
 }
 RELIEF = "--up -y --size 70mm --machine marlin --gcode-height 4mm --gcode-plate 0.4mm"
 
@@ -98,6 +97,34 @@ def sculptures(folder):
         spent = f"{cost.seconds:.1f}", round(cost.ticks), round(cost.megabytes)
         rows.append([f"`{mesh.name} {flags}`", judge(folder), *spent])
     return table(["Command", "Result", "Seconds", "Ticks", "MB"], rows)
+
+
+def bent_outlines(folder):
+    """Those of meshes, at the same length each; and then two shadows."""
+    rows, line = [], folder / "a.csv"
+    ways = (("hand", "jig", blocks), ("machine", "bends", bent))
+    meshes = [(DUCK, "z"), *((each, "y") for each in extra("meshes/spot.obj"))]
+    for (mesh, up), (way, form, judge) in itertools.product(meshes, ways):
+        flags = ["--make", f"{way}-bent-wire", "--length", "1.5m", "--up", up, "-o", folder / "a"]
+        cost = stippler(mesh, *flags, runs=3)
+        stippler(mesh, *flags, "--to", f"csv,{form}")
+        seen = reference_figures("views.py", "outline", line, mesh, "--size", 150, "--up", up)
+        sag = makeable_figures("sag", line, "--diameter", 2, "--material", "aluminium")["sag_mm"]
+        figures = [seen[each] for each in ("best_view", "all_round", "outside")]
+        spent = round(cost.ticks), round(cost.megabytes)
+        rows.append([f"`{mesh.name}` by {way}", *figures, f"{sag:.2f}", judge(folder), *spent])
+    heads = ["Best view", "All round", "Outside", "Sag, mm", "Made in", "Ticks", "MB"]
+    pictures = {"front": SAMPLES / "horse.png", "side": SAMPLES / "duck-shadow.png"}
+    flags = ["--side", pictures["side"], "--to", "stl,csv", "-o", folder / "a"]
+    cost, shadows = stippler(pictures["front"], *flags, runs=3), []
+    for view, picture in pictures.items():
+        seen = reference_figures("views.py", "shadow", line, picture, "--view", view)
+        shadows.append(f"{seen['traced']} traced and {seen['stray']} stray from the {view}")
+    return table(["Wire", *heads], rows) + (
+        f"\n\n`horse.png --side duck-shadow.png` has {', and '.join(shadows)}. It is "
+        f"{solids_in(folder / 'a.stl')} of {seen['length_mm'] / 1000:.2f} m, and takes "
+        f"{cost.ticks:.0f} ticks and {cost.megabytes:.0f} MB."
+    )
 
 
 def sliced(path):
@@ -127,7 +154,7 @@ def supports(folder):
 
 
 if __name__ == "__main__":
-    for part in (sculptures, supports):
+    for part in (sculptures, bent_outlines, supports):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             with tempfile.TemporaryDirectory() as scratch:
                 if text := part(Path(scratch)):

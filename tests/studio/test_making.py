@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from helpers import THINGS, files_in
+from helpers import SAMPLES, THINGS, files_in
 from serving import command_when_ready, downloaded, drop, make, put
 
 SHOWN = """[...document.querySelectorAll(".setting:not([hidden]) label.name")]
@@ -84,6 +84,20 @@ def test_another_format_is_never_solved_again_and_keeps_the_benders_options(open
     put(opened, "--coverage", "0.1181")
     command_when_ready(opened, "0.1181")
     assert opened.evaluate("drafts") > 0
+
+
+def test_a_second_picture_gives_two_shadows_as_its_command_does(opened, run):
+    make(opened, "hand-bent-wire")
+    put(opened, "--size", "90")
+    put(opened, "--quality", "draft")
+    Path("duck.png").write_bytes((SAMPLES / "duck-shadow.png").read_bytes())
+    with opened.expect_file_chooser() as chooser:
+        opened.click("#control--side")
+    chooser.value.set_files("duck.png")
+    command = command_when_ready(opened, "--side duck.png")
+    assert opened.is_visible("#other-side") and opened.is_hidden("#true-view")
+    assert run(*command.split()[1:], "-o", "again/").code == 0
+    assert files_in("again") == downloaded(opened)
 
 
 def test_a_plaque_has_one_plate_whichever_format_is_shown(opened):

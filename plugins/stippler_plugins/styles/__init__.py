@@ -90,8 +90,8 @@ class Flow(Style):
 class Outline(Flow):
     name = "outline"
     description = (
-        "It follows contours: the boundary of a shape, the centre of a stroke, or a photograph's "
-        "strongest edges. Any --length that is left over shades the darkest parts."
+        "It follows contours: the boundary of a shape, the centre of a stroke, a photograph's "
+        "strongest edges, or a mesh's profiles and rings. Spare --length shades a picture."
     )
     traces = "contours"
     default_for = ("shape",)
