@@ -23,6 +23,7 @@ PIXEL, BORDER = 1 / 220, 0.07  # of a view, and the blank round its silhouette
 EDGE = 0.35  # of the blurred silhouette; below a half, so that a part one pixel wide stays
 OVERHANG = 0.55  # pixels by which that edge lies outside the true one
 SPECK, PINHOLE = 0.08, 0.2  # the way round an island or a hole that is left out
+MOST_HOLES, WIDEST_GAP = 3, 16  # more holes in most views are gaps in a cloud; and pixels to close
 MARK = 0.012  # between marks
 REACH = 0.0085  # the standard deviation of the kernel by which a shadow covers a mark
 BENDS = 2.0  # a mark in a tight bend counts so much more, as ears and beaks tell the most
@@ -58,9 +59,11 @@ class View:
         solid = np.zeros((rows.max() + blank, columns.max() + blank), np.float32)
         solid[rows, columns] = 1
         blurred = scipy.ndimage.gaussian_filter(scipy.ndimage.grey_closing(solid, closing), 0.8)
+        edges = level_lines(blurred, EDGE)
+        self.holes = sum(area_of(each) < 0 for each in edges)
         loops = [
             (_true_outline(each) + self.corner) * PIXEL
-            for each in level_lines(blurred, EDGE)
+            for each in edges
             if length_of([each]) * PIXEL > (SPECK if area_of(each) > 0 else PINHOLE)
         ]
         self.loops = sorted(loops, key=area_of, reverse=True)
@@ -107,12 +110,17 @@ class Shadows:
     weights: Array  # of the marks; they add up to 1
 
     @classmethod
-    def of(cls, points: Array) -> "Shadows":
-        """Of points that lie closely all over a solid."""
+    def of(cls, points: Array, is_cloud: bool) -> "Shadows":
+        """Of points that lie all over a solid. Only a cloud of points may have gaps."""
         some = points[:: max(len(points) // 2000, 1)]
         spread = np.median(neighbour_tree(some).query(some, 2)[0][:, 1])
         closing = 3 if spread * np.sqrt(len(some) / len(points)) < PIXEL / 2.5 else 5
-        views = [View(points.astype(np.float32), camera(*each), closing) for each in VIEWS]
+        while True:
+            views = [View(points.astype(np.float32), camera(*each), closing) for each in VIEWS]
+            is_sparse = is_cloud and np.median([each.holes for each in views]) > MOST_HOLES
+            if not is_sparse or closing > WIDEST_GAP:
+                break
+            closing = 2 * closing + 1
         counts = [len(each.marks) for each in views]
         shares = np.array([RAISED_WEIGHT if elevation else 1 for _, elevation in VIEWS])
         weights = np.concatenate([each.interest / each.interest.sum() for each in views])

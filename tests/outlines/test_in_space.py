@@ -42,6 +42,11 @@ def laid_over(outline, line):
     return shapely.transform(outline, lambda at: (at - own.mean(axis=0)) * scale + (low + high) / 2)
 
 
+def keeps_its_limits(line):
+    steps = np.diff(line, axis=0)
+    return least_gap(line, 2) >= 2 and bend_radii(steps[1:], -steps[:-1]).min() > 1.9
+
+
 def is_steady(line):
     feet = ConvexHull(line[line[:, 2] < line[:, 2].min() + 1, :2])
     centre = dense(line).mean(axis=0)
@@ -54,8 +59,12 @@ def test_a_bent_duck_has_its_profile_its_limits_and_its_feet(duck):
     silhouette = shapely.union_all(shapely.polygons(triangles), grid_size=0.01).buffer(0.1)
     assert beyond(silhouette.exterior, shadow(duck, 0), 2.25) < 0.03 * silhouette.exterior.length
     assert duck.length == pytest.approx(1500, rel=0.04) and (line[0] == line[-1]).all()
-    assert least_gap(line, 2) >= 2 and bend_radii(duck.curve).min() >= 1.95
-    assert is_steady(line) and len(duck.pieces) <= 8 and not len(duck.struts)
+    assert (
+        keeps_its_limits(line)
+        and is_steady(line)
+        and len(duck.pieces) <= 8
+        and not len(duck.struts)
+    )
 
 
 def test_a_bent_duck_reads_from_all_round(duck, reference, tmp_path):
@@ -103,6 +112,18 @@ def test_a_box_keeps_its_edges_and_a_loose_part_is_reached(run):
     assert (gaps(corners)[0] < 3).sum() >= 6 and gaps([30, 20, 60])[0] < 3
 
 
+def test_the_gaps_in_a_sparse_cloud_are_no_holes(run):
+    trimesh.PointCloud(trimesh.creation.icosphere(4).vertices).export("a.ply")
+    (line,) = stippler.draw("a.ply", style="outline", quality="draft").strokes
+    steps = np.diff(dense(line, 3), axis=0)
+    assert np.percentile(bend_radii(steps[1:], -steps[:-1]), 20) > 20
+
+
+def test_a_longer_wire_has_more_rings():
+    wire = stippler.draw(DUCK, style="outline", length=2600, quality="draft")
+    assert wire.views and wire.length == pytest.approx(2600, rel=0.04)
+
+
 def test_two_shadows_are_their_pictures_and_one_solid_that_stands(star_and_house):
     wire = star_and_house
     for axis, figure in enumerate((STAR, HOUSE)):
@@ -113,7 +134,7 @@ def test_two_shadows_are_their_pictures_and_one_solid_that_stands(star_and_house
         assert beyond(seen, meant, 2.5) < (0.2, 0.05)[axis] * seen.length
     (line,) = wire.strokes
     assert np.ptp(line[:, 2]) == pytest.approx(150, abs=5) and is_steady(line)
-    assert least_gap(line, 2) >= 2 and bend_radii(wire.curve).min() >= 1.95
+    assert keeps_its_limits(line)
     solid = mesh_of(stippler.export(wire, "stl").data)
     assert solid.is_volume and solid.body_count == 1
 

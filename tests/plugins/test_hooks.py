@@ -129,7 +129,8 @@ def test_the_style_contract_catches_randomness_of_its_own():
 
 
 def test_a_style_that_does_not_suit_names_those_that_do(run, unsolved):
-    assert "Use --style maze, coral or flow." in run(SAMPLES / "duck.stl", "--style", "tsp").err
+    refusal = run(SAMPLES / "duck.stl", "--style", "tsp").err
+    assert "Use --style maze, coral, flow or outline." in refusal
     in_rotations = run("uniform", "--manifold", "rotations", "--style", "flow").err
     assert "Use --style maze or coral." in in_rotations
 

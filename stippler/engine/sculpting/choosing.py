@@ -21,15 +21,14 @@ from stippler.engine.shadows import COVER, Shadows
 # Gains, where covering all outlines counts 1:
 SURFACE, CREASES, STANDING = 0.4, 1.0, 0.15
 PIECE = 0.013  # is lost for each loop, which is one more piece to bend
-TANGLE, BRIDGE = (
-    0.16,
-    0.08,
-)  # are lost for a unit of wire that lies beside other wire; or in a bridge
+TANGLE, BRIDGE = 0.16, 0.08  # are lost for a unit of wire beside other wire; or in a bridge
 PATCHES, PATCH_REACH = 400, 0.06  # the marks on the surface, and their kernel's standard deviation
 EDGE_REACH, MANY_EDGES = 0.012, 8.0  # likewise on creases; and the length that counts in full
 BESIDE = 2.0  # clearances
 ROOM, NEARBY = 0.1, 0.3  # wire that is nearer than this counts as up to such a share of a tangle
-FILLING, FULL = 0.8, 0.985  # the gain for using a length that was asked for, up to this share
+# The gain for a unit of a length that was asked for, up to this share of it. It grows with that
+# length, between these two, so that a longer wire accepts closer rings.
+FILLING, FULL, LENGTHS = 0.008, 0.985, (10, 20)
 SHORTLIST = 24  # options that are looked at closely in each step
 TRIALS, MOST_DROPPED, LENIENCE = 70, 3, 0.02  # the last is the loss that an early trial may bring
 
@@ -74,7 +73,7 @@ class Chooser:
 
     def best(self, length: float, fills: bool, rng: np.random.Generator) -> list[Loop]:
         """Within this length. If it `fills`, the length was asked for and should be used."""
-        self.length, self.fills = length, fills
+        self.length, self.filling = length, fills * FILLING * np.clip(length, *LENGTHS)
         best = current = self._filled(self._of((0,)), [], 1)
         for number in range(TRIALS if len(best.taken) > 1 else 0):
             later = rng.permutation(current.taken[1:]).tolist()
@@ -87,7 +86,7 @@ class Chooser:
         return [loop for each in best.taken for loop in self.options[each].loops]
 
     def _rank(self, choice: Choice) -> float:
-        return choice.worth + self.fills * FILLING * min(choice.length / self.length, FULL)
+        return choice.worth + float(self.filling) * min(choice.length, FULL * self.length)
 
     def _filled(self, choice: Choice, barred: list[int], thrift: float) -> Choice:
         """Options are ranked by their gain over this power of their length."""

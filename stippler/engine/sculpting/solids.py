@@ -59,7 +59,7 @@ class Solid:
         """`room` is what the tool that bends the wire needs between two strands."""
         self.clearance, self.shortest = clearance, SMALLEST_LOOP * max(clearance, bend_radius)
         self.smallest_ring = max(self.shortest, SMALLEST_RING * room)
-        self.shadows = Shadows.of(shape.points)
+        self.shadows = Shadows.of(shape.points, is_cloud=shape.mesh is None)
         self.hull, self.mirrors = Hull(self.shadows, shape.extent), mirrors_of(shape.points)
         self.surface = shape.points[:: len(shape.points) // SURFACE_POINTS + 1]
         self.points, self.outlines = shape.points, dict[int, list[Array]]()

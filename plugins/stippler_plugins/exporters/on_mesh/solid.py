@@ -36,9 +36,9 @@ class OnMesh(Exporter[OptionsT]):
         check_one_wire(toolpath)
         if not (toolpath.mesh or toolpath.manifold == "sphere"):
             raise StipplerError(
-                "This line has no mesh to lie on. Points, volumes and results saved by an older "
-                "stippler have none, and one of over a million triangles is not kept. Draw it anew "
-                f"from a smaller mesh, {AS_WIRE}"
+                "This line has no mesh to lie on. Pictures, points, volumes and results saved by "
+                "an older stippler have none, and one of over a million triangles is not kept. "
+                f"Draw it anew from a smaller mesh, {AS_WIRE}"
             )
         library()
 
