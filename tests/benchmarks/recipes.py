@@ -19,7 +19,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from benchmarks import rendering  # noqa: E402
 from benchmarks.harness import DOCS, ROOT, photograph, save_small, stippler  # noqa: E402
-from browser import chromium  # noqa: E402
+from browser import chromium, darkness  # noqa: E402
 from machines import beads_of  # noqa: E402
 from solids import inlay_parts  # noqa: E402
 
@@ -51,6 +51,8 @@ def object_made(name, folder):
         with chromium(shutil.which("chromium")) as browser:
             page = browser.new_page(viewport={"width": 1200, "height": 760})
             page.goto((folder / "a.html").as_uri())
+            page.check("#pieces")
+            darkness(page)  # waits until it is painted
             page.screenshot(path=shot)
         return Image.open(shot).convert("RGB")
     file, colour, *view = {
