@@ -34,7 +34,8 @@ MOST_SHARE = 16  # the view from above may tell so many times more than the leve
 SMALLEST_RING = 10  # times the room that a tool needs; a hole or a twin may be smaller
 SURFACE_POINTS = 20_000
 SAME = 0.02  # a loop whose mirror image lies so near it is its own image
-FROM_ABOVE = 2.5  # a solid whose top tells so many times more is best seen from there
+# A solid is best seen from above if it tells so many times more there, or is so much wider than high.
+FROM_ABOVE = 2.5
 TRIED_VIEWS = 4  # if the most telling profile is too long, the next ones are tried
 # Gains as in `choosing`, for what people look for and an outline alone undervalues:
 TWIN, SECOND_PROFILE, HOLE = 0.1, 0.07, 0.06
@@ -101,7 +102,9 @@ class Solid:
         holds[points[:, 2] < SOLE / 10] += EXACT * along(np.eye(3)[2:])
         level, top = (telling(self.shadows.views[e]) for e in (AZIMUTHS.index(azimuth), TOP))
         # The same profile is seen from the back, and the front is more often the face.
-        view = azimuth - 180.0 * (azimuth > 90), 90.0 * (top > FROM_ABOVE * level)
+        *sides, height = self.hull.extent
+        lies_flat = top > FROM_ABOVE * level or min(sides) > FROM_ABOVE * height
+        view = azimuth - 180.0 * (azimuth > 90), 90.0 * float(lies_flat)
         return Armature(points, holds, (view,), self.shadows, self.surface)
 
     def _options(self, azimuth: int, main: list[Loop], seed: int) -> list[Option]:
