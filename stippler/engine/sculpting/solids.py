@@ -34,7 +34,8 @@ MOST_SHARE = 16  # the view from above may tell so many times more than the leve
 SMALLEST_RING = 10  # times the room that a tool needs; a hole or a twin may be smaller
 SURFACE_POINTS = 20_000
 SAME = 0.02  # a loop whose mirror image lies so near it is its own image
-# A solid is best seen from above if it tells so many times more there, or is so much wider than high.
+# A solid is best seen from above if that tells so many times more, or it is so many times wider
+# than it is high.
 FROM_ABOVE = 2.5
 TRIED_VIEWS = 4  # if the most telling profile is too long, the next ones are tried
 # Gains as in `choosing`, for what people look for and an outline alone undervalues:
