@@ -44,7 +44,7 @@ def test_commands(clone, block):
         quick = [] if str(words[0]).endswith((".npz", "calibrate")) else ["--quality", "draft"]
         # A sparser line is far quicker still. A machine's file is tried at its real density.
         is_picture = str(words[0]).endswith((".jpg", ".png"))
-        if is_picture and not re.search("gcode|stl|--(machine|coverage|dots|length)", command):
+        if is_picture and not re.search("gcode|stl|--(machine|coverage|dots|length|side)", command):
             quick += ["--coverage", "0.25"]
         if str(words[0]).endswith(".stl") and "--size" not in words:
             quick += ["--size", "45mm"]

@@ -190,9 +190,9 @@ def dimension_taken(
     if layouts == (3,):
         flat = installed().manifolds.default_for("top view").name
         raise StipplerError(
-            f"{format.label} takes a flat line, and this one is 3D. Make a wire with "
-            f"--to {_formats_for('wire', but=format.exporter.name)}. For a flat line, draw a "
-            f"picture without --side, or a mesh with --manifold {flat}."
+            f"{format.label} takes a flat line, and this one is 3D. Draw a single picture, or a "
+            f"mesh with --manifold {flat} for its shaded view from above, or make a wire with "
+            f"--to {_formats_for('wire', but=format.exporter.name)}."
         )
     raise StipplerError(f"{format.label} takes a 3D line, and this one is flat. Give a mesh.")
 
