@@ -18,6 +18,11 @@ def luma(colour: Array) -> Array:
     return grey
 
 
+def rim_of(grid: Array) -> Array:
+    """The pixels along its four edges."""
+    return np.concatenate([grid[0], grid[-1], grid[:, 0], grid[:, -1]])
+
+
 def resized(values: Array, shape: tuple[int, ...]) -> Array:
     """A grid of numbers at another number of rows and columns."""
     if values.shape[:2] == shape[:2]:

@@ -8,10 +8,7 @@ import scipy
 
 from stippler.common.arrays import Array, neighbour_tree, norms, runs, unit
 
-STAIRS, STAIR_HEIGHT = (
-    5,
-    1.1,
-)  # pixels: the blur that takes out their steps, and the most it may move
+STAIRS, STAIR_HEIGHT = 5, 1.1  # pixels: the blur that removes their steps, and the most it moves
 
 
 def distances_along(line: Array) -> Array:
@@ -22,6 +19,11 @@ def distances_along(line: Array) -> Array:
 def is_closed(stroke: Array) -> bool:
     """Whether the stroke ends by repeating its first point."""
     return len(stroke) > 2 and stroke[0].tolist() == stroke[-1].tolist()
+
+
+def tangents(ring: Array) -> Array:
+    """Of a closed line whose first point is not repeated."""
+    return unit(np.roll(ring, -1, axis=0) - np.roll(ring, 1, axis=0))
 
 
 def bend_radii(ahead: Array, behind: Array) -> Array:
@@ -79,9 +81,8 @@ def area_of(loop: Array) -> float:
 def in_steps(line: Array, step: float, axes: int = 2) -> Array:
     """In equal steps of at most `step`. Columns after the first `axes` are carried along."""
     along = np.zeros(len(line))
-    (_flat_steps(line) if axes == 2 else norms(np.diff(line[:, :axes], axis=0))).cumsum(
-        out=along[1:]
-    )
+    steps = _flat_steps(line) if axes == 2 else norms(np.diff(line[:, :axes], axis=0))
+    steps.cumsum(out=along[1:])
     count = int(along[-1] / step) + 1
     at = np.arange(count + 1) / count * along[-1]
     return np.array([np.interp(at, along, column) for column in line.T]).T

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stippler.common.arrays import Array
+from stippler.common.polylines import distances_along
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.options import native
 from stippler.contracts.style import Style
@@ -88,6 +89,10 @@ class Armature:
     views: tuple[tuple[float, float], ...] = ()  # as in `Toolpath`
     shadows: Shadows | None = None  # that descent should bring it nearer to
     surface: Array | None = None  # points all over the solid that casts them
+
+    @property
+    def length(self) -> float:
+        return float(distances_along(self.points)[-1])
 
 
 @dataclass(frozen=True)

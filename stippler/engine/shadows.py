@@ -12,7 +12,14 @@ import scipy
 
 from stippler.common.arrays import Array, neighbour_tree, norms, unit
 from stippler.common.level_lines import level_lines
-from stippler.common.polylines import area_of, in_steps, length_of, smoothed, without_stairs
+from stippler.common.polylines import (
+    area_of,
+    in_steps,
+    length_of,
+    smoothed,
+    tangents,
+    without_stairs,
+)
 from stippler.common.progress import still_working
 
 AZIMUTHS = tuple(range(0, 180, 15))  # of the level views, in degrees; 0 looks along +y
@@ -70,8 +77,7 @@ class View:
         # An outline with no length would leave nothing to look up.
         rings = [in_steps(each, MARK)[:-1] for each in self.loops] or [np.eye(2) * BORDER]
         self.marks = np.concatenate(rings)
-        ahead = np.concatenate([np.roll(e, -1, axis=0) - np.roll(e, 1, axis=0) for e in rings])
-        self.normals = unit(ahead)[:, ::-1] * [1, -1]
+        self.normals = np.concatenate([tangents(each) for each in rings])[:, ::-1] * [1, -1]
         turns = norms(np.roll(self.normals, 1, axis=0) - np.roll(self.normals, -1, axis=0))
         self.interest = 1 + BENDS * np.minimum(_spread(turns), 1)
         # For each second pixel, the nearest mark, and the distance beyond the outline.
@@ -115,8 +121,9 @@ class Shadows:
         some = points[:: max(len(points) // 2000, 1)]
         spread = np.median(neighbour_tree(some).query(some, 2)[0][:, 1])
         closing = 3 if spread * np.sqrt(len(some) / len(points)) < PIXEL / 2.5 else 5
+        points = points.astype(np.float32)
         while True:
-            views = [View(points.astype(np.float32), camera(*each), closing) for each in VIEWS]
+            views = [View(points, camera(*each), closing) for each in VIEWS]
             is_sparse = is_cloud and np.median([each.holes for each in views]) > MOST_HOLES
             if not is_sparse or closing > WIDEST_GAP:
                 break

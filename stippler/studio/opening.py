@@ -50,19 +50,21 @@ def describe(source: Source, tell: Tell) -> None:
     tell(about | {"offers": offers(reading)})
 
 
-def describe_mask(source: Source, tell: Tell) -> None:
+def _picture(source: Source, role: str) -> Pixels:
     content = read(source, Request()).content
-    values = mask_values(content) if isinstance(content, Pixels) else None
-    if values is None:
-        raise StipplerError(f"A mask is a picture, and {source.name} is none. Give a PNG or JPEG.")
+    if not isinstance(content, Pixels):
+        raise StipplerError(f"{role} is a picture, and {source.name} is none. Give a PNG or JPEG.")
+    return content
+
+
+def describe_mask(source: Source, tell: Tell) -> None:
+    values = mask_values(_picture(source, "A mask"))
+    assert values is not None
     tell({"picture": data_url(_image(values, MASK_PIXELS), "PNG")})
 
 
 def describe_side(source: Source, tell: Tell) -> None:
-    if not isinstance(read(source, Request()).content, Pixels):
-        raise StipplerError(
-            f"The side is a picture, and {source.name} is none. Give a PNG or JPEG."
-        )
+    _picture(source, "The side")
     tell({"side": printable(source.name)})
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from stippler.common.arrays import Array, dots, neighbour_tree, norms
-from stippler.common.polylines import passes
+from stippler.common.polylines import passes, tangents
 from stippler.common.progress import Progress
 from stippler.contracts.manifold import Manifold
 from stippler.engine.clearance import within_limits
@@ -18,7 +18,7 @@ from stippler.engine.curve import Curve
 from stippler.engine.descent import descend
 from stippler.engine.ink import Ink, summed
 from stippler.engine.problem import Armature, Level, Problem, Solution
-from stippler.engine.sculpting.loops import EXACT, along, tangents
+from stippler.engine.sculpting.loops import EXACT, along
 from stippler.engine.shadows import ShadowDiscrepancy, Shadows
 
 # The descent on the shadows. Lengths are shares of the longest side.

@@ -7,16 +7,14 @@ import numpy as np
 import scipy
 
 from stippler.common.arrays import Array, dots, neighbour_tree, norms, unit
-from stippler.common.polylines import distances_along, in_steps, smoothed
+from stippler.common.polylines import distances_along, in_steps, smoothed, tangents
 
 STEP = 0.012  # between a loop's points, while loops are chosen
 # How firmly a point keeps its place:
 EXACT = 1.0  # across an outline or an edge that it draws, and on the ground
 FLAT = 0.3  # in the plane of its loop
-SOLE, ANKLE = (
-    0.011,
-    0.06,
-)  # of the longest side: wire below one lies on the ground, above the other stays
+# Of the longest side: wire below the one is laid on the ground, and wire above the other stays.
+SOLE, ANKLE = 0.011, 0.06
 # In clearances:
 FINE = 0.4  # between the points of the joined wire
 OPENING = 0.85  # to each side of the place where two loops are joined
@@ -57,10 +55,6 @@ class Loop:
 def along(directions: Array) -> Array:
     """The matrices that keep only the part of a vector along each direction."""
     return np.asarray(directions[:, :, None] * directions[:, None])
-
-
-def tangents(ring: Array) -> Array:
-    return unit(np.roll(ring, -1, axis=0) - np.roll(ring, 1, axis=0))
 
 
 def closed(ring: Array) -> Array:

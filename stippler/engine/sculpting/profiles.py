@@ -12,11 +12,12 @@ from stippler.common.polylines import (
     in_steps,
     length_of,
     split_like,
+    tangents,
     without_stairs,
 )
 from stippler.common.progress import still_working
 from stippler.engine.sculpting.hull import NEAR, Hull, toll
-from stippler.engine.sculpting.loops import Loop, closed, tangents
+from stippler.engine.sculpting.loops import Loop, closed
 from stippler.engine.shadows import AZIMUTHS, PIXEL, Shadows, View, camera
 
 PROBES, STRAYS = 1200, 0.05  # of a symmetry; and the share whose images may miss the solid

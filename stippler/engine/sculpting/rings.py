@@ -7,7 +7,7 @@ import numpy as np
 
 from stippler.common.arrays import Array, unit
 from stippler.common.level_lines import level_lines
-from stippler.common.polylines import in_steps, length_of, smoothed
+from stippler.common.polylines import in_steps, length_of, smoothed, split_like
 from stippler.common.progress import still_working
 from stippler.engine.sculpting.hull import CELL, Hull
 from stippler.engine.sculpting.loops import SOLE, STEP, Loop
@@ -46,9 +46,9 @@ def rings(hull: Hull, plane: Plane, shortest: float, shift: float) -> list[tuple
     found = sections(hull, normal, offsets, shortest)
     if not found:
         return []
-    slants = unit(hull.outwards(np.concatenate([each.points[::3] for each in found]))) @ normal
-    parts = np.split(np.sqrt(1 - slants**2 + 1e-9), np.cumsum([len(e.points[::3]) for e in found]))
-    sines = [float(each.mean()) for each in parts[:-1]]
+    probes = [each.points[::3] for each in found]
+    slants = unit(hull.outwards(np.concatenate(probes))) @ normal
+    sines = [float(each.mean()) for each in split_like(np.sqrt(1 - slants**2 + 1e-9), probes)]
     return [(each, sine) for each, sine in zip(found, sines, strict=True) if sine > least]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from stippler.common.arrays import Array, norms, runs
-from stippler.common.polylines import distances_along, in_steps, smoothed
+from stippler.common.polylines import distances_along, in_steps, smoothed, tangents
 from stippler.common.progress import still_working
 from stippler.engine.problem import Armature
 from stippler.engine.sculpting.hull import shortest_path
@@ -22,7 +22,6 @@ from stippler.engine.sculpting.loops import (
     grounded,
     joined,
     spliced,
-    tangents,
 )
 from stippler.engine.sculpting.standing import TILT, WAYS, reach_of, steadiness
 

@@ -40,6 +40,7 @@ def conditions_met(
     holds = {
         "picture": is_picture or bool(reading.side),
         "front": isinstance(content, Pixels) and takes_side,
+        "side": bool(reading.side),
         "solid": reading.is_solid and holds_a_sculpture(manifold),
         "tones": is_picture,
         "ground": has_ground,

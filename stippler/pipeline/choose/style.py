@@ -63,7 +63,7 @@ def _refusal(
 ) -> str | None:
     if style.traces == "contours" and not ("flat" in conditions or "solid" in conditions):
         return f"--style {style.name} needs a flat picture, or a mesh as a wire in space."
-    if style.traces != "contours" and "solid" in conditions and "front" in conditions:
+    if style.traces != "contours" and "side" in conditions:
         return f"--style {style.name} draws tones, and --side needs outlines."
     if style.traces == "contours" and medium.max_width:
         return f"--style {style.name} has one width, and --max-width needs tones."

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from stippler.common.arrays import Array
-from stippler.common.images import fitted, resized
+from stippler.common.images import fitted, resized, rim_of
 from stippler.common.level_lines import level_lines
 from stippler.common.polylines import area_of, in_steps, without_stairs
 from stippler.contracts.content import Pixels
@@ -36,7 +36,7 @@ def two_shadows(pixels: Pixels, mask: Array | None, side: Reading, job: Job) -> 
     assert isinstance(side.content, Pixels)
     # The second picture takes no setting of the first, and its figure may be small on its page.
     plain = Settings(crop="auto")
-    _figure(side.content, None, side.name, plain)
+    _figure(side.content, None, side.name, plain)  # refuses a blank one before the crop does
     box = box_to_keep(side.content, None, plain, side.name)
     second, shown, _ = framed(side.content, box, plain, None)
     both = [
@@ -67,13 +67,13 @@ def _figure(pixels: Pixels, mask: Array | None, name: str, settings: Settings) -
     shown = np.ones(shape) if tones.shown is None else resized(np.float32(1) * tones.shown, shape)
     darkness = resized(tones.darkness, shape) * shown
     is_flat = bool(darkness.max() > FAINT) and is_two_toned(darkness)
-    if _rim(shown).mean() < PLAIN and shown.max() > 0.5 and not (is_flat and mask is not None):
+    if rim_of(shown).mean() < PLAIN and shown.max() > 0.5 and not (is_flat and mask is not None):
         return np.asarray(shown)
-    ground = np.median(_rim(absorbed), axis=0)
+    ground = np.median(rim_of(absorbed), axis=0)
     contrast = abs(absorbed - ground).max(axis=2) * shown
     if (drawn := levelled_tones(tones, settings)).kind == "drawing":
         contrast = resized(drawn.darkness, shape) * shown
-    elif np.mean(_rim(contrast) < FAINT) < PLAIN:
+    elif np.mean(rim_of(contrast) < FAINT) < PLAIN:
         if not is_flat:
             raise StipplerError(
                 f"{name} has no plain background, so its subject has no outline. Give a "
@@ -85,10 +85,6 @@ def _figure(pixels: Pixels, mask: Array | None, name: str, settings: Settings) -
     strong = np.percentile(contrast[contrast > FAINT / 2], 90)
     # The pale parts of a photograph belong to its subject too.
     return np.asarray(contrast / (strong if is_two_toned(contrast) else min(strong, 2 * FAINT)))
-
-
-def _rim(grid: Array) -> Array:
-    return np.concatenate([grid[0], grid[-1], grid[:, 0], grid[:, -1]])
 
 
 def _enclosed(is_ink: Array, reach: float) -> Array:

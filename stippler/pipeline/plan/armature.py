@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-from stippler.common.polylines import distances_along
 from stippler.contracts.targets import Shape
 from stippler.engine.problem import Problem
 from stippler.engine.sculpting.solids import Solid
@@ -53,17 +52,17 @@ def plan_armature(density: Density, job: Job) -> Plan:
     if density.shadows:
         front, side = density.shadows
         armature = armature_of_shadows(front, side, clearance)
+        check_length(armature.length, "the two outlines")
     else:
         solid = Solid(shape, clearance, problem.bend_radius, job.tool_room / scale)
         profile = solid.telling(asked or USUAL_LENGTH)
         check_length(profile.length, f"one profile of {job.name}")
-        length = max(asked or USUAL_LENGTH, profile.length)
-        armature = solid.armature(profile, length, bool(asked), settings.seed)
-    length, warnings = float(distances_along(armature.points)[-1]), list[str]()
-    if density.shadows:
-        check_length(length, "the two outlines")
-    is_free = not asked or bool(density.shadows) or length < (1 - STRETCH) * asked
+        most = max(asked or USUAL_LENGTH, profile.length)
+        armature = solid.armature(profile, most, bool(asked), settings.seed)
+    length, warnings = armature.length, list[str]()
+    fixed = None if density.shadows else asked
     if asked and length < (1 - STRETCH) * asked:
+        fixed = None
         if job.in_tone and length < (1 - MOST_UNUSED) * asked:
             raise StipplerError(BETTER_IN_TONE)
         warnings.append(
@@ -72,8 +71,8 @@ def plan_armature(density: Density, job: Job) -> Plan:
         )
     problem = replace(
         problem,
-        length=length if is_free else asked or length,
-        length_is_free=is_free,
+        length=fixed or length,
+        length_is_free=not fixed,
         clearance=clearance,
         armature=armature,
     )

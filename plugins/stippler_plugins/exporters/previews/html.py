@@ -24,6 +24,7 @@ from stippler_plugins.exporters import fitting
 from stippler_plugins.exporters.any_line import AnyLine
 from stippler_plugins.exporters.previews.instructions import Instructions
 from stippler_plugins.exporters.previews.pieces import (
+    Strand,
     cut_list,
     cuts_of,
     joints_of,
@@ -56,7 +57,11 @@ class Html(AnyLine[NoOptions]):
         return "\n".join((VIEWER / name).read_text("utf-8") for name in SCRIPTS)
 
     def scene(self, toolpath: Toolpath) -> dict[str, Any]:
-        pieces = layers_of_pieces(toolpath)
+        return self._scene(toolpath, layers_of_pieces(toolpath), tied_strands(toolpath))
+
+    def _scene(
+        self, toolpath: Toolpath, pieces: list[Layer], ties: list[list[Strand]]
+    ) -> dict[str, Any]:
         views = [best_view(toolpath)] if len(toolpath.views) == 1 else toolpath.views
         layers = pieces or list(toolpath.layers)
         if toolpath.dimension == 3 and len(layers) == 1 and not pieces:
@@ -69,7 +74,7 @@ class Html(AnyLine[NoOptions]):
             "joints": joints_of(pieces, toolpath) if pieces else [],
             "ties": [
                 {"place": one.place.round(3).tolist(), "pieces": [one.piece - 1, other.piece - 1]}
-                for one, other in (tied_strands(toolpath) if pieces else ())
+                for one, other in ties
             ],
             "views": np.radians(views).tolist(),
             "metal": WIRE_COLOUR,
@@ -79,7 +84,9 @@ class Html(AnyLine[NoOptions]):
         }
 
     def export(self, toolpath: Toolpath, options: NoOptions) -> bytes:
-        scene, widths = self.scene(toolpath), (toolpath.line_width, toolpath.max_width)
+        pieces, ties = layers_of_pieces(toolpath), tied_strands(toolpath)
+        scene = self._scene(toolpath, pieces, ties)
+        widths = toolpath.line_width, toolpath.max_width
         facts = {
             "Size": size_text(toolpath.size),
             "Length": length_text(toolpath.length),
@@ -91,7 +98,6 @@ class Html(AnyLine[NoOptions]):
             facts["Material"] = toolpath.material
         if toolpath.struts is not None:
             facts["Struts"] = str(len(toolpath.struts))
-        pieces = layers_of_pieces(toolpath)
         page = string.Template((VIEWER / "page.html").read_text("utf-8")).substitute(
             title=html.escape(printable(toolpath.title)),
             facts="".join(
@@ -99,7 +105,7 @@ class Html(AnyLine[NoOptions]):
                 for key, text in facts.items()
             ),
             cut_list=cut_list(scene["cuts"]) if scene["cuts"] else "",
-            instructions=Instructions(toolpath, pieces).as_html() if pieces else "",
+            instructions=Instructions(toolpath, pieces, ties).as_html() if pieces else "",
             scene=json.dumps(scene).replace("<", "\\u003c"),
             script=self.script() + (VIEWER / "page.js").read_text("utf-8"),
         )

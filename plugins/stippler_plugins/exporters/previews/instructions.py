@@ -10,7 +10,7 @@ import numpy as np
 from stippler.plugin import Array, Layer, Toolpath, distances_along, length_text, printable
 from stippler_plugins.exporters.polylines import at_distances, evenly
 from stippler_plugins.exporters.previews import sheets
-from stippler_plugins.exporters.previews.pieces import Strand, joints_of, tied_strands
+from stippler_plugins.exporters.previews.pieces import Strand, joints_of
 from stippler_plugins.exporters.previews.sheets import Tag
 from stippler_plugins.exporters.previews.view import camera
 from stippler_plugins.exporters.wire.assembly import stands
@@ -24,15 +24,14 @@ WHOLE, THUMBNAIL = 130, 52  # mm on the paper, along the longer side
 class Instructions:
     """Pieces, joints and ties are counted from 1."""
 
-    def __init__(self, toolpath: Toolpath, pieces: list[Layer]) -> None:
-        self.toolpath, self.width = toolpath, toolpath.line_width
+    def __init__(self, toolpath: Toolpath, pieces: list[Layer], ties: list[list[Strand]]) -> None:
+        self.toolpath, self.width, self.ties = toolpath, toolpath.line_width, ties
         step, depth = max(self.width / 2, toolpath.length / MOST_POINTS), 3 - toolpath.dimension
         self.lines = [np.pad(evenly(e.strokes[0], step), ((0, 0), (0, depth))) for e in pieces]
         self.colours = [each.colour for each in pieces]
         self.joints = np.pad(joints_of(pieces, toolpath), ((0, 0), (0, depth)))
         self.eye = (camera("auto", toolpath) if toolpath.dimension == 3 else np.eye(3)).T
         self.whole = np.concatenate(self.lines) @ self.eye
-        self.ties = tied_strands(toolpath)
 
     def as_html(self) -> str:
         numbers = range(1, len(self.lines) + 1)
@@ -124,7 +123,9 @@ class Instructions:
             for one, other in self.ties
             if other.piece == number
         ]
-        return steps + [f"Tie it at {_listed(ties)}." for _ in ties[:1]]
+        if ties:
+            steps.append(f"Tie it at {_listed(ties)}.")
+        return steps
 
     def _finish(self) -> list[str]:
         toolpath, struts = self.toolpath, self.toolpath.struts

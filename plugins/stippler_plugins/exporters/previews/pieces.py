@@ -28,9 +28,13 @@ def _part(line: Array, along: Array, start: float, stop: float) -> Array:
     return at_distances(line, places)
 
 
+def _is_cut(toolpath: Toolpath) -> bool:
+    return bool(toolpath.pieces) and len(toolpath.strokes) == 1
+
+
 def layers_of_pieces(toolpath: Toolpath) -> list[Layer]:
     """There are none unless it is one wire that has been cut."""
-    if not toolpath.pieces or len(toolpath.strokes) > 1:
+    if not _is_cut(toolpath):
         return []
     line = toolpath.strokes[0]
     along, starts = distances_along(line), [start for start, _ in toolpath.pieces]
@@ -52,6 +56,8 @@ def joints_of(pieces: list[Layer], toolpath: Toolpath) -> list[list[float]]:
 
 def tied_strands(toolpath: Toolpath) -> list[list[Strand]]:
     """For each tie of a cut wire, the earlier strand and the later."""
+    if not _is_cut(toolpath):
+        return []
     ties, starts = ties_of(toolpath).ravel(), np.array([start for start, _ in toolpath.pieces])
     pieces, places = np.searchsorted(starts, ties, "right"), at_distances(toolpath.strokes[0], ties)
     rows = zip(pieces.tolist(), (ties - starts[pieces - 1]).tolist(), places, strict=True)

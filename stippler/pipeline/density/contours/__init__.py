@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from stippler.common.arrays import Array
+from stippler.common.images import rim_of
 from stippler.common.polylines import in_steps, is_closed, length_of, without_overlaps
 from stippler.errors import StipplerError
 from stippler.pipeline.data import Job
@@ -97,8 +98,7 @@ def _of_figure(tones: Tones, width: float) -> list[Array] | None:
 
 def _against_its_ground(darkness: Array) -> Array:
     """A light figure on dark ground is turned round, or the picture's rim would be its contour."""
-    rim = np.r_[darkness[[0, -1]].ravel(), darkness[:, [0, -1]].ravel()]
-    is_dark = np.mean(rim > darkness.max() / 2) > DARK_RIM
+    is_dark = np.mean(rim_of(darkness) > darkness.max() / 2) > DARK_RIM
     return np.asarray(1 - darkness / darkness.max()) if is_dark else darkness
 
 

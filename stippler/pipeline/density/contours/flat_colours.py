@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from stippler.common.arrays import Array
-from stippler.common.images import fitted, luma, resized
+from stippler.common.images import fitted, luma, resized, rim_of
 from stippler.pipeline.density.contours.rasters import Raster
 from stippler.pipeline.density.picture.filters import window_max, window_mean, window_min
 from stippler.pipeline.density.picture.tones import Tones
@@ -43,7 +43,7 @@ def colour_layers(tones: Tones, raster: Raster) -> list[Array] | None:
         gaps = sum((each - value) ** 2 for each, value in zip(channels, colour, strict=True))
         np.copyto(nearest, number, where=gaps < least)
         np.minimum(least, gaps, out=least)
-    ground = np.bincount(np.r_[nearest[[0, -1]].ravel(), nearest[:, [0, -1]].ravel()]).argmax()
+    ground = np.bincount(rim_of(nearest)).argmax()
     # The pixels of a soft edge may be nearest to a third colour. They go to a neighbour.
     window = 2 * round(1.4 * raster.grain) + 1
     is_sure = (nearest == 0) | (window_min(nearest, window) == window_max(nearest, window))
