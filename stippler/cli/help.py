@@ -155,8 +155,10 @@ def _flags_page(topic: str, introduction: str) -> str:
 def _styles() -> str:
     styles = installed().styles
     defaults = {
-        styles.default_for("line"): " It is the default for sculptures and globes.",
-        styles.default_for("shape"): " It is the default for most flat wires and sand tables.",
+        styles.default_for("line"): " It is the default for printed sculptures and globes.",
+        styles.default_for(
+            "shape"
+        ): " It is the default for most flat or bent wires and sand tables.",
         styles.default_for("drawing"): " It is the default for pictures.",
     }
     rows = [
