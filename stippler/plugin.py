@@ -22,7 +22,7 @@ from stippler.contracts.options import option
 from stippler.contracts.reader import Reader, Wanted
 from stippler.contracts.saved import read_saved, write_saved
 from stippler.contracts.source import Source
-from stippler.contracts.style import Style
+from stippler.contracts.style import Guide, Style
 from stippler.contracts.targets import Picture, Samples, Shape, Target
 from stippler.contracts.toolpath import (
     STRUT_WIDTH,
@@ -60,6 +60,7 @@ __all__ = [
     "Picture",
     "Samples",
     "Shape",
+    "Guide",
     "Start",
     "Style",
     "Target",

@@ -13,10 +13,13 @@ from PIL import Image
 
 import stippler
 from stippler import cli
+from stippler.common.process import tune_process
 from stippler.host.registry import installed
+from stippler.pipeline.subject.model import load_weights
 
-# With so many libraries loaded, Python's usual rate of collecting takes a twentieth of the time.
-gc.set_threshold(50_000)
+tune_process()  # as the command does; without it, collecting and freeing take a tenth of the time
+# For the workers, which start after this. Idle BLAS threads spin on the other worker's core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def pytest_collection_finish():
@@ -68,6 +71,19 @@ def reference():
     return Path(os.environ["STIPPLER_REFERENCE"]) / "data"
 
 
+@pytest.fixture(scope="session")
+def model():
+    """The real model, which is downloaded if it is not here yet."""
+    try:
+        load_weights()
+    except stippler.StipplerError as error:
+        missing(str(error))
+
+
+def missing(reason):
+    (pytest.fail if os.environ.get("STIPPLER_JUDGES") == "required" else pytest.skip)(reason)
+
+
 @pytest.fixture
 def makeable(reference):
     """It skips the test without the reference folder."""
@@ -80,8 +96,7 @@ def judge():
 
     def judge(name):
         if not shutil.which(name):
-            required = os.environ.get("STIPPLER_JUDGES") == "required"
-            (pytest.fail if required else pytest.skip)(f"{name} is not installed")
+            missing(f"{name} is not installed")
         return shutil.which(name)
 
     return judge

@@ -1,9 +1,13 @@
 """Pictures whose true contours are known, and how near a line comes to those."""
 
+import io
+
 import numpy as np
 import shapely
 from PIL import Image, ImageDraw
 from scipy.spatial import cKDTree
+
+import stippler
 
 PAGE = 100  # mm along each side of these pictures
 STAR = shapely.Polygon(
@@ -58,3 +62,9 @@ def least_gap(line, width):
     return np.linalg.norm(points[one] - points[other], axis=1)[apart > 3 * width].min(
         initial=2 * width
     )
+
+
+def rendered(toolpath, pixels=600):
+    """The darkness of its preview."""
+    png = stippler.export(toolpath, "png", pixels=pixels).data
+    return 1 - np.asarray(Image.open(io.BytesIO(png)).convert("L")) / 255

@@ -240,8 +240,8 @@ def test_pale_pens_draw_the_pale_tones():
     toolpath = stippler.draw(
         greys, size=60, line_width=0.5, inks="black,grey,lightgrey", tone="linear", quality="draft"
     )
-    middles = [np.median(layer.strokes[0][:, 0]) for layer in toolpath.layers]
-    assert middles == pytest.approx([9, 27, 47], abs=4) and not toolpath.warnings
+    black, grey, pale = (np.percentile(each.strokes[0][:, 0], 98) for each in toolpath.layers)
+    assert black < 32 and 42 < grey < 53 and pale > 54 and not toolpath.warnings
     shown = np.asarray(Image.open(io.BytesIO(stippler.export(toolpath, "png", pixels=600).data)))
     darkness = 1 - shown.reshape(-1, 6, 100).mean(axis=(0, 2)) / 255
     assert darkness == pytest.approx(0.93 * (1 - greys[0].reshape(6, 20).mean(axis=1)), abs=0.08)

@@ -42,9 +42,12 @@ def test_commands(clone, block):
         words = shlex.split(command, comments=True)
         # Drafts keep the tests short, and differ only in how long they work.
         quick = [] if str(words[0]).endswith((".npz", "calibrate")) else ["--quality", "draft"]
-        # A sparser line is far quicker still. A machine's file is tried at its real density.
+        # A sparser line is far quicker still. G-code and solids are tried at its real density.
         is_picture = str(words[0]).endswith((".jpg", ".png"))
-        if is_picture and not re.search("gcode|stl|--(machine|coverage|dots|length|side)", command):
+        is_real = re.search(
+            "gcode|stl|pause|--(machine (?!axi)|coverage|dots|length|side)", command
+        )
+        if is_picture and not is_real:
             quick += ["--coverage", "0.25"]
         if str(words[0]).endswith(".stl") and "--size" not in words:
             quick += ["--size", "45mm"]

@@ -76,11 +76,12 @@ def test_a_saved_line_gains_loses_and_scales_its_struts(tied, tmp_path, unsolved
 
 def test_a_material_is_remembered_only_if_it_was_chosen(run):
     trimesh.creation.box().export("a.stl")
+    words = ("a.stl", "--size", 30, "--struts", 1, "--quality", "draft")
     for flags, material in (([], "pla"), (["--material", "copper"], "copper")):
-        bent = run("a.stl", "--size", 30, "--struts", 1, "--to", "bends,npz", *flags)
+        bent = run(*words, "--to", "bends,npz", *flags)
         assert f"material {flags[1] if flags else 'aluminium'}" in bent.out
         assert f"material {material}" in run("a-line.npz", "--to", "stl").out
-    assert "sag" in run("a.stl", "--size", 30, "--struts", 1, "--to", "struts").out
+    assert "sag" in run(*words, "--to", "struts").out
 
 
 def test_python_is_told_that_struts_belong_to_draw():

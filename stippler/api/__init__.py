@@ -76,12 +76,13 @@ def draw(
     caption: str | None = None,
     caption_size: float | str | None = None,
     tone: Literal["auto", "drawing", "linear"] = "auto",
+    background: Literal["keep", "fade", "drop"] = "keep",
     gamma: float = 1.0,
     white: float | None = None,
     invert: bool = False,
     coverage: float | None = None,
     mask: File | Image.Image | ArrayLike | None = None,
-    inks: str | Sequence[str] | None = None,
+    inks: int | str | Sequence[str] | None = None,
     open: bool = False,
     lift: bool = False,
     dots: int | None = None,
@@ -124,9 +125,11 @@ def draw(
     passed = options.pop(NAMES)
     paper = method if isinstance(method, Paper) else None
     settings["method"] = "paper" if paper else method
-    settings["inks"] = inks if inks is None or isinstance(inks, str) else ",".join(inks)
-    if isinstance(crop, Iterable) and not isinstance(crop, str):
-        settings["crop"] = ",".join(map(str, crop))
+    if inks is not None and not isinstance(inks, Iterable):
+        settings["inks"] = str(inks)
+    for name, given in (("inks", inks), ("crop", crop)):
+        if isinstance(given, Iterable) and not isinstance(given, str):
+            settings[name] = ",".join(map(str, given))
     formats = to.replace(" ", "").split(",") if isinstance(to, str) else list(to or ())
     if not (formats or machine or make):  # the line is then made to suit no machine in particular
         formats = [next(e.name for e in installed().exporters.everything if e.keeps_choices)]

@@ -16,7 +16,8 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 NUMBER = r"\d(?:[\w./%]*[\w%])?|none\b"  # with its unit or its other sides, but no full stop
-WORDS = {"struts": rf"auto\b|{NUMBER}", "crop": r"auto\b"}  # what texts are advised to be
+# What texts are advised to be.
+WORDS = {"struts": rf"auto\b|{NUMBER}", "crop": r"(?:auto|subject|face)\b"}
 
 
 def in_python(message: str, *given: object) -> str:

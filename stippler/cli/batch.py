@@ -56,6 +56,7 @@ def files_of(result: Result) -> Files:
         "line_width_mm": toolpath.line_width,
         "max_width_mm": toolpath.max_width,
         "strokes": len(toolpath.strokes),
+        "chosen_pens": result.chosen_pens,
         "native_length": sum(layer.native_length for layer in toolpath.layers),
         "discrepancy": sum(layer.discrepancy for layer in toolpath.layers),
         "warnings": result.all_warnings,

@@ -120,7 +120,7 @@ def _first_page() -> str:
         ("--size MM", f"The longest side, such as 6in. Default: {USUAL_SIZE:g}mm."),
         ("--page NAME", "Fit the drawing on a sheet, such as a4."),
         ("--line-width MM", "The width of the mark of your pen, laser or nozzle."),
-        ("--style NAME", f"The look of the line: {listed(host.styles.usable())}."),
+        ("--style NAME", f"Its look: {listed(host.styles.usable())}."),
         ("--quality NAME", "How long to work: draft, normal or fine."),
     ]
     general = [name for name in topics() if name not in map(str.lower, host.exporters.claims)]

@@ -5,9 +5,11 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
-from stippler.common.text import printable
+from stippler.common.progress import showing_downloads, unheard
+from stippler.common.text import listed, printable
 from stippler.common.units import figure_words, length_text, size_text, widths_text
 from stippler.pipeline.export import strokes_made
 
@@ -27,7 +29,8 @@ def trace(error: BaseException) -> None:
 @contextmanager
 def progress_bar(title: str, quiet: bool) -> Iterator[Callable[[float], None]]:
     if quiet or not sys.stderr.isatty():
-        yield lambda _: None
+        with showing_downloads(partial(_announced, quiet)):
+            yield lambda _: None
         return
     from rich.console import Console
     from rich.markup import escape
@@ -37,8 +40,19 @@ def progress_bar(title: str, quiet: bool) -> Iterator[Callable[[float], None]]:
     with Progress(
         console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
     ) as bar:
-        task = bar.add_task(escape(printable(title)), total=1)
-        yield lambda share: bar.update(task, completed=share)
+
+        def row(title: str) -> Callable[[float], None]:
+            task = bar.add_task(escape(printable(title)), total=1)
+            return lambda share: bar.update(task, completed=share)
+
+        with showing_downloads(row):
+            yield row(title)
+
+
+def _announced(quiet: bool, title: str) -> Callable[[float], None]:
+    if not quiet:
+        complain(f"{title}.", "note")
+    return unheard
 
 
 def _headline(summary: dict[str, Any]) -> str:
@@ -52,7 +66,10 @@ def _headline(summary: dict[str, Any]) -> str:
         if not summary["physical"]:
             parts[-1] += f" ({summary['native_length']:.4g} on {summary['manifold']})"
     widths = widths_text(summary["line_width_mm"], summary["max_width_mm"])
-    return ", ".join(filter(None, [printable(summary["thing"]), *parts, f"{widths} wide"]))
+    parts.append(f"{widths} wide")
+    if pens := summary.get("chosen_pens"):
+        parts.append(f"in {listed(pens, 'and')}")
+    return ", ".join(filter(None, [printable(summary["thing"]), *parts]))
 
 
 def show(summary: dict[str, Any], silent: bool) -> None:

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -17,6 +18,7 @@ INTERVAL = 0.1  # seconds between two calls of the listener, at least
 CREEP = 0.002  # of the remainder, added at each report, so that progress never seems stuck
 
 _current: ContextVar["_Meter | None"] = ContextVar("meter", default=None)
+_downloads: ContextVar[Callable[[str], Progress] | None] = ContextVar("downloads", default=None)
 
 
 def unheard(share: float) -> None:
@@ -31,6 +33,21 @@ def still_working() -> None:
     """
     if meter := _current.get():
         meter.report(0)
+
+
+@contextmanager
+def showing_downloads(bar_for: Callable[[str], Progress]) -> Iterator[None]:
+    """Each download within this gets a `Progress` of its own, made from a title for it."""
+    token = _downloads.set(bar_for)
+    try:
+        yield
+    finally:
+        _downloads.reset(token)
+
+
+def download_progress(what: str) -> Progress:
+    bar_for = _downloads.get()
+    return bar_for(f"Downloading {what}") if bar_for else unheard
 
 
 def reported(task: Callable[[Progress], T], listener: Progress) -> T:

@@ -20,6 +20,7 @@ EXPECTED = {
     "flat": "the line is not on a flat picture",
     "page": "a 3D line has no page",
     "tones": "only a picture has tones",
+    "scene": "a mesh has no background",
     "ground": "only a picture on a sheet or a globe has blank ground to lift over",
     "length": "--dots sets how much is covered",
     "width": "only --length sets the line's length on this manifold",

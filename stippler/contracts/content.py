@@ -23,12 +23,14 @@ class Pixels:
         strokes: For a vector file, gives the curves that it strokes, whether they show or not.
             Each has rows of x, y and half its width. x and y are shares of the picture's width
             and height, from the top-left corner, and the half width is a share of its width.
+        matte: 1 on the subject and 0 behind it, at any resolution, if the file says which is which.
     """
 
     colour: Array
     alpha: Array | None = None
     size: tuple[int, ...] = ()
     strokes: Callable[[], list[Array]] | None = None
+    matte: Array | None = None
 
     @classmethod
     def from_array(

@@ -1,12 +1,33 @@
 """The contract between the engine and a style plugin."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 
+from stippler.common.arrays import Array
 from stippler.contracts.exporter import NoOptions
 from stippler.contracts.manifold import Manifold, Start
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    """What a style may know of a flat picture. Its longest side is 1, and y is up.
+
+    Attributes:
+        frame: The least and the greatest corner of the picture itself, without any caption.
+            If the style's `target` leaves the picture's sides blank, they lie beyond the drawing.
+        faces: A row for each, the widest first: the x and y of its middle, its width, and the x
+            and y of its nose.
+        swells: Whether the line's widths will carry the tones.
+        closed: Whether the line is a loop. If not, a start's last point is not joined to its first.
+    """
+
+    frame: Array
+    faces: Array
+    swells: bool
+    closed: bool
 
 
 class Style(ABC):
@@ -31,6 +52,7 @@ class Style(ABC):
             "line".
         options: A frozen dataclass whose fields are made with `option`. A job gets a copy of the
             style, in which this is an instance with the user's values.
+        guide: In a job's copy of the style, the `Guide` to its flat picture, if it has one.
         thread_safe: Whether several inks may be solved with it at once.
     """
 
@@ -44,6 +66,7 @@ class Style(ABC):
     traces: ClassVar[Literal["nothing", "strokes", "contours"]] = "nothing"
     default_for: ClassVar[tuple[str, ...]] = ()
     options: Any = NoOptions
+    guide: Guide | None = None
     thread_safe: ClassVar[bool] = False
 
     def check(self, manifold: type[Manifold]) -> None:  # noqa: B027
@@ -52,6 +75,14 @@ class Style(ABC):
     def for_ink(self, rank: int) -> "Style":
         """The style for one of several inks that lie over each other, the darkest being 0."""
         return self
+
+    def target(self, darkness: Array) -> Array:
+        """The line's density on a flat picture, if this style cannot follow the one given.
+
+        Both are as in `Picture`. The line's length follows from it. What it leaves blank at the
+        sides of a black picture is cut off, so that the size is that of the rest.
+        """
+        return darkness
 
     @abstractmethod
     def start(self, manifold: Manifold, length: float, rng: np.random.Generator) -> Start:

@@ -27,8 +27,9 @@ class Field:
 
     @property
     def flags(self) -> tuple[str, ...]:
-        """Its flag, and its `off_flag` if a default or a profile may have turned it on."""
-        may_be_on = self.about.kind is bool and (self.about.default or self.format)
+        """Its flag, and its `off_flag` if something else may have turned it on."""
+        is_implied = self.key == "lift"  # by a number of --inks
+        may_be_on = self.about.kind is bool and (self.about.default or self.format or is_implied)
         return (self.flag, self.off_flag) if may_be_on else (self.flag,)
 
 

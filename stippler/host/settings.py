@@ -45,7 +45,8 @@ class Settings:
         None,
         "Draw only this part of the picture. Give its left, top, right and bottom edges from the "
         "top-left corner, in pixels (100,50,900,650) or per cent (10%,0%,90%,75%). A ratio such "
-        "as 4:3 keeps the middle, and auto keeps what has ink.",
+        "as 4:3 keeps the middle, auto keeps what has ink, subject keeps the people, pet or "
+        "object, and face keeps head and shoulders.",
         group=PAGE, only="picture",
     )  # fmt: skip
     shape: Literal["rectangle", "circle", "oval"] = option(
@@ -101,7 +102,8 @@ class Settings:
     )
     lift: bool = option(
         False,
-        "Lift the tool where the line only crosses blank paper between parts.",
+        "Lift the tool where the line only crosses blank paper between parts. It is on if "
+        "--inks is a number.",
         group=LINE,
         only="line, lifting, ground",
     )
@@ -133,6 +135,12 @@ class Settings:
         "draws the picture as it is.",
         group=TONE, only="tones",
     )  # fmt: skip
+    background: Literal["keep", "fade", "drop"] = option(
+        "keep",
+        "What becomes of all but the subject, which is the people, pet or object. To find it, a "
+        "model of 88 MB is downloaded once. A --mask is taken as the subject.",
+        group=TONE, only="picture, scene",
+    )  # fmt: skip
     gamma: float = option(
         1.0,
         "Above 1 lightens the middle tones, and below 1 darkens them.",
@@ -163,7 +171,8 @@ class Settings:
     )
     inks: str | None = option(
         None,
-        "Draw in colour, with a line for each pen: cmyk, or a list such as black,red,#0050a0.",
+        "Draw in colour, with a line for each pen: a number, to have so many pens chosen from the "
+        "picture; cmyk; or a list such as black,red,#0050a0.",
         group=TONE, only="picture, ink",
     )  # fmt: skip
 

@@ -15,13 +15,15 @@ GEOMETRY = re.compile(r"(\d+)[x×](\d+)\+(\d+)\+(\d+)", re.ASCII)  # as ImageMag
 FEWEST_PIXELS = 2  # along a side
 
 
-def is_auto(text: str | None) -> bool:
-    return (text or "").strip().lower() == "auto"
+def named_crop(text: str | None) -> str | None:
+    """The word, if the crop is one that must be found in the picture."""
+    word = (text or "").strip().lower()
+    return word if word in ("auto", "subject", "face") else None
 
 
 def check_crop(text: str) -> None:
     """Checks the syntax of --crop. Its bounds are checked once the picture is read."""
-    if not (is_auto(text) or _ratio(text)):
+    if not (named_crop(text) or _ratio(text)):
         _edges(text)
 
 
@@ -33,7 +35,7 @@ def kept_box(
     `ink` is the box that `--crop auto` found, which may reach beyond the picture.
     """
     box = np.array([(0, 0), (1, 1)] if ink is None else ink, float) * size
-    if settings.crop and not is_auto(settings.crop):
+    if settings.crop and not named_crop(settings.crop):
         ratio = _ratio(settings.crop)
         box = _middle(box, ratio) if ratio else _corners(settings.crop, size, name)
     if settings.shape == "circle":
@@ -67,7 +69,8 @@ def _edges(text: str) -> tuple[Array, Array]:
     if len(edges) != 4 or plain.count(",") != 3:
         raise StipplerError(
             f"--crop: {text!r} is no part of a picture. Write its left, top, right and bottom "
-            "edges, as in 100,50,900,650 or 10%,0%,90%,75%, a ratio such as 4:3, or auto."
+            "edges, as in 100,50,900,650 or 10%,0%,90%,75%, a ratio such as 4:3, or auto, subject "
+            "or face."
         )
     # As in a size, one unit at the end serves all.
     is_percent = [(each[2] or edges[-1][2]) == "%" for each in edges]

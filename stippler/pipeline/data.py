@@ -1,5 +1,6 @@
 """The plain data that each stage gives to the next, in the order of the stages."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,7 +13,7 @@ from stippler.contracts.exporter import Exporter, Needs, Output
 from stippler.contracts.manifold import Manifold
 from stippler.contracts.options import flag
 from stippler.contracts.source import Source
-from stippler.contracts.style import Style
+from stippler.contracts.style import Guide, Style
 from stippler.contracts.targets import Picture, Samples, Target
 from stippler.contracts.toolpath import Toolpath, goes_round
 from stippler.engine.problem import Paper, Problem
@@ -98,6 +99,8 @@ class Reading:
     side: "Reading | None" = None  # the second picture of a wire with two shadows
     kept: Array | None = None  # the corners of a picture's crop, as shares of its sides
     warnings: tuple[str, ...] = ()
+    # If the subject was asked for, a picture's `matte` is that, and these are its faces.
+    faces: list[Array] | None = None
 
     @property
     def is_mesh(self) -> bool:
@@ -178,6 +181,15 @@ class Job:
         return self.request.settings
 
     @property
+    def is_guided(self) -> bool:
+        return "flat" in self.conditions and self.request.is_grown
+
+    def guided_style(self, guide: Guide | None) -> Style:
+        style = copy.copy(self.style)
+        style.guide = guide
+        return style
+
+    @property
     def round_table(self) -> bool:
         return any(each.needs.disc for each in self.formats.suited)
 
@@ -231,6 +243,7 @@ class Density:
     caption: Mapping[Pen, list[Array]] = field(default_factory=dict)  # its one pen's strokes
     shadows: tuple[list[Array], ...] = ()  # closed outlines from the front and from the side
     disc: Disc | None = None  # the circle that a caption goes round, on a round table
+    guide: Guide | None = None
 
 
 @dataclass(frozen=True)
@@ -271,6 +284,13 @@ class Result:
     formats: Formats
     outputs: dict[FileKey, Output]  # empty if the job exports nothing
     warnings: list[str]  # about this run; the toolpath and the outputs have their own
+
+    @property
+    def chosen_pens(self) -> list[str]:
+        """In their order, if `--inks` gave only their number."""
+        saved = self.toolpath.choices.settings if self.toolpath.choices else {}
+        is_number = str(self.request.settings.inks or saved.get("inks")).strip().isdigit()
+        return [layer.name for layer in self.toolpath.layers] if is_number else []
 
     @property
     def all_warnings(self) -> list[str]:

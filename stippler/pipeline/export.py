@@ -126,7 +126,7 @@ def checked_view(toolpath: Toolpath, format: Format) -> tuple[Toolpath, Mapping[
         other = "machine" if format.machine else "format"
         raise StipplerError(
             f"{format.label} cannot vary the line's width, and this line's tones depend on it. "
-            f"Draw it anew without --max-width, or choose a {other} that can."
+            f"Draw it without --max-width, or choose a {other} that can."
         )
     with blaming(f"The {format.exporter.name} exporter"):
         try:

@@ -16,6 +16,7 @@ from stippler.host.registry import installed
 from stippler.host.things import load_thing
 from stippler.pipeline.crop import check_crop
 from stippler.pipeline.data import Options, Request
+from stippler.pipeline.density.picture.inks import pen_count
 
 
 def _struts(value: object) -> str | None:
@@ -51,6 +52,9 @@ def make_request(
     profile = machine if isinstance(machine, Machine) else machine and load_machine(machine)
     typed = _checked({**settings, "mask": mask and mask.name, "side": side and side.name})
     thing = load_thing(typed["make"]) if "make" in typed else None
+    presets = _checked(thing.settings) if thing else {}
+    if (pen_count(typed.get("inks") or "") or 0) > 1:
+        presets = {"lift": True} | presets  # or each pen would cross the others' parts
     ends_in_digit = str(settings.get("length") or 0).strip(" .")[-1:].isdigit()
     return Request(
         typed,
@@ -60,7 +64,7 @@ def make_request(
         mask,
         side,
         thing,
-        presets=_checked(thing.settings) if thing else {},
+        presets=presets,
         length_has_unit=typed.get("length") is not None and not ends_in_digit,
     )
 

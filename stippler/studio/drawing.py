@@ -57,7 +57,9 @@ def _framing(plan: Plan, submission: Submission) -> Message:
     """The controls that apply, the crop in force, and whether that crop fills the drawing."""
     job, size = plan.job, submission.about.get("size")
     kept = None if plan.density.kept is None else plan.density.kept.ravel().tolist()
-    has_margins = plan.placement.disc or plan.density.caption
+    guide = plan.density.guide
+    is_trimmed = guide is not None and abs(guide.frame - 0.5).max() > 0.501
+    has_margins = plan.placement.disc or plan.density.caption or is_trimmed
     fills = size is not None and not (has_margins or sleeve_band(job, size[::-1]))
     return {"offer": offer(job), "kept": kept, "fills": fills}
 
@@ -71,6 +73,7 @@ def _facts(result: Result) -> list[tuple[str, str]]:
         "length": length_text(length) if length else "",
         "strokes" if length else "dots": str(strokes_made(len(toolpath.strokes), figures)),
         "line width": widths_text(toolpath.line_width, toolpath.max_width),
+        "pens": ", ".join(result.chosen_pens),
     }
     for (_, ink), output in result.outputs.items():
         for name, value in output.figures.items():
@@ -83,6 +86,7 @@ def _facts(result: Result) -> list[tuple[str, str]]:
 def _controls(toolpath: Toolpath, formats: Formats, request: Request) -> Message:
     """What an empty control stands for, and which of the formats' controls would do nothing."""
     defaults: Message = {"--line-width": f"{toolpath.line_width:.3g}"}
+    defaults["--lift"] = bool(request.presets.get("lift"))
     idle: list[str] = []
     for format in formats.written + formats.unwritten * bool(request.thing):
         name, options = format.exporter.name, vars(format.options).items()

@@ -12,13 +12,14 @@ from stippler.common.arrays import Array
 from stippler.common.text import decoded, printable
 from stippler.contracts.content import Pixels, Voxels
 from stippler.contracts.exporter import Output
+from stippler.contracts.reader import Wanted
 from stippler.contracts.source import Source
 from stippler.contracts.toolpath import Toolpath
 from stippler.errors import StipplerError
 from stippler.host.profiles import parse_profile, profile_from
 from stippler.pipeline.data import Request
 from stippler.pipeline.density.picture.framing import mask_values
-from stippler.pipeline.read import read
+from stippler.pipeline.read import read, read_source
 from stippler.pipeline.read.archives import check_unpacked_size
 from stippler.studio.form import describe_machine
 from stippler.studio.offers import offers
@@ -50,21 +51,25 @@ def describe(source: Source, tell: Tell) -> None:
     tell(about | {"offers": offers(reading)})
 
 
-def _picture(source: Source, role: str) -> Pixels:
-    content = read(source, Request()).content
+def read_picture(source: Source, role: str) -> Pixels:
+    content = read_source(source, Wanted()).content
     if not isinstance(content, Pixels):
         raise StipplerError(f"{role} is a picture, and {source.name} is none. Give a PNG or JPEG.")
     return content
 
 
 def describe_mask(source: Source, tell: Tell) -> None:
-    values = mask_values(_picture(source, "A mask"))
+    values = mask_values(read_picture(source, "A mask"))
     assert values is not None
-    tell({"picture": data_url(_image(values, MASK_PIXELS), "PNG")})
+    tell({"picture": mask_url(values)})
+
+
+def mask_url(values: Array) -> str:
+    return data_url(_image(values, MASK_PIXELS), "PNG")
 
 
 def describe_side(source: Source, tell: Tell) -> None:
-    _picture(source, "The side")
+    read_picture(source, "The side")
     tell({"side": printable(source.name)})
 
 

@@ -8,8 +8,8 @@ import json
 import secrets
 import string
 import zipfile
-from collections.abc import AsyncIterator, Callable, Mapping
-from contextlib import aclosing, asynccontextmanager
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping
+from contextlib import aclosing, asynccontextmanager, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path, PureWindowsPath
@@ -31,7 +31,7 @@ from stippler.contracts.source import Source
 from stippler.errors import NothingToDraw, StipplerError
 from stippler.host.registry import installed
 from stippler.host.things import usable_things
-from stippler.studio import drawing, form, opening, samples, showing, swatches
+from stippler.studio import drawing, form, opening, samples, showing, subject, swatches
 from stippler.studio.guard import Guard
 from stippler.studio.submission import Submission
 from stippler.studio.worker import STOPPED, Worker, refusal
@@ -42,6 +42,7 @@ PAGE = Path(__file__).with_name("page")
 # Spelled out, as Windows may have other types on record, and a browser then runs no script.
 MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 KEPT_SOURCES, KEPT_RESULTS = 12, 4  # or fewer, to stay within the limit for one file
+KEPT_SUBJECTS = 3
 ORDER_BYTES = 32_000_000  # with its mask and its profile
 OPENERS = {
     "mask": opening.describe_mask,
@@ -61,6 +62,7 @@ class Studio:
         self.run = secrets.token_hex(8)  # tells a reload from a new start
         self.sources: LRUCache[str, Submission] = _kept(KEPT_SOURCES, lambda e: len(e.source.data))
         self.sides: LRUCache[str, Source] = _kept(KEPT_SOURCES, lambda each: len(each.data))
+        self.subjects: LRUCache[str, subject.Found] = LRUCache(KEPT_SUBJECTS)
         self.results: LRUCache[str, dict[str, bytes]] = _kept(
             KEPT_RESULTS, lambda files: sum(map(len, files.values()))
         )
@@ -155,17 +157,49 @@ class Studio:
 
         return StreamingResponse(lines(), media_type="application/x-ndjson")
 
+    async def subject(self, request: Request) -> Response:
+        """Lines of JSON, which end with a mask: the subject, or the page's own after a click."""
+        with _understood():
+            asked = json.loads(await _body(request, "The mask", ORDER_BYTES))
+            key, mask, place = asked["source"], _attached(asked.get("mask")), asked.get("place")
+            source = self._held(key).source
+            if place is not None:
+                place = float(place[0]), float(place[1])
+                if not all(0 <= each <= 1 for each in place):
+                    raise ValueError("a place is on the picture")
+
+        async def lines() -> AsyncIterator[str]:
+            found = self.subjects.get(key)
+            if not found or (place and not found.look):
+                task, found = partial(subject.find, source, bool(place)), None
+                async with aclosing(self.worker.messages(task, True, yields=False)) as messages:
+                    async for message in messages:
+                        if "found" in message:
+                            found = self.subjects[key] = message["found"]
+                        else:
+                            yield json.dumps(message) + "\n"
+            try:
+                if found:
+                    answer = await run_in_threadpool(subject.answer, found, mask, place)
+                    yield json.dumps(answer) + "\n"
+            except StipplerError as error:
+                yield json.dumps(refusal(error)) + "\n"
+
+        return StreamingResponse(lines(), media_type="application/x-ndjson")
+
+    def _held(self, key: str) -> Submission:
+        if key not in self.sources:
+            raise NothingToDraw("The studio no longer holds this file. Open it again.")
+        return self.sources[key]
+
     def _submission(self, body: bytes) -> Submission:
-        try:
+        with _understood():
             asked = json.loads(body)
-            submission, values = self.sources.get(asked["source"]), dict(asked["values"])
+            values = dict(asked["values"])
             if not all(isinstance(each, str | bool) for each in values.values()):
                 raise TypeError("a value is text or a switch")
             mask, profile = (_attached(asked.get(key)) for key in ("mask", "profile"))
-        except (ValueError, TypeError, LookupError, RecursionError):
-            raise HTTPException(400, "This is no job. Reload the page.") from None
-        if submission is None:
-            raise NothingToDraw("The studio no longer holds this file. Open it again.")
+            submission = self._held(asked["source"])
         side = self.sides.get(values.get(form.SIDE, ""))
         return replace(submission, values=values, mask=mask, side=side, profile=profile)
 
@@ -173,6 +207,14 @@ class Studio:
         files = _found(self.results, request.path_params["key"])
         data = await run_in_threadpool(_as_one_file, files)
         return Response(data, media_type="application/octet-stream")
+
+
+@contextmanager
+def _understood() -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, TypeError, LookupError, RecursionError):
+        raise HTTPException(400, "This is no job. Reload the page.") from None
 
 
 def _as_one_file(files: dict[str, bytes]) -> bytes:
@@ -234,6 +276,7 @@ def application(worker: Worker, token: str, port: int, given: Mapping[str, Sourc
         Route("/open", studio.open, methods=["POST"]),
         Route("/sources/{key}", studio.source),
         Route("/draw", studio.draw, methods=["POST"]),
+        Route("/subject", studio.subject, methods=["POST"]),
         Route("/results/{key}", studio.result),
         Route("/{name}", studio.asset),
     ]

@@ -13,6 +13,7 @@ from multiprocessing import resource_tracker
 from typing import Any
 
 from stippler.common.process import tune_process
+from stippler.common.progress import showing_downloads
 from stippler.errors import NothingToDraw, explained
 
 Message = dict[str, Any]
@@ -163,7 +164,8 @@ def _work(pipe: Any, debug: bool) -> None:
 
 def _attempt(task: Task, tell: Tell, debug: bool) -> None:
     try:
-        task(tell)
+        with showing_downloads(lambda title: lambda done: tell({"doing": title, "progress": done})):
+            task(tell)
     except Exception as error:
         if debug:
             traceback.print_exc()

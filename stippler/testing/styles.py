@@ -1,8 +1,12 @@
 """The style contract."""
 
+import copy
+from dataclasses import replace
+
 import numpy as np
 
-from stippler.contracts.style import Style
+from stippler.contracts.style import Guide, Style
+from stippler.contracts.targets import Picture
 from stippler.engine.problem import Problem
 from stippler.engine.solve import solve
 from stippler.errors import StipplerError
@@ -21,14 +25,19 @@ def check_style(style: Style) -> None:
     generator alone, and the line must come out at the length that was asked.
     """
     require_loadable(admit_style, style)
-    drawn = 0
+    style, drawn = copy.copy(style), 0
     for name in ("picture", "shape"):
         kind = installed().manifolds.default_for(name)
         try:
             style.check(kind)
         except StipplerError:
             continue
-        manifold = kind(example_targets(kind)[name])
+        target, style.guide = example_targets(kind)[name], None
+        if isinstance(target, Picture):
+            frame = np.array([(0, 0), target.size]) / max(target.size)
+            style.guide = Guide(frame, np.zeros((0, 5)), swells=False, closed=True)
+            target = replace(target, darkness=style.target(target.darkness))
+        manifold = kind(target)
         length = manifold.length_at(SPACING)
         one, other = (style.start(manifold, length, np.random.default_rng(0)) for _ in range(2))
         require(

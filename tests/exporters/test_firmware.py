@@ -63,8 +63,8 @@ def test_a_laser_for_which_s255_is_off(tmp_path, text, level):
     assert "still on" in warning and "inverted" in warning
     for key in ("start", "warm_up", "pause"):
         texts = {key: "M107\nG4 P1\nM106 S255"}
-        (warning,) = gcode(EXAMPLES["inks"], tmp_path / "fan.toml", **texts).warnings
-        assert f"The {key} text switches the laser on" in warning
+        said = " ".join(gcode(EXAMPLES["inks"], tmp_path / "fan.toml", **texts).warnings)
+        assert f"The {key} text switches the laser on" in said
 
 
 @pytest.mark.parametrize(

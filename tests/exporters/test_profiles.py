@@ -56,7 +56,8 @@ def test_the_tool_works_along_the_line_and_nowhere_else(machine, name):
         assert apart(made, meant) < 0.03
     places = np.concatenate([move.points for move in done.moves])
     assert places.min() >= 0 and (places <= load_machine(machine).options["bed"][:2]).all()
-    assert not done.beam and not output.warnings
+    burns_inks = name == "inks" and ("laser" in machine or machine == "fluidnc")
+    assert not done.beam and ["same power" in e for e in output.warnings] == [True] * burns_inks
     assert len(done.pauses) == (name == "inks")
     assert not any(beam or z < 0 for _, z, beam in done.pauses)
 

@@ -1,6 +1,7 @@
 """The fifth stage: refuse what a format could not take, and warn of what will disappoint."""
 
 from stippler.pipeline.check import advice
+from stippler.pipeline.check.faces import face_warnings
 from stippler.pipeline.data import Plan
 from stippler.pipeline.export import check_files
 from stippler.pipeline.place import stand_in
@@ -16,6 +17,7 @@ def check(plan: Plan) -> list[str]:
         *plan.density.warnings,
         *plan.placement.warnings,
         *advice.unused_inks(job.settings.inks, plan.density.pens),
+        *face_warnings(plan),
         *advice.stretched_map(plan),
         *advice.idle_settings(plan),
         *advice.changed_by_format(plan),

@@ -43,6 +43,7 @@ def conditions_met(
         "side": bool(reading.side),
         "solid": reading.is_solid and holds_a_sculpture(manifold),
         "tones": is_picture,
+        "scene": isinstance(content, Pixels),
         "ground": has_ground,
         "flat": is_flat,
         "sheet": is_flat,

@@ -11,7 +11,12 @@ from stippler.pipeline.data import Density, Job, Pen, Reading
 from stippler.pipeline.density.mesh import mesh_density
 from stippler.pipeline.density.mesh.shapes import shape_of_voxels
 from stippler.pipeline.density.picture import picture_density
-from stippler.pipeline.density.picture.framing import framed, mask_values, turned_voxels
+from stippler.pipeline.density.picture.framing import (
+    framed,
+    framed_strokes,
+    mask_values,
+    turned_voxels,
+)
 from stippler.pipeline.density.two_shadows import two_shadows
 from stippler.pipeline.turning import Turn
 
@@ -23,7 +28,11 @@ def find_density(reading: Reading, job: Job) -> Density:
             pixels, mask, _ = framed(content, reading.kept, job.settings, mask_values(reading.mask))
             if reading.side:
                 return replace(two_shadows(pixels, mask, reading.side, job), kept=reading.kept)
-            return replace(picture_density(pixels, mask, job), kept=reading.kept)
+            faces = reading.faces
+            if faces and reading.kept is not None:
+                size = content.size or content.colour.shape[1::-1]
+                faces = framed_strokes(faces, size, reading.kept, turn)
+            return replace(picture_density(pixels, mask, faces, job), kept=reading.kept)
         if isinstance(content, list):
             return mesh_density(content, reading, job)
         if isinstance(content, Voxels):

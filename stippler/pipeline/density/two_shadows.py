@@ -20,6 +20,7 @@ from stippler.pipeline.density.picture.framing import framed
 from stippler.pipeline.density.picture.tones import levelled_tones, plain_tones
 
 PIXELS = 900  # along a picture's longest side
+MATTE_BLUR = 3  # of those pixels; a wire cannot follow hair or fur
 FAINT = 0.12  # the least by which a figure differs from its ground
 PLAIN = 0.8  # of a picture's rim, which must have one colour for it to be the ground
 # Shares of the figure's longest side:
@@ -36,9 +37,10 @@ def two_shadows(pixels: Pixels, mask: Array | None, side: Reading, job: Job) -> 
     assert isinstance(side.content, Pixels)
     # The second picture takes no setting of the first, and its figure may be small on its page.
     plain = Settings(crop="auto")
-    _figure(side.content, None, side.name, plain)  # refuses a blank one before the crop does
-    box = box_to_keep(side.content, None, plain, side.name)
-    second, shown, _ = framed(side.content, box, plain, None)
+    second, shown = side.content, None
+    if second.matte is None:
+        _figure(second, None, side.name, plain)  # refuses a blank one before the crop does
+        second, shown, _ = framed(second, box_to_keep(second, None, plain, side.name), plain, None)
     both = [
         _outlines(_figure(pixels, mask, job.name, job.settings), job.name),
         _outlines(_figure(second, shown, side.name, plain), side.name),
@@ -61,6 +63,10 @@ def two_shadows(pixels: Pixels, mask: Array | None, side: Reading, job: Job) -> 
 
 def _figure(pixels: Pixels, mask: Array | None, name: str, settings: Settings) -> Array:
     """Above a half where the subject is: what is cut out, or else what differs from the ground."""
+    if pixels.matte is not None:
+        matte = resized(pixels.matte, fitted(pixels.colour.shape, PIXELS))
+        matte = matte if mask is None else matte * resized(mask, matte.shape)
+        return np.asarray(scipy.ndimage.gaussian_filter(matte, MATTE_BLUR))
     tones = replace(plain_tones(pixels, settings), mask=mask)
     shape = fitted(tones.darkness.shape, PIXELS)
     absorbed = resized(tones.absorbed, shape)
@@ -77,7 +83,7 @@ def _figure(pixels: Pixels, mask: Array | None, name: str, settings: Settings) -
         if not is_flat:
             raise StipplerError(
                 f"{name} has no plain background, so its subject has no outline. Give a "
-                "silhouette, or a PNG in which the background is transparent."
+                "silhouette, or add --background drop to have the subject found."
             )
         contrast = darkness
     if contrast.max() < FAINT:

@@ -44,7 +44,7 @@ def plan_tones(
             slips = [f"A bare --length is in mm. For metres, write {asked:g}m."]
 
     lines: list[PlannedLine] = []
-    styles = styles_by_ink(density, job.style)
+    styles = styles_by_ink(density, job.guided_style(density.guide))
     for pen, manifold, length, share in zip(
         density.pens, manifolds, lengths.tolist(), shares.tolist(), strict=True
     ):

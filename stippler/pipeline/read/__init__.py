@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 
-from stippler.common.arrays import Array
+from stippler.common.images import luma
 from stippler.contracts.content import Pixels
 from stippler.contracts.reader import Wanted
 from stippler.contracts.source import Source
 from stippler.errors import StipplerError, blaming, telling_what_was_left_out, within_memory
 from stippler.host.registry import failures, installed
+from stippler.host.settings import Settings
+from stippler.pipeline import subject
 from stippler.pipeline.data import Reading, Request
+from stippler.pipeline.density.contours.flat_colours import is_two_toned
 from stippler.pipeline.density.picture.auto_crop import box_to_keep
 from stippler.pipeline.density.picture.framing import mask_values
 from stippler.pipeline.read.identify import identify
@@ -30,11 +33,31 @@ def read(source: Source, request: Request) -> Reading:
         return reading
     if request.side:
         side, warnings = _picture(request.side, "--side", wanted)
-        second = Reading(request.side.name, side)
-        reading = replace(reading, side=second, warnings=reading.warnings + warnings)
-    box = box_to_keep(pixels, mask_values(reading.mask), settings, reading.name)
-    pixels = _sharp_enough(pixels, box, source, wanted) if settings.crop else pixels
-    return replace(reading, content=pixels, kept=box)
+        # Of the settings, the second picture takes only that its subject is wanted.
+        own = Settings(background="drop" if subject.is_wanted(settings) else "keep")
+        second = _with_subject(Reading(request.side.name, side, warnings=warnings), own, True)
+        reading = replace(reading, side=second, warnings=reading.warnings + second.warnings)
+    reading = _with_subject(reading, settings, bool(request.side))
+    return _sharp_enough(reading, source, wanted) if settings.crop else reading
+
+
+def _with_subject(reading: Reading, settings: Settings, is_shadow: bool) -> Reading:
+    """With its crop, and with a matte only if its subject is wanted."""
+    pixels, mask = reading.content, mask_values(reading.mask)
+    assert isinstance(pixels, Pixels)
+    box = box_to_keep(pixels, mask, settings, reading.name)
+    # A silhouette's own outline is better than any that a model would find.
+    if not subject.is_wanted(settings) or (is_shadow and is_two_toned(1 - luma(pixels.on(1)))):
+        return replace(reading, content=replace(pixels, matte=None), kept=box)
+    found = subject.find_subject(pixels, mask, box, settings, reading.name)
+    return replace(
+        reading,
+        content=replace(pixels, matte=found.matte),
+        mask=reading.mask if settings.background == "keep" else None,
+        kept=found.box,
+        faces=found.faces,
+        warnings=reading.warnings + found.warnings,
+    )
 
 
 def _picture(source: Source, flag: str, wanted: Wanted) -> tuple[Pixels, tuple[str, ...]]:
@@ -47,16 +70,20 @@ def _picture(source: Source, flag: str, wanted: Wanted) -> tuple[Pixels, tuple[s
     return reading.content, reading.warnings
 
 
-def _sharp_enough(pixels: Pixels, box: Array, source: Source, wanted: Wanted) -> Pixels:
+def _sharp_enough(reading: Reading, source: Source, wanted: Wanted) -> Reading:
     """A large picture is reduced as it is read, so a small part of it needs a second reading."""
+    pixels, box = reading.content, reading.kept
+    assert isinstance(pixels, Pixels) and box is not None
     sides = pixels.colour.shape[1::-1]
     kept = float(max((box[1] - box[0]) * sides))
     if max(sides) < wanted.pixels or kept > ENOUGH_PIXELS:
-        return pixels
+        return reading
     longest = min(round(wanted.pixels * ENOUGH_PIXELS / kept), MOST_PIXELS)
     sharper = read_source(source, replace(wanted, pixels=longest)).content
+    if not isinstance(sharper, Pixels):
+        return reading
     # A drawing is now rendered larger, and the crop counts the pixels of the first rendering.
-    return replace(sharper, size=pixels.size or sides) if isinstance(sharper, Pixels) else pixels
+    return replace(reading, content=replace(sharper, size=pixels.size or sides, matte=pixels.matte))
 
 
 def read_source(source: Source, wanted: Wanted) -> Reading:

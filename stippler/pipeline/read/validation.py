@@ -43,12 +43,14 @@ def _pixels(pixels: Pixels) -> Pixels:
         "pixels have rows, columns and one channel or three; see Pixels.from_array",
     )
     _require(alpha is None or alpha.shape == colour.shape[:2], "alpha has a value for each pixel")
-    for values in [colour] if alpha is None else [colour, alpha]:
+    matte = None if pixels.matte is None else np.asarray(pixels.matte, np.float32)
+    _require(matte is None or (matte.ndim == 2 and matte.size), "a matte has rows and columns")
+    for values in (each for each in (colour, alpha, matte) if each is not None):
         _require(
             -SLACK <= values.min() <= values.max() <= 1 + SLACK,
             "pixels run from 0 to 1; see Pixels.from_array",
         )
-    return Pixels(colour, alpha, pixels.size, pixels.strokes)
+    return Pixels(colour, alpha, pixels.size, pixels.strokes, matte)
 
 
 def _mesh(mesh: Mesh) -> Mesh:

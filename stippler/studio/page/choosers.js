@@ -98,7 +98,8 @@ export class InkChooser extends Text {
   showValue(value = "") {
     super.showValue(value);
     this.pens ??= this.help.parentElement.insertBefore(make("div", {className: "pens"}), this.help);
-    const names = value.toLowerCase() === "cmyk" ? Object.values(form.processInks) : value.split(",").map(each => each.trim()).filter(Boolean);
+    const listed = value.split(",").map(each => each.trim()).filter(each => each && isNaN(each));  // a number has them chosen
+    const names = value.toLowerCase() === "cmyk" ? Object.values(form.processInks) : listed;
     const set = inks => this.commit(inks.join(",")), isFixed = Boolean(state.source.origin);
     const key = `${isFixed} ${names}`, focused = [...this.pens.children].indexOf(document.activeElement);
     if (key === this.listed) return;  // making them anew would close an open picker

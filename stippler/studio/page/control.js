@@ -7,7 +7,7 @@ const TYPING = 600;  // ms without a key, after which a text counts as typed
 const SUGGESTIONS = {
   "--page": ["a5", "a4", "a3", "letter"],
   "--struts": ["auto", "none"],
-  "--inks": ["cmyk", "black,red", "black,grey,lightgrey"],
+  "--inks": ["4", "cmyk", "black,red", "black,grey,lightgrey"],
 };
 const WIDE = ["--crop", "--inks", "--caption"];
 

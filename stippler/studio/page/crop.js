@@ -45,7 +45,7 @@ function moved(from, edges, way) {
 }
 
 frame.onpointerdown = down => {
-  if (down.button || isPanning(down) || down.target.closest("#painter")) return;
+  if (down.button || isPanning(down) || down.target.closest("#painter, #picker")) return;
   const from = box, start = placeIn(frame, down), edges = HANDLES[down.target.dataset.handle];
   const startsAnew = !edges && (down.target !== outline || outline.classList.contains("whole"));
   follow(down, event => {
@@ -102,6 +102,7 @@ byId("turn-left").onclick = () => turnBy(-1);
 byId("turn-right").onclick = () => turnBy(1);
 byId("mirror").onclick = () => setUnlessUsual("--mirror", !inForce()["--mirror"]);
 byId("autocrop").onclick = () => setValues({"--crop": "auto"});
+byId("face-crop").onclick = () => setValues({"--crop": "face"});
 byId("uncrop").onclick = () => setValues({"--crop": ""});
 outline.append(...Object.entries(HANDLES).map(([name, edges], place) => {
   const along = (low, high) => `${edges.includes(low) ? 0 : edges.includes(high) ? 100 : 50}%`;

@@ -6,7 +6,7 @@ import {maskFile, maskName} from "./mask.js";
 import {isAsking, isHeld, isOpening, picture, sampleFile} from "./opening.js";
 import {clearResult, forgetDownload, showProgress, showResult, showState} from "./outcome.js";
 import {showBadge, showLine, showSpeeds} from "./preview.js";
-import {attached, draw} from "./server.js";
+import {attached, messages} from "./server.js";
 import {complain, learn} from "./settings.js";
 import {changedSince, format, inForce, machine, onChange, ownFormats, previous, state} from "./state.js";
 import {turnOf} from "./turning.js";
@@ -67,7 +67,8 @@ async function redraw() {
   showProgress(0);
   try {
     const [asked, inputs] = await order();
-    for await (const {progress, draft, result, files, download, speeds, error, about, isOfFile, stopped, died} of draw(asked, signal)) {
+    for await (const {doing, progress, draft, result, files, download, speeds, error, about, isOfFile, stopped, died} of messages("draw", asked, signal)) {
+      if (doing) showState("working", `${doing}…`);
       if (progress) showProgress(progress);
       if (draft || result) {
         complain("");

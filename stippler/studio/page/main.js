@@ -4,6 +4,7 @@ import {byId} from "./dom.js";
 import "./job.js";
 import {isWelcoming, picture, resume} from "./opening.js";
 import {canRedo, canUndo, onChange, redo, undo} from "./state.js";
+import {findSubject} from "./subject.js";
 
 function useTool(name) {
   byId("stage").dataset.tool = name;
@@ -11,6 +12,7 @@ function useTool(name) {
 }
 
 for (const button of byId("tools").children) button.onclick = () => useTool(button.dataset.tool);
+byId("subject").addEventListener("click", findSubject);
 byId("undo").onclick = undo;
 byId("redo").onclick = redo;
 addEventListener("keydown", event => {

@@ -3,7 +3,7 @@
 import {ARROWS, byId, follow, isPressed, make, placeIn, save, toggles, within} from "./dom.js";
 import {isPanning, magnification} from "./magnifier.js";
 import {chooseFile, picture} from "./opening.js";
-import {change, inForce, onChange, state, stem} from "./state.js";
+import {change, inForce, onChange, state, stem, withValues} from "./state.js";
 import {turnOf, unturned} from "./turning.js";
 
 const PIXELS = 2048;  // along the longest side
@@ -37,13 +37,15 @@ async function rendered(mask, size) {
     if (loaded.base !== mask.base) loaded = {base: mask.base, image: make("img", {src: mask.base})};
     const {image} = loaded;
     await image.decode();
-    pen.drawImage(image, 0, 0, ...sides);
-    const pixels = pen.getImageData(0, 0, ...sides), {data} = pixels;
+    const own = [image.naturalWidth, image.naturalHeight], tinted = blank(own);
+    tinted.drawImage(image, 0, 0);
+    const pixels = tinted.getImageData(0, 0, ...own), {data} = pixels;
     for (let at = 0; at < data.length; at += 4) {
       data[at + 3] = 255 - data[at];
-      data.set(TINT, at);
+      for (let channel = 0; channel < 3; channel++) data[at + channel] = TINT[channel];
     }
-    pen.putImageData(pixels, 0, 0);
+    tinted.putImageData(pixels, 0, 0);
+    pen.drawImage(tinted.canvas, 0, 0, ...sides);
   }
   for (const each of mask?.strokes ?? []) stroke(pen, each);
   return pen;
@@ -117,5 +119,5 @@ painter.onfocus = () => moveBrush(brushAt, false);
 toggles(byId("restore"));
 byId("load-mask").onclick = () => chooseFile("mask");
 byId("save-mask").onclick = async () => save(maskName(), await maskFile());
-byId("clear-mask").onclick = () => change({mask: null});
+byId("clear-mask").onclick = () => change({mask: null, values: withValues({"--background": ""})});
 onChange(show);

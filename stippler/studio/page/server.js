@@ -30,9 +30,9 @@ export async function open(file, use, signal) {
   return about;
 }
 
-// The worker's messages about a job, as they come.
-export async function* draw(order, signal) {
-  const response = await request("draw", {method: "POST", body: JSON.stringify(order), signal});
+// The worker's messages about a task, as they come.
+export async function* messages(path, order, signal) {
+  const response = await request(path, {method: "POST", body: JSON.stringify(order), signal});
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   for (let line = ""; ;) {
     const {value, done} = await reader.read().catch(() => { throw new Error(GONE); });
@@ -40,7 +40,7 @@ export async function* draw(order, signal) {
     const [first, ...others] = value.split("\n");
     line += first;
     for (const next of others) {
-      signal.throwIfAborted();
+      signal?.throwIfAborted();
       yield JSON.parse(line);
       line = next;
     }

@@ -9,7 +9,7 @@ import {change, changedSince, format, leaderOf, machine, offered, onChange, ownF
 const IN_SIGHT = ["--make", "--side", "--machine", "--size", "--page", "--line-width", "--max-width", "--struts", "--up", "--style", "--caption", "--caption-size"];
 const KEYS_IN_SIGHT = ["power", "feed", "speed", "force", "plate"];  // of any format
 const FOLD_TITLES = {page: "Margin and crop", tone: "Tones and colour", line: "The line", mesh: "Mesh and wire"};
-const SET_DEFAULTS = ["--make", "--to", "--manifold", "--page", "--dots", "--bend-radius"];  // they change what an empty control means
+const SET_DEFAULTS = ["--make", "--to", "--manifold", "--page", "--dots", "--bend-radius", "--inks"];  // they change what an empty control means
 const AS_DRAWN = ["--line-width", "--style"];
 const CHOOSERS = {"--make": ThingChooser, "--side": SideChooser, "--style": StyleChooser, "--inks": InkChooser};
 const QUOTED_OR_FLAG = /(?<![^\s(])('.*?'|".*?"|--\w+(?:-\w+)*)/;  // text in quotes is the user's, and holds no flag

@@ -17,7 +17,7 @@ const EMPTY = {
 const needing = (...words) => form.controls.filter(each => each.only.some(word => words.includes(word))).map(each => each.flag);
 const CLASHES = {"--dots": needing("line", "growth"), "--method": needing("growth")};
 // They belong to the picture, so they stay when another thing is chosen.
-const OF_THE_SOURCE = ["--crop", "--rotate", "--mirror", "--up", "--tone", "--gamma", "--white", "--invert"];
+const OF_THE_SOURCE = ["--crop", "--rotate", "--mirror", "--up", "--tone", "--gamma", "--white", "--invert", "--background"];
 const past = [], future = [], listeners = [];
 
 export let state = {...EMPTY, ...storedState()};

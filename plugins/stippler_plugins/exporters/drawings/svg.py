@@ -26,6 +26,7 @@ from stippler.plugin import (
 from stippler_plugins.exporters import dot, fitting, pauses
 from stippler_plugins.exporters.drawings import eggs, plotters
 from stippler_plugins.exporters.drawings.outlines import outline
+from stippler_plugins.exporters.drawings.plot_time import plot_seconds
 from stippler_plugins.exporters.drawings.plotters import PlotterOptions
 from stippler_plugins.exporters.fitting.cubics import fit_cubics
 from stippler_plugins.exporters.numbers import each_row, number, rounded
@@ -136,7 +137,10 @@ class Svg(Exporter[SvgOptions]):
             page = eggs.on_page(toolpath, options.egg)
             figures: dict[str, float | str] = {"strokes": len(page.strokes), "needs": across}
             return replace(_document(page, options, unit=""), figures=figures)
-        return _document(toolpath, options, unit="mm")
+        document = _document(toolpath, options, unit="mm")
+        if options.plotter == "axidraw":
+            return replace(document, figures={"time_s": round(plot_seconds(toolpath), 1)})
+        return document
 
 
 def _document(toolpath: Toolpath, options: SvgOptions, unit: str) -> Output:
@@ -149,6 +153,7 @@ def _document(toolpath: Toolpath, options: SvgOptions, unit: str) -> Output:
     )
     drawing["xmlns:inkscape"] = INKSCAPE
     drawing.set_desc(title=printable(toolpath.title))
+    is_coloured = len(toolpath.layers) > 1 and toolpath.background == "#ffffff"
     can_pause = options.plotter == "axidraw"
     stretches = pauses.stretches(toolpath, options.pause_every if can_pause else None)
     toolpath = replace(toolpath, layers=tuple(layer for _, layer in stretches))
@@ -160,6 +165,8 @@ def _document(toolpath: Toolpath, options: SvgOptions, unit: str) -> Output:
         waits = "!" * (can_pause and place > 1)
         group["inkscape:label"] = f"{waits}{ink} {printable(layer.name)}"
         group["inkscape:groupmode"] = "layer"
+        if is_coloured:  # or a viewer would paint a pale ink over a dark one
+            group["style"] = "mix-blend-mode:multiply"
         stand_in = group.add(drawing.path("M0,0")).tostring()
     stream = io.StringIO()
     drawing.write(stream)

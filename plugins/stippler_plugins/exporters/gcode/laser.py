@@ -32,6 +32,10 @@ FLUIDNC_POWER = 255  # its full power for a laser, unless its owner has set a sp
 POWERS = (1 / 3, 2 / 3, 1, 5 / 3, 8 / 3)
 FEEDS = (0.5, 1, 1.5, 2)
 PROBES, ON_IT, RETRACED = 200, 0.05, 0.03  # places looked at; line widths; the share that is told
+ONE_COLOUR = (
+    "A laser burns every ink at the same power, so pale ones would come out dark. Draw it without "
+    "--inks, unless you change the material or the power at each pause."
+)
 NO_INLINE_POWER = (
     "The power is set by an S on each move. Grbl needs $32=1 for that, and Marlin needs "
     "M3 I or M4 I in the tool_on text. Without it the line will not swell."
@@ -115,6 +119,7 @@ class Laser(Marker):
                 f"The line retraces {share:.0%} of its way, which a laser burns twice. Draw it "
                 "anew with --lift to travel there."
             )
+        found += [ONE_COLOUR] * (len(toolpath.layers) > 1 and not options.frame)
         return found + [NO_INLINE_POWER] * bool(swells and not is_inline)
 
     def trials(self, options: GcodeOptions) -> dict[str, list[float]]:

@@ -7,6 +7,7 @@ import numpy as np
 from stippler.plugin import Array, dots, norms, still_working
 from stippler_plugins.exporters.dot import STEPS_PER_MM
 from stippler_plugins.exporters.gcode.options import GcodeOptions
+from stippler_plugins.exporters.ramps import move_times
 
 LINK_USE = 0.8  # of the serial link's rate that a sender reaches
 RARELY = 0.02  # of a job's length, in which the firmware may fall behind without a warning
@@ -124,13 +125,7 @@ def plan(
     cosine = np.sqrt(np.maximum(1 - dots(changes, changes) / 4, 0))  # of half the turn
     corner = cornering * options.junction_deviation * cosine / np.maximum(1 - cosine, 1e-12)
     limit = np.r_[0, np.minimum(corner, np.minimum(cruise[1:], cruise[:-1])), 0]
-    gain = np.r_[0, np.cumsum(gains)]
-    speeding_up = gain + np.minimum.accumulate(limit - gain)
-    slowing_down = np.minimum.accumulate((limit + gain)[::-1])[::-1] - gain
-    joints = np.maximum(np.minimum(speeding_up, slowing_down), 0)
-    entry, leave = np.sqrt(joints[:-1]), np.sqrt(joints[1:])
-    top = np.sqrt(np.minimum(cruise, (joints[:-1] + joints[1:] + gains) / 2))
-    times = lengths / top + ((top - entry) ** 2 + (top - leave) ** 2) / (2 * acceleration * top)
+    times = move_times(lengths, limit, cruise, acceleration)
     greatest = 60 * np.sqrt(stoppable), 60 * np.sqrt(sendable)
     return Plan(
         float(times.sum()), float(across.sum()), chords, half_sweeps, 60 * across / times, greatest

@@ -22,6 +22,7 @@ FORMATS = ("PNG", "JPEG", "WEBP", "AVIF", "BMP", "GIF", "PPM", "ICO", "JPEG2000"
 DEEP_MODES = ("I", "F", "I;16", "I;16L", "I;16B", "I;16N")
 RESOLUTIONS = ("resolution", "jfif_density", "aspect", "dpi")  # Pillow's keys, with a unit or none
 NEARLY_SQUARE, MOST_OBLONG = 1.02, 4.2  # a pixel's sides beyond these are rounding, or a mistake
+PORTRAIT_MATTE = "urn:com:apple:photo:2018:aux:portraiteffectsmatte"  # in an iPhone's HEIC
 QUARTER_TURNS = (5, 6, 7, 8)  # of the EXIF orientations
 
 
@@ -36,7 +37,10 @@ def read(source: Source, wanted: Wanted) -> Pixels:
         return replace(pixels, strokes=partial(pdf.strokes, source.data))
     try:
         with _our_limits(), tiff.quietly(), warnings.catch_warnings(action="ignore"):
-            return _pixels(_open(source), source, wanted)
+            image = _open(source)
+            mattes = image.info.get("aux", {}).get(PORTRAIT_MATTE)
+            pixels = _pixels(image, source, wanted)
+            return _with_matte(pixels, source, mattes[0]) if mattes else pixels
     except (OSError, ValueError, SyntaxError, EOFError, RuntimeError, IndexError) as error:
         reason = "" if isinstance(error, UnidentifiedImageError) else f" ({error})"
         raise StipplerError(
@@ -74,6 +78,20 @@ def _open(source: Source) -> Image.Image:
     if image.format == "JPEG":
         return Image.open(io.BytesIO(jpeg.completed(data)), formats=["JPEG"])
     return image
+
+
+def _with_matte(pixels: Pixels, source: Source, number: int) -> Pixels:
+    """The picture is of use without it, so one that is damaged or does not fit is left out."""
+    import pi_heif
+
+    try:
+        image = pi_heif.open_heif(io.BytesIO(source.data)).get_aux_image(number)
+        input_limits.check_pixels(source.name, *image.size)
+        matte = Pixels.from_array(np.asarray(image.to_pillow().convert("L"))).colour[:, :, 0]
+    except (ValueError, RuntimeError, EOFError, StipplerError):
+        return pixels
+    aspects = [each.shape[0] / each.shape[1] for each in (matte, pixels.colour)]
+    return replace(pixels, matte=matte) if max(aspects) < NEARLY_SQUARE * min(aspects) else pixels
 
 
 def _pixels(image: Image.Image, source: Source, wanted: Wanted) -> Pixels:

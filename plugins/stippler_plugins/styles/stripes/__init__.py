@@ -12,7 +12,7 @@ import numpy as np
 from stippler.plugin import Array, Manifold, Start, norms
 from stippler_plugins.grid import Grid
 from stippler_plugins.styles.starts import missed_islands, start_with_bridges
-from stippler_plugins.styles.stripes.forms import directions
+from stippler_plugins.styles.stripes.forms import Lead, directions
 from stippler_plugins.styles.stripes.ground import Ground, find_ground
 from stippler_plugins.styles.stripes.loops import Loops, respaced, rings, smoothed, zero_loops
 from stippler_plugins.styles.stripes.narrows import find_narrows
@@ -31,25 +31,17 @@ FURTHEST_APART, CALM_BLUR = 5, 2
 
 
 def stripe_start(
-    manifold: Manifold,
-    grid: Grid,
-    length: float,
-    rest: float | None,
-    turn: float,
-    rng: np.random.Generator,
+    manifold: Manifold, grid: Grid, length: float, lead: Lead, rng: np.random.Generator
 ) -> Start | None:
-    """None if the line is too short to make a stripe.
-
-    Strokes run at the angle `rest` where nothing leads them, and are all turned by `turn` radians.
-    """
+    """None if the line is too short to make a stripe."""
     spacing, ground = manifold.spacing(length), find_ground(manifold, grid, length)
-    sheet, across = ground.sheet, directions(ground, spacing, rest, turn, rng)
+    sheet, across = ground.sheet, directions(ground, spacing, lead, rng)
     if manifold.extent != grid.extent:
         grid = _for_stretch(grid, sheet.resized(across, grid.masses.shape), manifold.extent)
         ground = find_ground(manifold, grid, length)
     with ThreadPoolExecutor(1) as helper:
         finding = helper.submit(find_narrows, ground, spacing)
-        field = _field(ground, across, ground.solid & (not turn))
+        field = _field(ground, across, ground.solid & (not lead.turn))
         narrows = finding.result()
     if narrows:
         field += narrows.share * (narrows.wave - field)

@@ -21,6 +21,15 @@ class Edges:
     reaches: dict[float, float]  # the blurs through which it acts, with their weights
 
 
+@dataclass(frozen=True, eq=False)
+class Lead:
+    """What leads strokes besides the picture's edges. Angles are in radians."""
+
+    rest: float | None  # their direction where nothing else does
+    turn: float  # by which they are all turned
+    faces: Array  # as in `Guide`
+
+
 CELL = 1.5
 LEAST_RANGE = 0.2  # of black; in a flatter picture, faint edges stay faint
 # Strokes that follow all shading make a face look wrinkled. So large forms act only from afar,
@@ -32,26 +41,46 @@ REST, REST_ANGLES = 0.1, (0.76, 0.88)  # its weight, and the radians that the se
 # Strokes that turn must fork, and in black each fork leaves a speck. So there they run straight.
 DARK, DARK_BLUR = 0.66, 2  # the tone from which they do, after this blur
 DARK_RADIUS = 7  # of the smallest such patch; in a narrower one they follow its edges
+# On a face they run from cheek to cheek, bent by its relief. Lengths are in widths of the face.
+FACE, FACE_REACH = 0.5, (0.5, 0.72)  # its weight; how far it holds fully, and where it ends
+FACE_HEIGHT = 1.25
+DOME, DOME_RADIUS = 0.3, 0.68  # how far the head bends a stroke, and its radius
+NOSE, NOSE_SIDES = 0.04, (0.11, 0.2)  # likewise
+SHADE, SHADE_BLUR = 0.06, 0.04  # lighter parts are taken to stand out
 OUTLINE = 30  # the weight of a solid shape's nearest outline, which decides alone
 
 
-def directions(
-    ground: Ground, spacing: float, rest: float | None, turn: float, rng: np.random.Generator
-) -> Array:
+def directions(ground: Ground, spacing: float, lead: Lead, rng: np.random.Generator) -> Array:
     """Unit numbers, across the strokes."""
     sheet, shape = ground.sheet, ground.sheet.shape_for(CELL * spacing)
     tone = sheet.resized(np.minimum(ground.sharp * spacing, 1), shape)
-    usual = rng.uniform(*REST_ANGLES)
+    usual, rest, turn = rng.uniform(*REST_ANGLES), lead.rest, lead.turn
     total = np.full(shape, -REST * np.exp(2j * (usual if rest is None else rest)), np.complex64)
     for kind in (FORMS, FEATURES):
         edges = _clear_edges(sheet, tone, kind, spacing)
         for reach, weight in kind.reaches.items():
             total += weight * sheet.blurred(edges, reach * spacing)
+        if kind is FORMS:
+            for face in lead.faces:
+                share, across = _round_face(sheet, tone, face)
+                total += share * (FACE * across - total)
     total = _straight_in_black(sheet, total, tone, spacing) * np.complex64(np.exp(2j * turn))
     if ground.solid.any() and not turn:
         inwards = sheet.slope(sheet.blurred(ground.depth, spacing / 2))
         total += OUTLINE * sheet.resized(inwards**2 * ground.solid, shape)
     return np.asarray(total / (abs(total) + 1e-12))
+
+
+def _round_face(sheet: Sheet, tone: Array, face: Array) -> tuple[Array, Array]:
+    """How far it leads each cell, and the direction across level rings on it, seen from above."""
+    x, y = (np.indices(tone.shape, np.float32) + 0.5) * sheet.sides(tone)[:, None, None]
+    middle_x, middle_y, width, nose_x, nose_y = face.tolist()
+    away = np.hypot(x - middle_x, (y - middle_y) / FACE_HEIGHT) / width
+    nose = np.hypot((x - nose_x) / NOSE_SIDES[0], (y - nose_y) / NOSE_SIDES[1]) / width
+    relief = DOME * np.sqrt(np.maximum(1 - (away / DOME_RADIUS) ** 2, 0.1))
+    relief += NOSE * np.exp(-(nose**2)) - SHADE * sheet.blurred(tone, SHADE_BLUR * width)
+    across = (1j + sheet.slope(relief * width)) ** 2
+    return np.clip((FACE_REACH[1] - away) / np.ptp(FACE_REACH), 0, 1), across / abs(across)
 
 
 def _straight_in_black(sheet: Sheet, total: Array, tone: Array, spacing: float) -> Array:

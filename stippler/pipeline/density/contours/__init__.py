@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from stippler.common.arrays import Array
-from stippler.common.images import rim_of
+from stippler.common.images import resized, rim_of
 from stippler.common.polylines import in_steps, is_closed, length_of, without_overlaps
 from stippler.errors import StipplerError
 from stippler.pipeline.data import Job
@@ -19,6 +19,7 @@ from stippler.pipeline.density.contours.mask_edge import mask_edge, within_mask
 from stippler.pipeline.density.contours.rasters import Raster, clear_of
 from stippler.pipeline.density.contours.telling import telling_contours
 from stippler.pipeline.density.contours.vector import shown_strokes
+from stippler.pipeline.density.picture.portrait import on_faces
 from stippler.pipeline.density.picture.tones import Contours, Tones
 
 # In line widths:
@@ -27,6 +28,7 @@ CROSSING = 5  # unless it does so for less than this many times as far
 SMALLEST_LOOP = 9  # bend radii, or half widths: the way round a boundary
 SHORTEST_EDGE = 4  # of a photograph
 DARK_RIM = 0.9  # of the picture's rim, by which its ground is dark
+FACE_WORTH = 1.0  # so much more does a contour tell on a face
 FINEST = 0.0015  # of the longest side: contours are found no more exactly than this
 # If nobody asked for contours, the tones are drawn in their place:
 MOST_LOST = 0.2  # if over this share of a figure's contours had to be left out
@@ -41,7 +43,8 @@ def outlined(tones: Tones, width: float, job: Job) -> Tones:
     """With its contours, and with what is left for any shading as its darkness."""
     spacing = width * job.medium.spacing / job.medium.width
     lines = _of_figure(tones, width)
-    if job.in_tone and _is_better_in_tone(lines, spacing, job):
+    has_outline = tones.subject is not None and job.medium.is_wire
+    if job.in_tone and not has_outline and _is_better_in_tone(lines, spacing, job):
         raise StipplerError(BETTER_IN_TONE)
     if is_figure := lines is not None:
         whole = length_of(lines or ())
@@ -52,7 +55,7 @@ def outlined(tones: Tones, width: float, job: Job) -> Tones:
     else:
         lines = _with_room(_of_photograph(tones, width, job), width, SAME_PHOTO_EDGE, job)
         lines = [each for each in lines if length_of([each]) > SHORTEST_EDGE * width]
-        if job.in_tone and length_of(lines) < LEAST_DRAWN:
+        if job.in_tone and not has_outline and length_of(lines) < LEAST_DRAWN:
             raise StipplerError(BETTER_IN_TONE)
     if not lines:
         raise StipplerError(
@@ -111,8 +114,15 @@ def _with_shaded_parts(
 
 
 def _of_photograph(tones: Tones, width: float, job: Job) -> list[Array]:
-    is_cut_out = bool(job.settings.mask) or (tones.alpha is not None and tones.alpha.min() < 0.5)
-    edges = telling_contours(1 - tones.absorbed, width, tones.shown, is_cut_out)
+    is_cut_out = bool(job.settings.mask) or tones.subject is not None
+    is_cut_out |= tones.alpha is not None and bool(tones.alpha.min() < 0.5)
+    colour, weights = 1 - tones.absorbed, tones.shown
+    if tones.faces:  # in their own levels, and before all else
+        on_face = on_faces(tones.faces, tones.ink.shape)
+        colour = np.clip(colour + (on_face * (tones.ink - tones.darkness))[:, :, None], 0, 1)
+        shown = 1 if weights is None else resized(np.float32(1) * weights, on_face.shape)
+        weights = shown * (1 + FACE_WORTH * on_face**2)
+    edges = telling_contours(colour, width, weights, is_cut_out)
     rim = mask_edge(tones, width, job.settings.shape != "rectangle")
     return [*rim, *within_mask(edges, tones)]
 

@@ -24,7 +24,7 @@ LEVELS = 16  # of each channel, by which pixels are counted
 
 def is_two_toned(darkness: Array) -> bool:
     small = resized(darkness, fitted(darkness.shape, min(PIXELS, max(darkness.shape))))
-    small = small / small.max()
+    small = small / (small.max() or 1)
     is_grey = (window_min(small, 3) > PALE) & (window_max(small, 3) < DARK)
     return bool(small.min() < PALE and is_grey.sum() < GREYS * (small > PALE).sum())
 

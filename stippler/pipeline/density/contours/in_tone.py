@@ -9,7 +9,7 @@ from stippler.common.arrays import Array
 from stippler.pipeline.data import Job
 from stippler.pipeline.density.contours.figures import trace_figure
 from stippler.pipeline.density.contours.flat_colours import is_two_toned
-from stippler.pipeline.density.contours.mask_edge import mask_edge
+from stippler.pipeline.density.contours.mask_edge import lost_edge, mask_edge
 from stippler.pipeline.density.contours.rasters import Raster, clear_of
 from stippler.pipeline.density.picture.filters import window_max, window_mean, window_min
 from stippler.pipeline.density.picture.line_scale import LineScale
@@ -27,8 +27,9 @@ SLIVER = 1.0  # line widths: what is left of a shape only so near its strokes go
 def with_strokes_traced(tones: Tones, width: float, wraps: tuple[bool, ...], job: Job) -> Tones:
     """With those contours taken out of its darkness. `width` is a share of the longest side."""
     darkness, lines = tones.darkness, []
-    if tones.shown is not None and not (tones.kind == "drawing" or is_two_toned(darkness)):
-        lines = mask_edge(tones, width, job.settings.shape != "rectangle")
+    is_cut_out = tones.shown is not None or tones.subject is not None
+    if is_cut_out and not (tones.kind == "drawing" or is_two_toned(darkness)):
+        lines = mask_edge(tones, width, job.settings.shape != "rectangle") + lost_edge(tones, width)
         darkness = darkness * clear_of(lines, darkness.shape, _room_beside(width, job))
     strokes = _thin_strokes(replace(tones, darkness=darkness), width, wraps)
     if strokes:

@@ -1,5 +1,7 @@
 """The edge of a subject that a mask, a shape or transparency cuts out, as in `Contours`."""
 
+from collections.abc import Callable
+
 import numpy as np
 import scipy
 
@@ -15,17 +17,54 @@ SMOOTHING = 2.5
 SHORTEST = 60
 GAP_SHARE = 0.12  # of an edge: a shorter break in it is closed
 SHARP = 0.6  # by which the mask changes across the edge; a fading one has no edge to draw
+PALE = 0.45  # with a darker tone on either side, a line along the edge would add nothing
 INKED = 0.03  # the darkness from which the picture has an edge there
 
 
 def mask_edge(tones: Tones, width: float, is_round: bool) -> list[Array]:
-    """Just inside the edge, where it cuts through the picture's ink. The longest is first."""
+    """Just inside the edge, all round a subject, and otherwise where it cuts through ink.
+
+    The longest is first.
+    """
     if tones.shown is None:
         return []
-    shape = fitted(tones.darkness.shape, PIXELS)
-    grain = max(PIXELS / max(tones.shown.shape), 1)
-    mask, darkness = (resized(each.astype(np.float32), shape) for each in (tones.shown, tones.ink))
-    darkness, lines = scipy.ndimage.uniform_filter(darkness, ACROSS), []
+    ink = _coarse(tones.ink)
+
+    def is_wanted(inner: Array, outer: Array) -> Array:
+        return (values_at(ink, inner) > INKED) | (tones.subject is not None)
+
+    return _edges(tones.shown, ink.shape, width, is_round, is_wanted)
+
+
+def lost_edge(tones: Tones, width: float) -> list[Array]:
+    """Likewise for a subject with a background, where both are pale."""
+    if tones.subject is None:
+        return []
+    darkness = _coarse(tones.darkness)
+    shown = np.ones(darkness.shape) if tones.shown is None else _coarse(tones.shown)
+
+    def is_wanted(inner: Array, outer: Array) -> Array:
+        own, behind = values_at(darkness, inner), values_at(darkness, outer)
+        return (np.maximum(own, behind) < PALE) & (values_at(shown, outer) > 0.9)
+
+    return _edges(tones.subject, darkness.shape, width, False, is_wanted)
+
+
+def _coarse(grid: Array) -> Array:
+    small = resized(grid.astype(np.float32), fitted(grid.shape, PIXELS))
+    return np.asarray(scipy.ndimage.uniform_filter(small, ACROSS))
+
+
+def _edges(
+    mask: Array,
+    shape: tuple[int, ...],
+    width: float,
+    is_round: bool,
+    is_wanted: Callable[[Array, Array], Array],
+) -> list[Array]:
+    """`is_wanted` is given points on each side of the edge."""
+    grain, lines = max(PIXELS / max(mask.shape), 1), []
+    mask = resized(mask.astype(np.float32), shape)
     for loop in level_lines(mask, 0.5):
         if length_of([loop]) < SHORTEST:
             continue
@@ -36,7 +75,7 @@ def mask_edge(tones: Tones, width: float, is_round: bool) -> list[Array]:
         is_cut = values_at(mask, inner) - values_at(mask, outer) > SHARP
         if is_round:  # it is cut where it touches the frame too
             is_cut |= ((outer < 0) | (outer > shape[::-1])).any(axis=1)
-        is_cut &= values_at(darkness, inner) > INKED
+        is_cut &= is_wanted(inner, outer)
         for start, stop in runs(~is_cut):
             is_cut[start:stop] = stop - start < GAP_SHARE * is_cut.sum()
         lines += parts_of(loop + inwards * width * PIXELS / 2, is_cut)

@@ -5,6 +5,7 @@ import numpy as np
 from stippler.common.arrays import Array, norms
 from stippler.common.images import luma, rgb
 from stippler.pipeline.data import Pen
+from stippler.pipeline.density.picture.inks import absorptions_of
 from stippler.pipeline.density.picture.tones import Tones
 
 AROUND = np.array([[0, 0], [2, 0], [-2, 0], [0, 2], [0, -2]])  # pixels at which a colour is sought
@@ -22,7 +23,7 @@ def contours_by_ink(tones: Tones, pens: list[Pen], invert: bool) -> dict[Pen, li
     if not tones.contours.is_figure:
         return {strongest(pens, invert): lines}
     absorbed = np.broadcast_to(tones.absorbed, (*tones.absorbed.shape[:2], 3))
-    inks = np.array([rgb(pen.colour) if invert else 1 - rgb(pen.colour) for pen in pens])
+    inks = absorptions_of(pens, invert)
     found: dict[Pen, list[Array]] = {}
     for line in lines:
         # A boundary has its colour on one side, and a hairline only in its middle.

@@ -40,7 +40,8 @@ def telling_contours(
 ) -> list[Array]:
     """As in `Contours`. `width` is the line's, as a share of the longest side.
 
-    `shown` is as in `Tones`, and `is_cut_out` says that it holds only the subject.
+    `shown` weighs each place, and is 0 where nothing is drawn. `is_cut_out` says that it
+    holds only the subject.
     """
     longest = int(np.clip(PIXELS_A_WIDTH / width, FEWEST_PIXELS, PIXELS))
     shape = fitted(colour.shape, longest)

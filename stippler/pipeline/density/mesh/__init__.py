@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stippler.contracts.content import Mesh
+from stippler.pipeline.crop import named_crop
 from stippler.pipeline.data import Density, Job, Pen, Reading
 from stippler.pipeline.density.mesh.joined import kept_mesh
 from stippler.pipeline.density.mesh.shapes import far_strays, shape_of_mesh
@@ -25,9 +26,11 @@ def mesh_density(parts: list[Mesh], reading: Reading, job: Job) -> Density:
         parts = _broadest_side_up(parts, job.name) if settings.up == "auto" else parts
         pixels, heights = top_view(parts, settings.density == "colour", job.name)
         mask = mask_values(reading.mask)
+        # All of a mesh is its subject.
+        settings = replace(settings, crop="auto") if named_crop(settings.crop) else settings
         box = box_to_keep(pixels, mask, settings, job.name)
         pixels, mask, relief = framed(pixels, box, settings, mask, heights)
-        return picture_density(pixels, mask, job, relief)
+        return picture_density(pixels, mask, [], job, relief)
     if turn := Turn.of(settings):
         parts = upright([turn.mesh(part, (0, 0)) for part in parts], "z", job.name)
     spacing = job.medium.spacing / max(with_size(job.request, band=None).size or (USUAL_SIZE,))

@@ -9,7 +9,7 @@ from stippler.common.arrays import Array
 from stippler.common.images import resized
 from stippler.contracts.content import Pixels
 from stippler.host.settings import Settings
-from stippler.pipeline.crop import is_auto, kept_box
+from stippler.pipeline.crop import kept_box, named_crop
 from stippler.pipeline.density.picture.filters import window_max
 from stippler.pipeline.density.picture.tones import levelled_tones, plain_tones, without_whites
 
@@ -23,7 +23,11 @@ BORDER = 0.01  # of the ink's: room for the line along its edge
 
 
 def box_to_keep(pixels: Pixels, mask: Array | None, settings: Settings, name: str) -> Array:
-    ink = _box_round_ink(pixels, mask, settings) if is_auto(settings.crop) else None
+    """For a crop to the subject or a face, it is the whole picture, in which they are sought."""
+    word = named_crop(settings.crop)
+    if word in ("subject", "face"):
+        return np.array([[0.0, 0.0], [1.0, 1.0]])
+    ink = _box_round_ink(pixels, mask, settings) if word else None
     return kept_box(settings, pixels.size or pixels.colour.shape[1::-1], name, ink)
 
 

@@ -40,7 +40,7 @@ def find_paper(darkness: Array) -> Array | None:
     small = resized(darkness, fitted(darkness.shape, FIT_PIXELS))
     if min(small.shape) < FEWEST_PIXELS:
         return None
-    y, x = np.meshgrid(*(np.linspace(-1, 1, side) for side in small.shape), indexing="ij")
+    y, x = np.ix_(*(np.linspace(-1, 1, side) for side in small.shape))
     powers = [(i, j) for i in range(DEGREE + 1) for j in range(DEGREE + 1 - i)]
     terms = np.column_stack([(x**i * y**j).ravel() for i, j in powers])
     ridge = np.diag(np.r_[1e-9, np.full(len(powers) - 1, RIDGE)])
@@ -49,8 +49,8 @@ def find_paper(darkness: Array) -> Array | None:
     fit = np.full_like(values, np.median(values[rim]))
     for tolerance in TOLERANCES:
         ground = abs(values - fit) < tolerance * PAPER_NOISE
-        gram = terms[ground].T @ terms[ground] + ridge
-        fit = terms @ np.linalg.solve(gram, terms[ground].T @ values[ground])
+        own = terms.compress(ground, axis=0)
+        fit = terms @ np.linalg.solve(own.T @ own + ridge, own.T @ values[ground])
     is_paper = (
         ground.mean() > LEAST_GROUND
         and ground[rim].mean() > LEAST_RIM_GROUND
@@ -58,8 +58,10 @@ def find_paper(darkness: Array) -> Array | None:
         and fit.min() < DARKEST_LIGHT
         and np.mean(values < fit - LIGHTER) < MOST_LIGHTER
     )
+    if not is_paper:
+        return None
     surface = resized(np.maximum(fit, 0).reshape(small.shape), darkness.shape)
-    return surface if is_paper and (darkness - surface).max() > LEAST_INK else None
+    return surface if (darkness - surface).max() > LEAST_INK else None
 
 
 def without_paper(darkness: Array, paper: Array, white: float) -> Array:

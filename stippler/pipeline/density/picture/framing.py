@@ -1,7 +1,5 @@
 """The input as it will be drawn: cropped, then turned, then mirrored, and within its shape."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -25,7 +23,8 @@ def framed(
 ) -> tuple[Pixels, Array | None, Array | None]:
     """The part within the box, and likewise of its mask and of a mesh's heights."""
     turn, size = Turn.of(settings), pixels.size or pixels.colour.shape[1::-1]
-    if box is None or (not (turn or settings.crop) and settings.shape == "rectangle"):
+    is_whole = box is None or np.array_equal(box, np.indices((2, 2))[0])
+    if box is None or (is_whole and not turn and settings.shape == "rectangle"):
         return pixels, mask, heights
     fewest = 1 if settings.shape == "rectangle" else ROUND_PIXELS
 
@@ -45,17 +44,20 @@ def framed(
     sides = tuple(max(round(side), 1) for side in (box[1] - box[0]) * size)
     sides = sides[:1] * 2 if settings.shape == "circle" else turn.sides(sides)
     mask = None if mask is None else part(mask, "constant")
-    strokes = pixels.strokes and partial(_framed_strokes, pixels.strokes, size, box, turn)
-    return Pixels(part(pixels.colour), alpha, sides, strokes), mask, heights
+    matte = None if pixels.matte is None else part(pixels.matte, "constant")
+    read = pixels.strokes
+    strokes = read and (lambda: framed_strokes(read(), size, box, turn))
+    return Pixels(part(pixels.colour), alpha, sides, strokes, matte), mask, heights
 
 
-def _framed_strokes(
-    strokes: Callable[[], list[Array]], size: tuple[int, ...], box: Array, turn: Turn
+def framed_strokes(
+    strokes: list[Array], size: tuple[int, ...], box: Array, turn: Turn
 ) -> list[Array]:
+    """As in `Pixels`, before and after."""
     kept = box[1] - box[0]
     widening = size[0] / turn.sides(tuple(kept * size))[0]
     # A turn counts y upwards.
-    upright = (np.c_[(e[:, :2] - box[0]) / kept * [1, -1] + [0, 1], e[:, 2]] for e in strokes())
+    upright = (np.c_[(e[:, :2] - box[0]) / kept * [1, -1] + [0, 1], e[:, 2]] for e in strokes)
     return [turn.points(each, (1, 1)) * [1, -1, widening] + [0, 1, 0] for each in upright]
 
 

@@ -5,11 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stippler.common.arrays import Array
-from stippler.pipeline.data import Band, Pen
+from stippler.contracts.style import Guide
+from stippler.pipeline.data import Band, Job, Pen
 from stippler.pipeline.density.picture.band import on_band, spare_columns
 from stippler.pipeline.density.picture.caption import Caption
 
 FINE = 1000  # times the picture's pixels, in which its size is given so that margins are exact
+
+
+def guide_to(frame: Array, faces: list[Array], job: Job) -> Guide:
+    """Both are as in `Layout`."""
+    rows = np.reshape([(*middle[:2], 2 * middle[2], *nose[:2]) for middle, nose in faces], (-1, 5))
+    return Guide(frame[:, :2], rows, bool(job.medium.max_width), not job.settings.open)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +28,8 @@ class Layout:
     contours: dict[Pen, list[Array]]
     caption: dict[Pen, list[Array]]
     relief: Array | None
+    frame: Array  # as in `Guide`, in rows like those of a curve
+    faces: list[Array]  # as in `Tones`, with y up
 
     def ink(self) -> Array:
         """Points of all that is drawn: its curves, and the ends of each row of ink."""
@@ -65,9 +74,13 @@ class Layout:
         return replace(self, size=size, maps=maps)._moved(shift, max(shape) / max(size))
 
     def _moved(self, shift: Array, scale: float) -> "Layout":
-        def moved(curves: dict[Pen, list[Array]]) -> dict[Pen, list[Array]]:
-            return {
-                pen: [(each + [*shift, 0]) * scale for each in own] for pen, own in curves.items()
-            }
+        def moved(curves: list[Array]) -> list[Array]:
+            return [(each + [*shift, 0]) * scale for each in curves]
 
-        return replace(self, contours=moved(self.contours), caption=moved(self.caption))
+        return replace(
+            self,
+            contours={pen: moved(own) for pen, own in self.contours.items()},
+            caption={pen: moved(own) for pen, own in self.caption.items()},
+            frame=moved([self.frame])[0],
+            faces=moved(self.faces),
+        )

@@ -5,15 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from stippler.common.arrays import Array
+from stippler.common.images import fitted, resized
 from stippler.pipeline.density.picture.backdrop import (
     DARKEST_LIGHT,
     PAPER_NOISE,
     find_paper,
     without_paper,
 )
+from stippler.pipeline.density.picture.filters import window_max
 
 # White and black:
 RANGE_PERCENTILES = (1, 99.5)  # of the pixels; glints and specks lie beyond them
+GLINTS = 0.05  # the percentile that is white if pale tones are kept, so that they keep their detail
+MOST_HEADROOM = 0.12  # by which that may be lighter than the first
 FLAT = 0.1  # a smaller range of tones is one even grey, which is not stretched
 PALE_RANGE, MOST_STRETCH = 0.8, 3  # paper must still be paper when stretched to this range
 ALL_DARK = 0.9  # a narrow range above this is a deep picture that uses a sliver of its type
@@ -21,6 +25,10 @@ NEAR_WHITE = 0.05  # anything paler is left blank, as it would get only stray li
 INTO_PICTURE = 0.04  # this much darker still, a tone belongs wholly to the picture
 BLACK_PERCENTILE = 99  # of the inked pixels: these become black
 PALEST_BLACK = 0.2  # a picture that is paler throughout is not made black
+
+# A sky that is partly white:
+SKY_PIXELS, SKY_RIM = 200, 7  # along the longest side; the window that reaches round the white
+MOST_SKY, PALE_SKY = 0.25, 0.16  # its share of the picture, and the darkness round it
 
 # For coloured inks:
 TINTED = 0.2  # the chroma of cream paper; a stronger ground is part of the picture
@@ -48,14 +56,26 @@ def levelled(
     paper to them, and the lightest colour does not become white. With `keeps_pale`, a picture's
     lightest tone is blank only if it is paper or really white.
     """
-    from_white, has_paper = _from_white(darkness, is_tile, chroma)
+    from_white, has_paper = _from_white(darkness, is_tile, chroma, keeps_pale)
     # In a picture that is pale throughout, less of it is really white.
     darkest = float(np.percentile(darkness[::2, ::2], RANGE_PERCENTILES[1]))
     stretch = np.clip(PALE_RANGE / max(darkest, FLAT), 1, MOST_STRETCH)
     above = from_white if has_paper else darkness * np.float32(stretch)
     drawn = np.clip((above - NEAR_WHITE) / INTO_PICTURE, 0, 1)
+    if keeps_pale and not has_paper and _is_sky(drawn, above):
+        drawn = np.ones_like(drawn)
     cut = 0 if keeps_pale and not has_paper else NEAR_WHITE
     return Levels(_to_black(np.maximum(from_white - cut, 0) / (1 - cut), chroma), drawn)
+
+
+def _is_sky(drawn: Array, darkness: Array) -> bool:
+    """Whether the picture only fades to white here and there, where a blank would look torn."""
+    shape = fitted(drawn.shape, SKY_PIXELS)
+    is_blank = resized(drawn, shape) < 0.5
+    rim = window_max(is_blank, SKY_RIM) & ~is_blank
+    if not rim.any() or is_blank.mean() > MOST_SKY:
+        return False
+    return bool(np.median(resized(darkness, shape)[rim]) < PALE_SKY)
 
 
 def _to_black(darkness: Array, chroma: Array | None) -> Array:
@@ -73,7 +93,9 @@ def _to_black(darkness: Array, chroma: Array | None) -> Array:
     return darkness
 
 
-def _from_white(darkness: Array, is_tile: bool, chroma: Array | None) -> tuple[Array, bool]:
+def _from_white(
+    darkness: Array, is_tile: bool, chroma: Array | None, keeps_pale: bool
+) -> tuple[Array, bool]:
     """The darkness with the paper, or else the lightest tone, at 0; and whether it has paper."""
     low, high = np.percentile(darkness[::2, ::2], RANGE_PERCENTILES).tolist()
     paper = None if is_tile else find_paper(darkness)
@@ -89,6 +111,8 @@ def _from_white(darkness: Array, is_tile: bool, chroma: Array | None) -> tuple[A
     if paper is not None:
         return without_paper(darkness, paper, min(low, DARKEST_LIGHT)), True
     if high - low >= FLAT:
+        if keeps_pale:
+            low = max(float(np.percentile(darkness[::2, ::2], GLINTS)), low - MOST_HEADROOM)
         return (darkness - low) / (1 - low), False
     if low > ALL_DARK and high > low:
         return (darkness - low) / (high - low), False

@@ -17,44 +17,79 @@ FORM_BLUR = 7  # anything smaller is detail
 FORM_EDGE = 0.12  # a larger step in darkness is an edge between forms, which gets no halo
 
 # The forms are lifted:
-PALEST = 0.155  # what white becomes where it is even, as in a sky
-BUSY_LIFT = 0.15  # what it gets more where it holds detail, as a face does
+PALEST = (0.26, 0.14)  # what white becomes where it is even, as in a sky: at most, and at least
+BUSY_LIFT = 0.11  # what it gets more where it holds detail, as a face does
 # Shares of that, by the line's least width over its greatest. One that can get very thin needs
 # little help, and one that hardly can needs more, or its strokes would part.
 BY_WIDTH_RATIO = ((0.2, 0.4, 1), (0.2, 1.5, 1))
-FADING = 3.5  # the power of the lightness by which darker tones are lifted less
+FADING = 3  # the power of the lightness by which darker tones are lifted less
 PALE = 0.6  # only detail in paler tones than this counts
 BUSY, BUSY_BLUR = 0.05, 14  # the detail that counts fully, and the reach within which it does
 BUSY_SHARES = (0.15, 0.5)  # of that reach: from where it begins to count to where it does fully
 
+# That greys the picture, so it is lifted less, and its shadows deepened, until it has contrast:
+SPAN = 0.83  # from its white to its black
+SHADOW, DEEPENING = 0.35, 1.1  # the tone where they begin; with more, they would lose detail
+SPARSE, SPAN_BLUR = 6, 4  # the step in pixels at which it is measured, and the blur in such steps
+
 # Their detail is strengthened:
-DETAIL_GAIN = 1.6
-NOISE_BLUR, EDGE_BLUR, EDGE_GAIN = 0.4, 3, 0.55  # finer is noise; edges are what the line blurs
+DETAIL_GAIN = 1.8
+NOISE_BLUR, EDGE_BLUR, EDGE_GAIN = 0.4, 3, 0.4  # finer is noise; edges are what the line blurs
 FEATURE_GAIN = 1.25  # a dark feature on pale ground, such as an eye, gets so much more
 CLEAR_EDGE = 0.04  # a fainter one is sharpened less, or the shading of skin would become wrinkles
+DARKEST = 1.07  # detail in a shadow may close the gaps that black leaves between its strokes
 LEAST_KEPT = 0.5  # of a tone; a light one has few lines, so to lighten it more would erase it
 
 # Highlights:
 HIGHLIGHT = 25  # the side of the largest blank that is a highlight, and not paper
-HIGHLIGHT_RIM = 0.3  # the darkest mean tone round one; in darker ground it is a glint, and stays
+HIGHLIGHT_RIM = 0.4  # the darkest mean tone round one; in darker ground it is a glint, and stays
 
 
-def lifted(darkness: Array, drawn: Array, scale: LineScale, width_ratio: float) -> Array:
-    """`drawn` is 0 on blank paper and 1 on the picture."""
+def lifted(
+    darkness: Array,
+    plain: Array,
+    drawn: Array,
+    faces: Array | float,
+    scale: LineScale,
+    width_ratio: float,
+) -> Array:
+    """`drawn` is 0 on blank paper and 1 on the picture, and `faces` is 1 on any face."""
     with ThreadPoolExecutor(1) as helper:
         smoothing = helper.submit(_forms, darkness, scale)
         drawn = _with_highlights(drawn, darkness, scale)
         fine = scale.blur(darkness, NOISE_BLUR)
         sharpening = helper.submit(_clear_edges, darkness, fine, scale)
         forms = smoothing.result()
-        busyness = _busyness(fine - forms, forms, drawn, scale)
+        busyness = np.maximum(_busyness(fine - forms, forms, drawn, scale), faces)
     share = float(np.interp(width_ratio, *BY_WIDTH_RATIO))
-    lift = PALEST + BUSY_LIFT * share * busyness
-    ground = forms + lift * drawn * (1 - forms) ** FADING
     edges = sharpening.result()
     edges += FEATURE_GAIN * np.maximum(edges, 0) * (1 - forms)
-    toned = ground + DETAIL_GAIN * (darkness - forms) + EDGE_GAIN * edges
-    return np.asarray(np.clip(np.maximum(toned, LEAST_KEPT * ground), 0, 1) * (drawn > 0))
+    detail = DETAIL_GAIN * (darkness - forms) + EDGE_GAIN * edges
+    room = drawn * (1 - forms) ** FADING
+    # A line that swells reaches a full black by itself.
+    deeper = DEEPENING * width_ratio * forms * (1 - forms) * (forms - SHADOW).clip(0)
+    some = np.s_[::SPARSE, ::SPARSE]
+    # If even the palest form is grey, it already has some of the line that it needs.
+    palest = float(np.percentile(forms[some], 2))
+    lifts = PALEST[0], max(PALEST[1] - palest / 3, PALEST[1] / 3)
+
+    def toned(boldness: float, part: tuple[slice, ...] = ()) -> Array:
+        lift = float(np.interp(boldness, (0, 1), lifts)) + BUSY_LIFT * share * busyness[part]
+        ground = forms[part] + lift * room[part] + boldness * deeper[part]
+        return np.asarray(
+            np.clip(ground + detail[part], LEAST_KEPT * ground, DARKEST) * (drawn[part] > 0)
+        )
+
+    soft, bold = (_span(toned(each, some), plain[some]) for each in (0, 1))
+    return toned(float(np.clip((SPAN - soft) / max(bold - soft, 1e-3), 0, 1)))
+
+
+def _span(toned: Array, plain: Array) -> float:
+    """How much darker the picture's black is drawn than its white, by a line through its areas."""
+    low, high = np.percentile(plain, (1, 99))
+    toned, plain = (scipy.ndimage.gaussian_filter(e, SPAN_BLUR).ravel() for e in (toned, plain))
+    plain = plain - plain.mean()
+    return float((high - low) * (plain @ toned) / (plain @ plain + 1e-9))
 
 
 def _forms(darkness: Array, scale: LineScale) -> Array:

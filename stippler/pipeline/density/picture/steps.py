@@ -12,11 +12,14 @@ from stippler.errors import NothingToDraw, StipplerError, blaming
 from stippler.host.settings import Settings
 from stippler.pipeline.data import Job
 from stippler.pipeline.density.contours import outlined
+from stippler.pipeline.density.contours.flat_colours import is_two_toned
 from stippler.pipeline.density.contours.in_tone import with_strokes_traced
 from stippler.pipeline.density.picture.band import on_band, share_of_turn
 from stippler.pipeline.density.picture.framing import oval
 from stippler.pipeline.density.picture.line_art import is_negative
 from stippler.pipeline.density.picture.line_scale import LineScale
+from stippler.pipeline.density.picture.portrait import faded, portrait_levels
+from stippler.pipeline.density.picture.subject_rim import with_rim
 from stippler.pipeline.density.picture.tones import (
     MASKED,
     Tones,
@@ -29,6 +32,7 @@ from stippler.pipeline.scale import length_unit, map_extent, placement_of_target
 
 BLANK = 1e-3  # a picture that is nowhere darker than this has nothing to draw
 RIM_SPACINGS = 0.5  # of blank within the edge of a --shape
+FADED_LIFT = 0.5  # of the line that pale tones are given, which a faded background keeps
 ROUGH_PIXELS = 400  # along the longest side: enough to find the scale
 
 ALL_MASKED = " in the part that is not masked, so there is nothing to draw. Change or clear --mask."
@@ -46,6 +50,27 @@ def _levels(tones: Tones, job: Job) -> Tones:
     # With several inks of one width, lifting would scatter stray dark lines over pale colours.
     keeps_pale = bool(job.medium.max_width) or (job.is_parallel and not settings.inks)
     return levelled_tones(tones, settings, any(_wraps(tones, job)), keeps_pale)
+
+
+def _portrait(tones: Tones, job: Job) -> Tones:
+    settings, darkness, subject = job.settings, tones.darkness, tones.subject
+    if tones.kind == "auto" and not settings.inks:  # inks must keep their colours
+        darkness = portrait_levels(darkness, subject, tones.faces, settings.invert)
+    if tones.drawn is not None and subject is not None and not is_two_toned(darkness):
+        # White clothes, and deep shadows under --invert, are no holes in it.
+        tones = replace(tones, drawn=np.maximum(tones.drawn, resized(subject, darkness.shape)))
+    if subject is not None and settings.background == "fade" and not _is_outline(job):
+        darkness = faded(darkness, subject)
+        if tones.drawn is not None:
+            tones = replace(tones, drawn=np.maximum(resized(subject, darkness.shape), FADED_LIFT))
+    elif subject is not None and (settings.background == "drop" or _is_outline(job)):
+        mask = subject if tones.mask is None else subject * resized(tones.mask, subject.shape)
+        tones = replace(tones, mask=mask)
+    return replace(tones, darkness=darkness)
+
+
+def _is_outline(job: Job) -> bool:
+    return job.style.traces == "contours" and job.request.is_grown
 
 
 def _curve(tones: Tones, job: Job) -> Tones:
@@ -72,7 +97,7 @@ def _shape(tones: Tones, job: Job) -> Tones:
 
 def _contours(tones: Tones, job: Job) -> Tones:
     settings = job.settings
-    is_outline = job.style.traces == "contours" and job.request.is_grown
+    is_outline = _is_outline(job)
     # Contours take what line they need, which would spoil a length or tones that must be exact.
     is_free = not (settings.length or job.medium.max_width or tones.kind == "linear")
     if not (is_outline or (job.style.traces == "strokes" and job.is_parallel and is_free)):
@@ -94,6 +119,8 @@ def _detail(tones: Tones, job: Job) -> Tones:
     spacing = spacing or line_spacing(tones.darkness, job)
     scale = LineScale(spacing, _wraps(tones, job), is_coarse)
     darkness = detailed(tones, scale, job.is_parallel, job.medium.width_ratio)
+    if tones.subject is not None and tones.spacing is None:  # no contours were looked for
+        darkness = with_rim(darkness, tones.subject, scale)
     if tones.mask is not None:
         darkness = darkness * (resized(tones.mask, darkness.shape) > MASKED)
     return replace(tones, darkness=darkness)
@@ -145,6 +172,7 @@ def line_spacing(darkness: Array, job: Job) -> float:
 
 STEPS = (
     _levels,  # --tone
+    _portrait,  # --background
     _curve,  # --white and --gamma
     _mask,  # --mask
     _shape,  # --shape

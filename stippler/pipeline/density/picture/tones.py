@@ -13,6 +13,7 @@ from stippler.pipeline.density.picture.levels import TINTED, levelled
 from stippler.pipeline.density.picture.line_art import find_strokes, strokes_on_sheet
 from stippler.pipeline.density.picture.line_scale import LineScale
 from stippler.pipeline.density.picture.pale_tones import lifted
+from stippler.pipeline.density.picture.portrait import on_faces
 from stippler.pipeline.density.picture.sharpening import sharpened
 from stippler.pipeline.density.picture.sheet import find_sheet, without_table
 from stippler.pipeline.density.picture.thin_strokes import (
@@ -50,6 +51,9 @@ class Tones:
     contours: Contours = Contours()  # they are no longer in `darkness`
     spacing: float | None = None  # as `line_spacing` gave it, before any contours were taken out
     alpha: Array | None = None  # as in `Pixels`
+    subject: Array | None = None  # 1 on it, at any resolution, if it was asked for
+    # Each is two rows like those of `Contours`, for its middle and its nose, with its half width.
+    faces: Sequence[Array] = ()
 
     @property
     def shown(self) -> Array | None:
@@ -66,7 +70,9 @@ def plain_tones(pixels: Pixels, settings: Settings) -> Tones:
     plain = np.clip(absorbed.max(axis=2) if settings.inks else luma(absorbed), 0, 1)
     # A strong colour with little tone is yellow, or blue on dark stock, so blue light tells it.
     vivid = absorbed[:, :, -1] - plain > VIVID
-    tones = Tones(plain, absorbed, plain, strokes=pixels.strokes, alpha=pixels.alpha)
+    tones = Tones(
+        plain, absorbed, plain, strokes=pixels.strokes, alpha=pixels.alpha, subject=pixels.matte
+    )
     return replace(tones, vivid=vivid) if vivid.any() else tones
 
 
@@ -86,6 +92,8 @@ def levelled_tones(
         return replace(tones, darkness=strokes.darkness, ink=strokes.ink)
     levels = levelled(plain, is_tile, chroma, keeps_pale)
     drawn = levels.drawn if keeps_pale else None
+    if drawn is not None and tones.alpha is not None:
+        drawn = drawn * (tones.alpha > MASKED)
     return replace(tones, kind="auto", darkness=levels.darkness, drawn=drawn)
 
 
@@ -114,7 +122,10 @@ def detailed(tones: Tones, scale: LineScale, is_parallel: bool, width_ratio: flo
         fine = with_vivid_strokes(fine, tones.vivid, scale)
     darkness = crisp = scale.fit(fine)
     if tones.drawn is not None:
-        darkness = crisp = lifted(darkness, scale.fit(tones.drawn), scale, width_ratio)
+        faces = on_faces(tones.faces, darkness.shape) if tones.faces else 0
+        darkness = crisp = lifted(
+            darkness, scale.fit(tones.ink), scale.fit(tones.drawn), faces, scale, width_ratio
+        )
     elif tones.kind == "auto":
         crisp = sharpened(darkness, scale)
     if (raised := hairlines(fine, scale)) is not None:
