@@ -32,6 +32,13 @@ def rows(points: Array, index: Array) -> Array:
     return np.take(points.T, index, axis=1).T
 
 
+def rolled(values: Array, by: int) -> Array:
+    """`np.roll` along the rows, whose own overhead is most of the work on a short curve."""
+    cut, moved = -by % max(len(values), 1), np.empty_like(values)
+    moved[: len(values) - cut], moved[len(values) - cut :] = values[cut:], values[:cut]
+    return moved
+
+
 def runs(keep: Array) -> list[tuple[int, int]]:
     """Start and stop of each run of true values."""
     edges = np.flatnonzero(np.diff(np.concatenate([[0], keep, [0]]).astype(np.int8)))

@@ -12,7 +12,13 @@ def level_lines(field: Array, level: float) -> list[Array]:
     with importing("contourpy", "Finding contours"):
         import contourpy
 
-    lines = contourpy.contour_generator(z=np.pad(field, 1), line_type="Separate").lines(level)
+    rows, columns = (np.flatnonzero(field.max(axis=axis) > level) for axis in (1, 0))
+    if not len(rows):
+        return []
+    # Only their box is searched, with a rim of one pixel.
+    y, x = (np.arange(each[0], each[-1] + 3) for each in (rows, columns))
+    box = np.pad(field, 1)[y[0] : y[-1] + 1, x[0] : x[-1] + 1]
+    lines = contourpy.contour_generator(x, y, box, line_type="Separate").lines(level)
     return [np.asarray(line) - 0.5 for line in lines]
 
 

@@ -42,17 +42,18 @@ class Pixels:
         is reduced to `pixels`.
         """
         values = np.atleast_3d(array).astype(np.float32)
-        if not np.isfinite(values).all():
+        if array.dtype in (np.uint8, np.uint16) or array.dtype.str == ">u2":
+            values /= np.iinfo(array.dtype).max
+        elif not np.isfinite(values).all():
             raise StipplerError(
                 f"{name} has values that are not finite. Replace them with numbers."
             )
-        top = float(values.max())
-        if array.dtype in (np.uint8, np.uint16) or array.dtype.str == ">u2":
-            values /= np.iinfo(array.dtype).max
-        elif top > FLOAT_WHITE:  # the type does not tell the range, so take a usual one
-            values /= next((full for full in (255, 65535) if top <= full), top)
+        else:
+            if (top := float(values.max())) > FLOAT_WHITE:  # the range is unknown: take a usual one
+                values /= next((full for full in (255, 65535) if top <= full), top)
+            np.clip(values, 0, 1, out=values)
         shape = fitted(values.shape, min(max(array.shape[:2]), pixels))
-        values = resized(np.clip(values, 0, 1), shape)
+        values = resized(values, shape)
         if values.shape[2] in (2, 4):
             return cls(values[:, :, :-1], values[:, :, -1], array.shape[1::-1])
         return cls(values, None, array.shape[1::-1])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from stippler.common.arrays import Array, dots, norms, rows, unit
+from stippler.common.arrays import Array, dots, norms, rolled, rows, unit
 from stippler.common.progress import still_working
 from stippler.contracts.manifold import Manifold
 
@@ -35,7 +35,7 @@ class Curve:
 
     def towards(self, offset: int) -> Array:
         """The vector from each point to the one `offset` further on; zero beyond an open end."""
-        vectors = self.manifold.log(self.points, np.roll(self.points, -offset, axis=0))
+        vectors = self.manifold.log(self.points, rolled(self.points, -offset))
         if not self.closed:
             vectors[slice(-offset, None) if offset > 0 else slice(-offset)] = 0
         return vectors
@@ -94,7 +94,7 @@ class Curve:
             bands = np.array([coupling, np.full(count, DIAGONAL)])
             pulls = np.zeros(len(curve))
             pulls[:count] = scipy.linalg.solveh_banded(bands, steps - step, check_finite=False)
-            moves = pulls[:, None] * ahead + np.roll(pulls, 1)[:, None] * behind
+            moves = pulls[:, None] * ahead + rolled(pulls, 1)[:, None] * behind
             moves *= (step / np.maximum(2 * norms(moves), step))[:, None]
             curve = curve.through(self.manifold.confine(self.manifold.exp(curve.points, moves)))
         return curve
@@ -115,7 +115,7 @@ class Curve:
                 break
             steps = curve.steps()
             ahead, behind = curve.towards(1), curve.towards(-1)
-            before = np.roll(steps, 1)
+            before = rolled(steps, 1)
             inwards = ahead / (steps + 1e-30)[:, None] + behind / (before + 1e-30)[:, None]
             room = np.minimum(steps, before)
             rate = float(np.sum(room * norms(inwards) ** 2)) + 1e-30

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 
-from stippler.common.arrays import Array, dots, norms
+from stippler.common.arrays import Array, dots, norms, rolled
 from stippler.engine.curve import Curve
 
 # The weights of the terms have no unit: each is scaled to make forces like the discrepancy's.
@@ -37,12 +37,12 @@ def arc_lengths(steps: Array, spans: Array) -> Array:
 
     Chords fall short in bends. Richardson extrapolation from the two-step chord corrects that.
     """
-    pairs = steps + np.roll(steps, 1)
+    pairs = steps + rolled(steps, 1)
     return np.asarray(np.where(spans > 0, pairs * (2 / 3) - spans / 6, pairs / 2))
 
 
 def ink_masses(curve: Curve, length: float) -> Array:
-    return arc_lengths(curve.steps(), np.roll(norms(curve.towards(2)), 1)) / length
+    return arc_lengths(curve.steps(), rolled(norms(curve.towards(2)), 1)) / length
 
 
 @dataclass(eq=False)
@@ -74,8 +74,8 @@ class Ink:
     def __call__(self, points: Array) -> tuple[float, Array]:
         curve = self.curve.through(points)
         ahead, far_ahead = curve.towards(1), curve.towards(2)
-        steps, spans = norms(ahead), np.roll(norms(far_ahead), 1)
-        before = np.roll(steps, 1)
+        steps, spans = norms(ahead), rolled(norms(far_ahead), 1)
+        before = rolled(steps, 1)
         inside = (spans > 0).astype(points.dtype)  # 0 at the ends of an open curve
 
         masses = arc_lengths(steps, spans) / self.length
@@ -85,7 +85,7 @@ class Ink:
         value += self.length_penalty * len(points) * stretch**2
         by_mass = (by_mass + 2 * self.length_penalty * len(points) * stretch) / self.length
         by_pair = by_mass * (0.5 + inside / 6)
-        by_step = by_pair + np.roll(by_pair, -1)
+        by_step = by_pair + rolled(by_pair, -1)
         by_span = by_mass * inside / -6
 
         # The squared second difference, by the parallelogram law.
@@ -104,27 +104,27 @@ class Ink:
             by_excess = 2 * self.bend_penalty * excess * (self.bend_radius / self.step**2) ** 2
             by_bend += by_excess
             by_allowed = 2 * by_excess * allowed
-            by_step -= (by_allowed + np.roll(by_allowed, -1)) / (steps + 1e-20)
-        by_step += 4 * steps * (by_bend + np.roll(by_bend, -1))
+            by_step -= (by_allowed + rolled(by_allowed, -1)) / (steps + 1e-20)
+        by_step += 4 * steps * (by_bend + rolled(by_bend, -1))
         by_span -= 2 * spans * by_bend
 
         uneven = (steps - before) * inside
         evenness = self.evenness * self.spacing / self.step**3
         value += evenness * float(uneven @ uneven)
-        by_step += 2 * evenness * (uneven - np.roll(uneven, -1))
+        by_step += 2 * evenness * (uneven - rolled(uneven, -1))
 
         # The gradient of dist(x, y) in x is −log(x, y) / dist; a vanished step pulls on nothing.
         pull = by_step / (steps + 1e-20)
         far_pull = by_span / (spans + 1e-20)
         gradient -= pull[:, None] * ahead
-        gradient -= np.roll(pull, 1)[:, None] * curve.towards(-1)
-        gradient -= np.roll(far_pull, -1)[:, None] * far_ahead
-        gradient -= np.roll(far_pull, 1)[:, None] * curve.towards(-2)
+        gradient -= rolled(pull, 1)[:, None] * curve.towards(-1)
+        gradient -= rolled(far_pull, -1)[:, None] * far_ahead
+        gradient -= rolled(far_pull, 1)[:, None] * curve.towards(-2)
         if self.across is not None:
             misalignment = dots(ahead, self.across) / (self.spacing * self.step)
             value += float(misalignment @ misalignment) * self.spacing * self.step
             turn = 2 * misalignment[:, None] * self.across
-            gradient += np.roll(turn, 1, axis=0) - turn
+            gradient += rolled(turn, 1) - turn
         if self.tangent_planes is not None:
             places, normals = self.tangent_planes
             heights = dots(curve.manifold.log(places, points), normals)
@@ -141,10 +141,10 @@ class Ink:
             + laplacian / (self.step * self.spacing)
             + 2 * self.stiffness * laplacian**2
         )
-        return _filter(1 / hessian, self.curve.points.dtype)
+        return _filter(1 / hessian, len(self.curve), self.curve.points.dtype)
 
 
-def _filter(spectrum: Array, dtype: np.dtype[Any]) -> Callable[[Array], Array]:
+def _filter(spectrum: Array, count: int, dtype: np.dtype[Any]) -> Callable[[Array], Array]:
     """Filters the rows of a closed curve, in blocks by one matrix, which is faster than FFTs."""
     taps = np.fft.irfft(spectrum)[: len(spectrum)]
     # The truncated tail must be too small to make any frequency's gain negative.
@@ -152,11 +152,13 @@ def _filter(spectrum: Array, dtype: np.dtype[Any]) -> Callable[[Array], Array]:
     reach = max(int(np.count_nonzero(tail > CUT_OFF * spectrum.min())) - 1, 1)
     apart = abs(np.arange(-reach, BLOCK + reach)[:, None] - np.arange(BLOCK))
     matrix = np.where(apart <= reach, taps[np.minimum(apart, reach)], 0).astype(dtype)
+    before, after = np.arange(-reach, 0) % count, np.arange(reach + -count % BLOCK) % count
 
     def filtered(vectors: Array) -> Array:
-        count = len(vectors)
-        padded = np.pad(vectors.T, [(0, 0), (reach, reach + -count % BLOCK)], "wrap")
-        windows = sliding_window_view(padded, len(matrix), axis=1)[:, ::BLOCK]
+        padded = np.concatenate([vectors[before].T, vectors.T, vectors[after].T], axis=1)
+        row, point = padded.strides
+        shape = len(padded), -(-count // BLOCK), len(matrix)
+        windows = as_strided(padded, shape, (row, BLOCK * point, point))
         blocks: Array = windows.reshape(-1, len(matrix)) @ matrix
         return blocks.reshape(len(padded), -1)[:, :count].T.copy("F")
 

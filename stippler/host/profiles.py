@@ -5,6 +5,7 @@ import shlex
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from stippler.contracts.exporter import Output
 from stippler.contracts.options import checked, declared
 from stippler.contracts.source import Source
 from stippler.errors import StipplerError, blaming
-from stippler.host.registry import installed
+from stippler.host.registry import Registry, installed
 from stippler.host.settings import Settings
 
 
@@ -30,8 +31,14 @@ def load_machine(name: str | PathLike[str]) -> Machine:
             raise StipplerError(
                 f"Unknown machine {str(path)!r}. For your own file, write {path}.toml."
             )
-    listed = installed().machines[str(path)]
-    return replace(_read(listed), name=listed.stem)
+    machine = _listed(installed(), str(path))
+    return replace(machine, options=dict(machine.options))
+
+
+@lru_cache(maxsize=64)  # every format of every job asks, some for all the machines
+def _listed(host: Registry, name: str) -> Machine:
+    path = host.machines[name]
+    return replace(_read(path), name=path.stem)
 
 
 def usable_machines(names: Iterable[str] | None = None) -> list[Machine]:

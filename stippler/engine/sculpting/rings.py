@@ -68,7 +68,7 @@ def sections(hull: Hull, normal: Array, offsets: Array, shortest: float) -> list
     found = []
     for offset in offsets.tolist():
         depths = 1 - hull.beyond(plane + offset * normal)
-        for line in level_lines(depths, 1) if depths.max() > 1 else ():
+        for line in level_lines(depths, 1):
             if length_of([line]) * CELL > shortest:
                 flat = smoothed(in_steps(low + CELL * line, STEP), SMOOTHING / STEP)
                 found.append(Loop(flat @ axes + offset * normal, normal))
