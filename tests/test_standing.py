@@ -76,7 +76,7 @@ def test_a_saved_line_gains_loses_and_scales_its_struts(tied, tmp_path, unsolved
 
 def test_a_material_is_remembered_only_if_it_was_chosen(run):
     trimesh.creation.box().export("a.stl")
-    words = ("a.stl", "--size", 30, "--struts", 1, "--quality", "draft")
+    words = ("a.stl", "--size", 30, "--struts", 1, "--quality", "draft", "--style", "maze")
     for flags, material in (([], "pla"), (["--material", "copper"], "copper")):
         bent = run(*words, "--to", "bends,npz", *flags)
         assert f"material {flags[1] if flags else 'aluminium'}" in bent.out

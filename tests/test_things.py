@@ -86,6 +86,7 @@ def test_a_jigs_page_lists_its_blocks_when_it_is_asked_for_alone(run):
     ],
 )
 def test_a_benders_options_reach_its_table_and_its_page(run, how):
+    how += ("--style", "maze")  # which is the quickest to draw
     (program,) = summary(run(*BENT, *how, "--to", "gcode", "--json"))["files"]
     (table,) = summary(run(*BENT, *how, "--to", "bends", "--json"))["files"]
     assert all(table[key] == program[key] for key in ("pieces", "bends", "cut_length_mm"))
