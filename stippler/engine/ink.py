@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numpy.lib.stride_tricks import sliding_window_view
 
 from stippler.common.arrays import Array, dots, norms, rolled
 from stippler.engine.curve import Curve
@@ -156,9 +156,7 @@ def _filter(spectrum: Array, count: int, dtype: np.dtype[Any]) -> Callable[[Arra
 
     def filtered(vectors: Array) -> Array:
         padded = np.concatenate([vectors[before].T, vectors.T, vectors[after].T], axis=1)
-        row, point = padded.strides
-        shape = len(padded), -(-count // BLOCK), len(matrix)
-        windows = as_strided(padded, shape, (row, BLOCK * point, point))
+        windows = sliding_window_view(padded, len(matrix), axis=1)[:, ::BLOCK]
         blocks: Array = windows.reshape(-1, len(matrix)) @ matrix
         return blocks.reshape(len(padded), -1)[:, :count].T.copy("F")
 

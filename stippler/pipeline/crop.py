@@ -13,12 +13,14 @@ EDGE = re.compile(NUMBER + r"(%|px)?", re.ASCII)
 RATIO = re.compile(f"{NUMBER}:{NUMBER}", re.ASCII)
 GEOMETRY = re.compile(r"(\d+)[x×](\d+)\+(\d+)\+(\d+)", re.ASCII)  # as ImageMagick writes it
 FEWEST_PIXELS = 2  # along a side
+WHOLE = np.array([[0.0, 0.0], [1.0, 1.0]])  # the box of a picture that is not cropped
+TO_SUBJECT = ("subject", "face")  # the crops for which the subject must be found
 
 
 def named_crop(text: str | None) -> str | None:
     """The word, if the crop is one that must be found in the picture."""
     word = (text or "").strip().lower()
-    return word if word in ("auto", "subject", "face") else None
+    return word if word in ("auto", *TO_SUBJECT) else None
 
 
 def check_crop(text: str) -> None:
@@ -34,7 +36,7 @@ def kept_box(
 
     `ink` is the box that `--crop auto` found, which may reach beyond the picture.
     """
-    box = np.array([(0, 0), (1, 1)] if ink is None else ink, float) * size
+    box = np.array(WHOLE if ink is None else ink, float) * size
     if settings.crop and not named_crop(settings.crop):
         ratio = _ratio(settings.crop)
         box = _middle(box, ratio) if ratio else _corners(settings.crop, size, name)

@@ -181,6 +181,10 @@ class Job:
         return self.request.settings
 
     @property
+    def is_outline(self) -> bool:
+        return self.style.traces == "contours" and self.request.is_grown
+
+    @property
     def is_guided(self) -> bool:
         return "flat" in self.conditions and self.request.is_grown
 

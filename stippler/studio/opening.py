@@ -18,7 +18,7 @@ from stippler.contracts.toolpath import Toolpath
 from stippler.errors import StipplerError
 from stippler.host.profiles import parse_profile, profile_from
 from stippler.pipeline.data import Request
-from stippler.pipeline.density.picture.framing import mask_values
+from stippler.pipeline.density.picture.framing import mask_values, size_of
 from stippler.pipeline.read import read, read_source
 from stippler.pipeline.read.archives import check_unpacked_size
 from stippler.studio.form import describe_machine
@@ -46,7 +46,7 @@ def describe(source: Source, tell: Tell) -> None:
         tell(describe_saved(content))
         return
     if isinstance(content, Pixels):
-        about |= {"kind": "picture", "size": content.size or content.colour.shape[1::-1]}
+        about |= {"kind": "picture", "size": size_of(content)}
         about["picture"] = data_url(_image(content.on(1), SHOWN_PIXELS), "JPEG", quality=90)
     tell(about | {"offers": offers(reading)})
 

@@ -12,9 +12,10 @@ from stippler.common.images import fitted, resized
 from stippler.common.threads import one_blas_thread
 from stippler.contracts.source import Source
 from stippler.errors import StipplerError
+from stippler.pipeline.crop import WHOLE
 from stippler.pipeline.subject import looks_at, own_matte
 from stippler.pipeline.subject.clicks import toggled
-from stippler.pipeline.subject.looking import WHOLE, Look, Viewer, joined
+from stippler.pipeline.subject.looking import Look, Viewer, joined
 from stippler.studio.opening import MASK_PIXELS, mask_url, read_picture
 from stippler.studio.worker import Message, Tell
 

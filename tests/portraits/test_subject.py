@@ -17,9 +17,10 @@ from PIL import Image
 import stippler
 from stippler.contracts.content import Pixels
 from stippler.host.settings import Settings
+from stippler.pipeline.crop import WHOLE
 from stippler.pipeline.subject import find_subject, model
 from stippler.pipeline.subject.clicks import toggled
-from stippler.pipeline.subject.looking import WHOLE, Viewer
+from stippler.pipeline.subject.looking import Viewer
 
 PORTRAIT = SAMPLES / "portrait.jpg"
 # Places in it, as shares of its width and height.

@@ -12,10 +12,8 @@ from stippler_plugins.manifolds.fourier import grid_coefficients
 # Its turns may drift from its centre to the disc's by this share of the radius. They then lie
 # closer on one side, so a centre that is further off gets a smaller disc.
 MOST_DRIFT = 0.3
-HEAD, LEAST_DISC = (
-    0.7,
-    0.7,
-)  # the radius of a head in widths of its face; a share of the largest disc
+HEAD = 0.7  # its radius, in widths of its face
+LEAST_DISC = 0.7  # of the largest that fits
 PITCH = 4.6  # line spacings between the turns of a pen, which leaves room for its waves
 FEWEST_TURNS = 4  # with fewer, its waves would only be a tangle
 PALE = 0.26  # the darkness up to which a pen's turns are plain
@@ -85,9 +83,8 @@ def spiral_start(manifold: Manifold, grid: Grid, length: float, disc: Disc, guid
     pitch = np.pi * disc.radius**2 / length if is_plain else PITCH * spacing
     points, outwards, gaps = _turns(disc, pitch, spacing, guide.closed)
     if is_plain:  # its turns ask only for their own ink, and so stay as they are
-        points = _turns(disc, pitch * distances_along(points)[-1] / length, spacing, guide.closed)[
-            0
-        ]
+        pitch = pitch * distances_along(points)[-1] / length
+        points = _turns(disc, pitch, spacing, guide.closed)[0]
         steps = np.gradient(distances_along(points))
         return Start(points, lambda basis: basis.analyse(points, steps / steps.sum()))
     # A spiral does not fill its disc, and the outer turn would wave to reach the rest.

@@ -15,6 +15,7 @@ from stippler.pipeline.density.picture.framing import (
     framed,
     framed_strokes,
     mask_values,
+    size_of,
     turned_voxels,
 )
 from stippler.pipeline.density.two_shadows import two_shadows
@@ -30,8 +31,7 @@ def find_density(reading: Reading, job: Job) -> Density:
                 return replace(two_shadows(pixels, mask, reading.side, job), kept=reading.kept)
             faces = reading.faces
             if faces and reading.kept is not None:
-                size = content.size or content.colour.shape[1::-1]
-                faces = framed_strokes(faces, size, reading.kept, turn)
+                faces = framed_strokes(faces, size_of(content), reading.kept, turn)
             return replace(picture_density(pixels, mask, faces, job), kept=reading.kept)
         if isinstance(content, list):
             return mesh_density(content, reading, job)

@@ -9,7 +9,7 @@ from stippler.pipeline.scale import placement_of_target
 
 
 def make_plan(density: Density, job: Job) -> Plan:
-    if "solid" in job.conditions and job.style.traces == "contours" and job.request.is_grown:
+    if "solid" in job.conditions and job.is_outline:
         return plan_armature(density, job)
     # A tool that lifts writes its caption apart from the line, so the engine need not know of it.
     if density.contours or (density.caption and not job.medium.can_lift):

@@ -8,7 +8,7 @@ from stippler.common.arrays import Array
 from stippler.contracts.content import Pixels
 from stippler.errors import StipplerError
 from stippler.host.settings import Settings
-from stippler.pipeline.crop import named_crop
+from stippler.pipeline.crop import TO_SUBJECT, named_crop
 from stippler.pipeline.subject import model
 from stippler.pipeline.subject.boxes import holding, round_faces, round_subject
 from stippler.pipeline.subject.faces import frontal_faces, on_subject
@@ -32,7 +32,7 @@ class Subject:
 
 
 def is_wanted(settings: Settings) -> bool:
-    return settings.background != "keep" or named_crop(settings.crop) in ("subject", "face")
+    return settings.background != "keep" or named_crop(settings.crop) in TO_SUBJECT
 
 
 def own_matte(pixels: Pixels) -> Array | None:
@@ -52,7 +52,7 @@ def find_subject(
         raise StipplerError("--mask is black all over, so it shows no subject. Change or clear it.")
     else:
         subject = Subject(matte, _faces_on(matte, pixels, box, crop == "face"), box)
-    if crop not in ("subject", "face"):
+    if crop not in TO_SUBJECT:
         return subject
     matte, faces, shape = subject.matte, subject.faces, settings.shape
     is_close = crop == "face" and faces

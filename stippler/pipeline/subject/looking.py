@@ -12,13 +12,13 @@ from PIL import Image
 from stippler.common.arrays import Array
 from stippler.common.images import LONGEST_SIDE, fitted, resized
 from stippler.contracts.content import Pixels
+from stippler.pipeline.crop import WHOLE
 from stippler.pipeline.subject import model
 from stippler.pipeline.subject.edge import snapped, without_specks
 from stippler.pipeline.subject.faces import scored_faces
 from stippler.pipeline.subject.head import score
 from stippler.pipeline.subject.vision import Weights, describe, standardised
 
-WHOLE = np.array([[0.0, 0.0], [1.0, 1.0]])
 PIXELS = 640  # along the longest side of a mask
 AROUND = 0.15  # of a part's sides: what a close look takes in beyond it
 WORTH_A_LOOK = 0.7  # of the first look's area; a larger part would show nothing new

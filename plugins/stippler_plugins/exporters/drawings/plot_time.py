@@ -27,6 +27,5 @@ def plot_seconds(toolpath: Toolpath) -> float:
     limits = np.r_[0, corners * ~(is_travel[1:] | is_travel[:-1]), 0][: len(points)]
     speeds = np.where(is_travel, TRAVEL_SPEED, SPEED)
     accelerations = np.where(is_travel, TRAVEL_ACCELERATION, ACCELERATION)
-    return float(move_times(lengths, limits, speeds**2, accelerations).sum()) + LIFTING * len(
-        strokes
-    )
+    moving = float(move_times(lengths, limits, speeds**2, accelerations).sum())
+    return moving + LIFTING * len(strokes)

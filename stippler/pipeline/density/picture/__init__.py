@@ -13,7 +13,7 @@ from stippler.pipeline.data import Density, Job, Pen
 from stippler.pipeline.density.contours.flat_colours import is_two_toned
 from stippler.pipeline.density.contours.pens import contours_by_ink, strongest
 from stippler.pipeline.density.picture.caption import lay_out
-from stippler.pipeline.density.picture.framing import framed, framed_strokes
+from stippler.pipeline.density.picture.framing import framed, framed_strokes, size_of
 from stippler.pipeline.density.picture.layout import Layout, guide_to
 from stippler.pipeline.density.picture.separation import by_ink
 from stippler.pipeline.density.picture.steps import STEPS
@@ -43,8 +43,9 @@ def picture_density(
     settings, faces = job.settings, _faces_in(pixels, faces, job)
     frame = np.array([[0.0, 0, 0], [1, 1, 0]])
     if trim := trim_for_style(pixels, faces, job):
-        size = pixels.size or pixels.colour.shape[1::-1]
-        frame, *faces = framed_strokes([frame, *faces], size, trim.box, Turn.of(Settings()))
+        frame, *faces = framed_strokes(
+            [frame, *faces], size_of(pixels), trim.box, Turn.of(Settings())
+        )
         pixels, mask, relief = framed(pixels, trim.box, Settings(), mask, relief)
     plain = replace(plain_tones(pixels, settings), mask=mask)
     rows, columns = np.divide(plain.darkness.shape, max(plain.darkness.shape))
@@ -52,7 +53,7 @@ def picture_density(
     for step in STEPS:
         toned = step(toned, job)
     darkness, lines = toned.darkness, list(toned.contours.lines)
-    size = pixels.size or plain.darkness.shape[::-1]
+    size = size_of(pixels)
     sides, warnings = np.divide(size, max(size)), [ON_A_SHEET] * toned.is_cut_out
     warnings += trim.warnings if trim else []
     is_whole = mask is None and toned.subject is None and not settings.crop

@@ -9,8 +9,9 @@ from stippler.common.arrays import Array
 from stippler.common.images import resized
 from stippler.contracts.content import Pixels
 from stippler.host.settings import Settings
-from stippler.pipeline.crop import kept_box, named_crop
+from stippler.pipeline.crop import TO_SUBJECT, WHOLE, kept_box, named_crop
 from stippler.pipeline.density.picture.filters import window_max
+from stippler.pipeline.density.picture.framing import size_of
 from stippler.pipeline.density.picture.tones import levelled_tones, plain_tones, without_whites
 
 INKED = 0.08  # the darkness from which a pixel counts, once the paper is taken away
@@ -25,10 +26,10 @@ BORDER = 0.01  # of the ink's: room for the line along its edge
 def box_to_keep(pixels: Pixels, mask: Array | None, settings: Settings, name: str) -> Array:
     """For a crop to the subject or a face, it is the whole picture, in which they are sought."""
     word = named_crop(settings.crop)
-    if word in ("subject", "face"):
-        return np.array([[0.0, 0.0], [1.0, 1.0]])
+    if word in TO_SUBJECT:
+        return WHOLE.copy()
     ink = _box_round_ink(pixels, mask, settings) if word else None
-    return kept_box(settings, pixels.size or pixels.colour.shape[1::-1], name, ink)
+    return kept_box(settings, size_of(pixels), name, ink)
 
 
 def _box_round_ink(pixels: Pixels, mask: Array | None, settings: Settings) -> Array | None:

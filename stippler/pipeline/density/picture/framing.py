@@ -8,10 +8,16 @@ from stippler.common.arrays import Array
 from stippler.common.images import LONGEST_SIDE, fitted, luma, resized
 from stippler.contracts.content import Pixels
 from stippler.host.settings import Settings
+from stippler.pipeline.crop import WHOLE
 from stippler.pipeline.turning import Turn
 
 ROUND_PIXELS = 512  # along the longest side, so that the edge of an oval has no steps
 SLACK = 1e-6  # of a side, for rounding
+
+
+def size_of(pixels: Pixels) -> tuple[int, ...]:
+    """Its width and height before it was reduced, in which a crop is counted."""
+    return pixels.size or pixels.colour.shape[1::-1]
 
 
 def framed(
@@ -22,9 +28,8 @@ def framed(
     heights: Array | None = None,
 ) -> tuple[Pixels, Array | None, Array | None]:
     """The part within the box, and likewise of its mask and of a mesh's heights."""
-    turn, size = Turn.of(settings), pixels.size or pixels.colour.shape[1::-1]
-    is_whole = box is None or np.array_equal(box, np.indices((2, 2))[0])
-    if box is None or (is_whole and not turn and settings.shape == "rectangle"):
+    turn, size = Turn.of(settings), size_of(pixels)
+    if box is None or (np.array_equal(box, WHOLE) and not turn and settings.shape == "rectangle"):
         return pixels, mask, heights
     fewest = 1 if settings.shape == "rectangle" else ROUND_PIXELS
 

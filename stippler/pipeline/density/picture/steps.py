@@ -59,18 +59,14 @@ def _portrait(tones: Tones, job: Job) -> Tones:
     if tones.drawn is not None and subject is not None and not is_two_toned(darkness):
         # White clothes, and deep shadows under --invert, are no holes in it.
         tones = replace(tones, drawn=np.maximum(tones.drawn, resized(subject, darkness.shape)))
-    if subject is not None and settings.background == "fade" and not _is_outline(job):
+    if subject is not None and settings.background == "fade" and not job.is_outline:
         darkness = faded(darkness, subject)
         if tones.drawn is not None:
             tones = replace(tones, drawn=np.maximum(resized(subject, darkness.shape), FADED_LIFT))
-    elif subject is not None and (settings.background == "drop" or _is_outline(job)):
+    elif subject is not None and (settings.background == "drop" or job.is_outline):
         mask = subject if tones.mask is None else subject * resized(tones.mask, subject.shape)
         tones = replace(tones, mask=mask)
     return replace(tones, darkness=darkness)
-
-
-def _is_outline(job: Job) -> bool:
-    return job.style.traces == "contours" and job.request.is_grown
 
 
 def _curve(tones: Tones, job: Job) -> Tones:
@@ -97,15 +93,14 @@ def _shape(tones: Tones, job: Job) -> Tones:
 
 def _contours(tones: Tones, job: Job) -> Tones:
     settings = job.settings
-    is_outline = _is_outline(job)
     # Contours take what line they need, which would spoil a length or tones that must be exact.
     is_free = not (settings.length or job.medium.max_width or tones.kind == "linear")
-    if not (is_outline or (job.style.traces == "strokes" and job.is_parallel and is_free)):
+    if not (job.is_outline or (job.style.traces == "strokes" and job.is_parallel and is_free)):
         return tones
     rough = resized(tones.darkness, fitted(tones.darkness.shape, ROUGH_PIXELS))
     side = _scale(rough, job)[2]
     tones = replace(tones, spacing=job.medium.spacing / side)
-    if is_outline:
+    if job.is_outline:
         return outlined(tones, job.medium.width / side, job)
     return with_strokes_traced(tones, job.medium.width / side, _wraps(tones, job), job)
 
